@@ -1,0 +1,117 @@
+//! A table with a row for each year and a column for each age.
+
+use serde::{Deserialize, Serialize};
+use std::ops::{Index, IndexMut};
+
+/// A year by age table, indexed from zero as `table[(year, age)]`.
+///
+/// A missing value is NaN in memory and `null` in JSON.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(try_from = "Rows", into = "Rows")]
+pub struct YearAge {
+    years: usize,
+    ages: usize,
+    values: Vec<f64>,
+}
+
+type Rows = Vec<Vec<Option<f64>>>;
+
+impl YearAge {
+    /// A table whose cells are `cell(year, age)`.
+    pub fn from_fn(years: usize, ages: usize, mut cell: impl FnMut(usize, usize) -> f64) -> Self {
+        let values = (0..years * ages)
+            .map(|i| cell(i / ages, i % ages))
+            .collect();
+        Self {
+            years,
+            ages,
+            values,
+        }
+    }
+
+    /// A table with one value throughout.
+    pub fn filled(years: usize, ages: usize, value: f64) -> Self {
+        Self::from_fn(years, ages, |_, _| value)
+    }
+
+    /// The number of rows.
+    pub fn years(&self) -> usize {
+        self.years
+    }
+
+    /// The number of columns.
+    pub fn ages(&self) -> usize {
+        self.ages
+    }
+
+    /// One year's values.
+    pub fn row(&self, year: usize) -> &[f64] {
+        &self.values[year * self.ages..(year + 1) * self.ages]
+    }
+
+    /// One year's values, to change.
+    pub fn row_mut(&mut self, year: usize) -> &mut [f64] {
+        &mut self.values[year * self.ages..(year + 1) * self.ages]
+    }
+
+    /// Every value, year after year.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// Adds a year at the end. Panics if the row has another number of ages.
+    pub fn push_year(&mut self, row: &[f64]) {
+        assert_eq!(row.len(), self.ages, "a row needs one value for each age");
+        self.values.extend_from_slice(row);
+        self.years += 1;
+    }
+
+    /// Keeps the first `years` rows.
+    pub fn truncate(&mut self, years: usize) {
+        self.years = self.years.min(years);
+        self.values.truncate(self.years * self.ages);
+    }
+}
+
+impl Index<(usize, usize)> for YearAge {
+    type Output = f64;
+    fn index(&self, (year, age): (usize, usize)) -> &f64 {
+        &self.row(year)[age]
+    }
+}
+
+impl IndexMut<(usize, usize)> for YearAge {
+    fn index_mut(&mut self, (year, age): (usize, usize)) -> &mut f64 {
+        &mut self.row_mut(year)[age]
+    }
+}
+
+impl PartialEq for YearAge {
+    fn eq(&self, other: &Self) -> bool {
+        let same = |(a, b): (&f64, &f64)| a == b || (a.is_nan() && b.is_nan());
+        (self.years, self.ages) == (other.years, other.ages)
+            && self.values.iter().zip(&other.values).all(same)
+    }
+}
+
+impl From<YearAge> for Rows {
+    fn from(table: YearAge) -> Self {
+        let cell = |value: &f64| (!value.is_nan()).then_some(*value);
+        (0..table.years)
+            .map(|year| table.row(year).iter().map(cell).collect())
+            .collect()
+    }
+}
+
+impl TryFrom<Rows> for YearAge {
+    type Error = &'static str;
+    fn try_from(rows: Rows) -> Result<Self, Self::Error> {
+        let ages = rows.first().map_or(0, Vec::len);
+        if rows.iter().any(|row| row.len() != ages) {
+            return Err("the rows of a table differ in length");
+        }
+        Ok(Self::from_fn(rows.len(), ages, |year, age| {
+            rows[year][age].unwrap_or(f64::NAN)
+        }))
+    }
+}

@@ -1,0 +1,105 @@
+//! The population equations, shared by the fit, the simulator and the projector.
+
+use crate::{Curve, Number};
+use ccam_data::stock::{Fishing, RecruitmentModel, Selectivity};
+use num_dual::DualNum;
+
+/// The fish left of `n` once the given shares of the year's M and F have acted.
+#[inline]
+pub fn alive<T: Number>(n: T, m: T, f: T, m_share: T, f_share: T) -> T {
+    n * (-(m * m_share + f * f_share)).exp()
+}
+
+/// The Baranov equation: numbers caught at mortality `f` out of the total `z`.
+#[inline]
+pub fn catch_numbers<T: Number>(n: T, f: T, z: T) -> T {
+    n * f * mean_survival(z)
+}
+
+/// (1 - exp(-Z)) / Z: the year's mean numbers as a share of those on 1 January.
+#[inline]
+pub fn mean_survival<T: Number>(z: T) -> T {
+    z.through::<MeanSurvival>()
+}
+
+struct MeanSurvival;
+
+impl Curve for MeanSurvival {
+    #[inline(always)]
+    fn at<D: DualNum<Primitive = f64> + Copy>(z: D, _: f64) -> D {
+        // The closed form cancels near zero, its third derivative most of all.
+        if z.re().abs() < 0.03 {
+            (2..=10).rev().fold(D::from(1.0), |tail, k| {
+                -z * tail * (1.0 / f64::from(k)) + 1.0
+            })
+        } else {
+            (-(-z).exp() + 1.0) / z
+        }
+    }
+}
+
+/// Expected log numbers on the next 1 January at the age position `age`, which is at least 1.
+///
+/// `log_survivors` holds this year's log N - Z for every age.
+#[inline]
+pub fn log_next_numbers<T: Number>(log_survivors: &[T], age: usize, plus_group: bool) -> T {
+    if plus_group && age + 1 == log_survivors.len() {
+        (log_survivors[age - 1].exp() + log_survivors[age].exp()).ln()
+    } else {
+        log_survivors[age - 1]
+    }
+}
+
+/// Expected log recruits from the parent SSB, or from last year's log recruits for a random walk.
+///
+/// A form that lacks `log_alpha` or `log_beta` ignores it.
+#[inline]
+pub fn log_recruits<T: Number>(
+    model: RecruitmentModel,
+    log_alpha: T,
+    log_beta: T,
+    ssb: T,
+    log_previous: T,
+) -> T {
+    match model {
+        RecruitmentModel::BevertonHolt => log_alpha + ssb.ln() - (log_beta.exp() * ssb + 1.0).ln(),
+        RecruitmentModel::Ricker => log_alpha + ssb.ln() - log_beta.exp() * ssb,
+        RecruitmentModel::Mean => log_alpha,
+        RecruitmentModel::RandomWalk => log_previous,
+    }
+}
+
+/// The inverse of the logit.
+#[inline]
+pub fn logistic<T: Number>(logit: T) -> T {
+    T::from(1.0) / ((-logit).exp() + 1.0)
+}
+
+/// A fleet's F at one age and year, from that year's log F states and the named parameters.
+pub fn f_at_age(
+    fishing: &Fishing,
+    year: usize,
+    age: usize,
+    log_f: &[f64],
+    parameter: impl Fn(&str) -> f64,
+) -> f64 {
+    match fishing {
+        Fishing::Separable { blocks, .. } => {
+            let block = blocks
+                .iter()
+                .rfind(|block| block.from_year <= year)
+                .unwrap_or(&blocks[0]);
+            selectivity(&block.ages[age], parameter) * log_f[0].exp()
+        }
+        Fishing::AtAge { states, .. } => states[age].map_or(0.0, |state| log_f[state].exp()),
+    }
+}
+
+/// The value of one age's selectivity.
+pub fn selectivity<T: Number>(selectivity: &Selectivity, parameter: impl Fn(&str) -> T) -> T {
+    match selectivity {
+        Selectivity::Unfished => T::from(0.0),
+        Selectivity::Fitted(name) => logistic(parameter(name)),
+        Selectivity::Full => T::from(1.0),
+    }
+}

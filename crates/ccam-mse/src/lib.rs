@@ -1,0 +1,1 @@
+//! Management strategy evaluation: procedures, closed-loop simulation and statistics.

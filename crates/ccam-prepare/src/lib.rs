@@ -1,0 +1,1 @@
+//! Turns port samples and survey tows into stock assessment inputs.

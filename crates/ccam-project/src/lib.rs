@@ -1,0 +1,1 @@
+//! Reference points, operating models and stock projections.

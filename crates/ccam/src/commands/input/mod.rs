@@ -1,0 +1,13 @@
+//! Commands that check and write stock files.
+
+use super::Outcome;
+use ccam_data::Result;
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Command {}
+
+impl Command {
+    pub(crate) fn run(self) -> Result<Outcome> {
+        match self {}
+    }
+}
