@@ -1,0 +1,1 @@
+//! Tests of `fit`, `simulate`, `diagnose` and `compare`.

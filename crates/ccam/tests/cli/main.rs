@@ -1,0 +1,7 @@
+//! End-to-end tests of the `ccam` command, in one binary because linking is slow.
+
+mod advice;
+mod assess;
+mod input;
+mod prepare;
+mod support;
