@@ -10,7 +10,7 @@ pub trait Curve: 'static {
     fn at<D: DualNum<Primitive = f64> + Copy>(x: D, shape: f64) -> D;
 }
 
-/// A plain `f64`, or an expression whose derivatives the Laplace engine will need.
+/// A plain `f64`, or an expression that the Laplace engine will differentiate.
 pub trait Number:
     Copy
     + From<f64>
@@ -23,8 +23,14 @@ pub trait Number:
     + Mul<f64, Output = Self>
     + Sum
 {
-    /// The curve `C` at this number.
-    fn through<C: Curve>(self) -> Self;
+    /// The curve `C` of the given shape at this number. The shape is held fixed in derivatives.
+    fn shaped<C: Curve>(self, shape: Self) -> Self;
+
+    /// The curve `C`, which has no shape, at this number.
+    #[inline]
+    fn through<C: Curve>(self) -> Self {
+        self.shaped::<C>(Self::from(0.0))
+    }
 
     /// The exponential.
     fn exp(self) -> Self;
@@ -35,8 +41,8 @@ pub trait Number:
 
 impl Number for f64 {
     #[inline]
-    fn through<C: Curve>(self) -> Self {
-        C::at(self, 0.0)
+    fn shaped<C: Curve>(self, shape: Self) -> Self {
+        C::at(self, shape)
     }
 
     #[inline]

@@ -7,13 +7,19 @@ use num_dual::DualNum;
 /// The fish left of `n` once the given shares of the year's M and F have acted.
 #[inline]
 pub fn alive<T: Number>(n: T, m: T, f: T, m_share: T, f_share: T) -> T {
-    n * (-(m * m_share + f * f_share)).exp()
+    n * (-mortality_before(m, f, m_share, f_share)).exp()
+}
+
+/// The mortality that the given shares of the year's M and F add up to.
+#[inline]
+pub(crate) fn mortality_before<T: Number>(m: T, f: T, m_share: T, f_share: T) -> T {
+    m * m_share + f * f_share
 }
 
 /// The Baranov equation: numbers caught at mortality `f` out of the total `z`.
 #[inline]
 pub fn catch_numbers<T: Number>(n: T, f: T, z: T) -> T {
-    n * f * mean_survival(z)
+    n * (f * mean_survival(z))
 }
 
 /// (1 - exp(-Z)) / Z: the year's mean numbers as a share of those on 1 January.
@@ -22,7 +28,7 @@ pub fn mean_survival<T: Number>(z: T) -> T {
     z.through::<MeanSurvival>()
 }
 
-struct MeanSurvival;
+pub(crate) struct MeanSurvival;
 
 impl Curve for MeanSurvival {
     #[inline(always)]

@@ -1,0 +1,195 @@
+//! Builds the result at the point where the search ended.
+
+use crate::objective::{Objective, TIGHT};
+use crate::result::Z_95;
+use crate::saved::FORMAT_VERSION;
+use crate::uncertainty::{Propagation, quantity_of};
+use crate::{Estimate, Fit, Natural, Parameter, Quantity, curvature, identify};
+use ccam_data::YearAge;
+use ccam_model::population::{f_at_age, logistic};
+use ccam_model::{Linearised, Model, NoMode, Point};
+use nalgebra::DMatrix;
+
+/// The fit at a point, as if one start had found it.
+pub(crate) fn assemble(
+    model: &Model,
+    objective: &mut Objective,
+    end: &Point,
+) -> Result<Fit, NoMode> {
+    let stock = model.stock();
+    // No step is left untaken here, since the differences for the Hessian would magnify it.
+    let mut point = objective.evaluate(&end.parameters, end.states.clone(), TIGHT)?;
+    point = objective.evaluate(&end.parameters, point.states, TIGHT)?;
+    let responses = curvature::responses(objective, &point);
+    let mut problems: Vec<String> = identify::steep(model, objective, &point)
+        .into_iter()
+        .collect();
+    let inverse = match curvature::exact(objective, &point, &responses) {
+        Ok(hessian) => identify::invert(model, objective, &hessian),
+        Err(fault) => Err(vec![format!(
+            "Next to the estimates, {fault}. Try more starts (--starts), or a simpler model."
+        )]),
+    };
+    let covariance = inverse
+        .map_err(|more| problems.extend(more))
+        .ok()
+        .map(|inverse| over_all_parameters(objective, &inverse, point.parameters.len()));
+
+    let parameters = parameters(model, &point, covariance.as_ref());
+    let vague = parameters
+        .iter()
+        .enumerate()
+        .filter_map(|(position, parameter)| {
+            identify::vague(model, position, parameter.estimate, parameter.se?)
+        });
+    let warnings = model
+        .vague_ages()
+        .into_iter()
+        .map(|age| identify::unobserved_cohort(model, age))
+        .chain(vague)
+        .collect();
+    let propagation = covariance
+        .as_ref()
+        .map(|covariance| Propagation::new(objective, &responses, covariance.clone()));
+    let estimate = |quantity: &Linearised| {
+        let se = propagation
+            .as_ref()
+            .map(|propagation| propagation.variance(&objective.laplace, quantity).sqrt());
+        let log_se = se.map(|se| {
+            if quantity.value > 0.0 {
+                se / quantity.value
+            } else {
+                0.0
+            }
+        });
+        quantity.value.is_finite().then_some(Estimate {
+            value: quantity.value,
+            log_se: log_se.filter(|se| se.is_finite()),
+        })
+    };
+    let linearised = model.linearised_series(&point.states, &point.parameters);
+    let series = Quantity::ALL.iter().map(|&quantity| {
+        let years = quantity_of(&linearised, quantity).iter().enumerate();
+        (
+            quantity,
+            years
+                .map(|(year, value)| estimate(value).filter(|_| is_defined(model, quantity, year)))
+                .collect(),
+        )
+    });
+    let (log_n, log_f) = split_states(model, &point.states);
+    Ok(Fit {
+        format_version: FORMAT_VERSION,
+        program_version: env!("CARGO_PKG_VERSION").to_owned(),
+        converged: problems.is_empty() && covariance.is_some(),
+        nll: point.nll,
+        aic: 2.0 * point.nll + 2.0 * objective.free.len() as f64,
+        max_gradient: objective.max_gradient(&point),
+        problems,
+        warnings,
+        starts: 1,
+        starts_at_best: 1,
+        other_minima: Vec::new(),
+        series: series.collect(),
+        parameters,
+        covariance: covariance.map(|matrix| {
+            matrix
+                .row_iter()
+                .map(|row| row.iter().copied().collect())
+                .collect()
+        }),
+        log_n,
+        log_f,
+        unobserved_ages: model.vague_ages(),
+        f_at_age: fleet_f_at_age(model, &point.states, &point.parameters),
+        stock: stock.clone(),
+    })
+}
+
+fn over_all_parameters(objective: &Objective, free: &DMatrix<f64>, count: usize) -> DMatrix<f64> {
+    let mut all = DMatrix::zeros(count, count);
+    for (i, &(row, _)) in objective.free.iter().enumerate() {
+        for (j, &(column, _)) in objective.free.iter().enumerate() {
+            all[(row, column)] = free[(i, j)];
+        }
+    }
+    all
+}
+
+/// Catch has no value in a year when an open fleet has no catch weights.
+pub(crate) fn is_defined(model: &Model, quantity: Quantity, year: usize) -> bool {
+    let weighed = |fleet: &ccam_data::stock::Fleet| {
+        fleet.closed[year] || fleet.weight.row(year).iter().any(|weight| !weight.is_nan())
+    };
+    !matches!(quantity, Quantity::Catch | Quantity::ExploitationRate)
+        || model.stock().fleets.iter().all(weighed)
+}
+
+fn parameters(model: &Model, point: &Point, covariance: Option<&DMatrix<f64>>) -> Vec<Parameter> {
+    let parameter = |(position, (name, _)): (usize, (&str, _))| {
+        let (estimate, fixed) = (
+            point.parameters[position],
+            model.stock().fixed.contains_key(name),
+        );
+        let se = covariance
+            .filter(|_| !fixed)
+            .map(|covariance| covariance[(position, position)].sqrt());
+        let natural = |value: f64| match name.split_once('_') {
+            Some(("log", _)) => value.exp().min(f64::MAX),
+            Some(("logit", _)) => logistic(value),
+            Some(("atanh", _)) => value.tanh(),
+            _ => value,
+        };
+        let interval = se
+            .map(|se| (natural(estimate - Z_95 * se), natural(estimate + Z_95 * se)))
+            .filter(|(_, hi)| *hi < f64::MAX);
+        Parameter {
+            name: name.to_owned(),
+            estimate,
+            se,
+            fixed,
+            natural: Natural {
+                value: natural(estimate),
+                interval,
+            },
+        }
+    };
+    model
+        .parameters()
+        .iter()
+        .enumerate()
+        .map(parameter)
+        .collect()
+}
+
+/// The tables of log N and log F.
+pub(crate) fn split_states(model: &Model, states: &[f64]) -> (YearAge, YearAge) {
+    let (years, ages, block) = (model.stock().years, model.stock().ages, model.block());
+    (
+        YearAge::from_fn(years, ages, |year, age| states[year * block + age]),
+        YearAge::from_fn(years, block - ages, |year, state| {
+            states[year * block + ages + state]
+        }),
+    )
+}
+
+fn fleet_f_at_age(model: &Model, states: &[f64], parameters: &[f64]) -> Vec<YearAge> {
+    let stock = model.stock();
+    let parameter = |name: &str| {
+        model
+            .parameters()
+            .position(name)
+            .map_or(0.0, |position| parameters[position])
+    };
+    let table = |(position, fleet): (usize, &ccam_data::stock::Fleet)| {
+        YearAge::from_fn(stock.years, stock.ages, |year, age| {
+            let log_f = &states[year * model.block() + model.first_f_state(position)..];
+            if fleet.closed[year] {
+                0.0
+            } else {
+                f_at_age(&fleet.fishing, year, age, log_f, parameter)
+            }
+        })
+    };
+    stock.fleets.iter().enumerate().map(table).collect()
+}

@@ -1,0 +1,166 @@
+//! Says which parameters keep a fit from converging or are poorly known, and what to try.
+
+use crate::objective::Objective;
+use crate::search::GRADIENT_LIMIT;
+use ccam_data::Error;
+use ccam_model::{Model, NoMode, Point, Role};
+use nalgebra::DMatrix;
+
+/// A curvature below this is within the error of the differences that gave it.
+const FLAT: f64 = 1e-6;
+/// The same for an eigenvalue of the Hessian, once that is scaled to a unit diagonal.
+const FLAT_COMBINATION: f64 = 1e-5;
+/// With this standard error, a log or logit parameter is unknown by a factor of thousands.
+const VAGUE_SE: f64 = 4.0;
+const MOST_NAMED: usize = 5;
+
+/// The problem with a gradient that is not flat.
+pub(crate) fn steep(model: &Model, objective: &Objective, point: &Point) -> Option<String> {
+    let mut steep: Vec<usize> = objective
+        .free
+        .iter()
+        .map(|free| free.0)
+        .filter(|&position| point.gradient[position].abs() >= GRADIENT_LIMIT)
+        .collect();
+    steep.sort_by(|&a, &b| point.gradient[b].abs().total_cmp(&point.gradient[a].abs()));
+    let describe = |&position: &usize| {
+        format!(
+            "{} (gradient {:.2e} at {:.3})",
+            model.parameters().name(position),
+            point.gradient[position],
+            point.parameters[position]
+        )
+    };
+    let worst = *steep.first()?;
+    Some(format!(
+        "The likelihood still slopes, most of all in {}. Try more starts (--starts), or give values under [initial]. Failing that: {}",
+        steep
+            .iter()
+            .take(MOST_NAMED)
+            .map(describe)
+            .collect::<Vec<_>>()
+            .join(", "),
+        remedy(model, worst)
+    ))
+}
+
+/// The inverse of the Hessian, or a problem for each direction in which it does not curve upward.
+pub(crate) fn invert(
+    model: &Model,
+    objective: &Objective,
+    hessian: &DMatrix<f64>,
+) -> Result<DMatrix<f64>, Vec<String>> {
+    let position = |free: usize| objective.free[free].0;
+    let name = |free: usize| model.parameters().name(position(free));
+    let (curved, flat): (Vec<usize>, Vec<usize>) =
+        (0..hessian.nrows()).partition(|&i| hessian[(i, i)] > FLAT);
+    let mut problems: Vec<String> = flat
+        .iter()
+        .map(|&i| {
+            format!(
+                "The data cannot identify {}: the likelihood has no minimum in it. {}",
+                name(i),
+                remedy(model, position(i))
+            )
+        })
+        .collect();
+    let scale = |i: usize| hessian[(curved[i], curved[i])].sqrt();
+    let scaled = DMatrix::from_fn(curved.len(), curved.len(), |i, j| {
+        hessian[(curved[i], curved[j])] / (scale(i) * scale(j))
+    });
+    let shifted = &scaled - DMatrix::identity(curved.len(), curved.len()) * FLAT_COMBINATION;
+    if shifted.cholesky().is_none() {
+        let eigen = scaled.symmetric_eigen();
+        for (_, direction) in eigen
+            .eigenvalues
+            .iter()
+            .zip(eigen.eigenvectors.column_iter())
+            .filter(|(value, _)| **value <= FLAT_COMBINATION)
+        {
+            let mut involved: Vec<usize> = (0..curved.len())
+                .filter(|&i| direction[i].abs() > 0.25 * direction.amax())
+                .collect();
+            involved.sort_by(|&a, &b| direction[b].abs().total_cmp(&direction[a].abs()));
+            let names: Vec<&str> = involved
+                .iter()
+                .take(MOST_NAMED)
+                .map(|&i| name(curved[i]))
+                .collect();
+            problems.push(format!("The data cannot tell apart {}: the likelihood has no minimum along a combination of them. {}", names.join(", "), remedy(model, position(curved[involved[0]]))));
+        }
+    }
+    hessian
+        .clone()
+        .cholesky()
+        .filter(|_| problems.is_empty())
+        .map(|cholesky| cholesky.inverse())
+        .ok_or(problems)
+}
+
+/// The warning for a parameter whose standard error is so large that the data hardly identify it.
+pub(crate) fn vague(model: &Model, position: usize, estimate: f64, se: f64) -> Option<String> {
+    let names = model.parameters();
+    (se > VAGUE_SE && names.role(position) != Role::Covariate).then(|| {
+        format!(
+            "The data hardly identify {} (estimate {estimate:.2}, standard error {se:.1}). {}",
+            names.name(position),
+            remedy(model, position)
+        )
+    })
+}
+
+fn remedy(model: &Model, position: usize) -> String {
+    let name = model.parameters().name(position);
+    let simpler = match model.parameters().role(position) {
+        Role::Catchability => {
+            "Group its ages with their neighbours, or drop an index that has too few values"
+        }
+        Role::Power => "Remove the power, or group its ages",
+        Role::FishingSd | Role::ProcessSd | Role::CatchSd | Role::IndexSd => {
+            "Group its ages with others so that they share an SD"
+        }
+        Role::AgeDistance => "Group its pairs of ages with others, or make the errors independent",
+        Role::AgeCorrelation => "Use AR or independent errors",
+        Role::FishingCorrelation => {
+            "Make F separable if the correlation nears 1, or else independent"
+        }
+        Role::Productivity | Role::DensityDependence => "Use mean or random-walk recruitment",
+        Role::Covariate => "Drop the covariate",
+        Role::Selectivity => {
+            "Lower fully_selected_from if the selectivity nears 1, or merge selectivity blocks"
+        }
+        Role::CatchScale => "Share the scaling between years or ages",
+    };
+    format!("{simpler}; or set {name} under [fixed], or give it a [prior].")
+}
+
+/// The warning for a first-year cohort that needed a vague prior.
+pub(crate) fn unobserved_cohort(model: &Model, age: usize) -> String {
+    let stock = model.stock();
+    let age = stock.first_age + age;
+    format!(
+        "Nothing observes the cohort aged {age} in {} (year class {}), so its numbers ran toward zero. It was given a vague prior, and its estimate means little.",
+        stock.first_year,
+        stock.first_year - age as i32
+    )
+}
+
+/// The error when no start gives a likelihood at all.
+pub(crate) fn cannot_start(model: &Model, fault: NoMode) -> Error {
+    let stock = model.stock();
+    let cause = match fault {
+        NoMode::Runaway(state) => {
+            let (year, column) = (stock.year(state / model.block()), state % model.block());
+            let what = if column < stock.ages {
+                format!("the numbers at age {}", stock.first_age + column)
+            } else {
+                "the fishing mortality".to_owned()
+            };
+            format!("nothing in the data holds {what} in {year}")
+        }
+        _ => fault.to_string(),
+    };
+    Error::new(format!("the model cannot be evaluated from any start: {cause}"))
+        .in_file(&stock.provenance.file)
+        .remedy("Check the values under [initial] and [fixed], that every year has mature fish, and that an index or a total catch sets the scale of the stock.")
+}

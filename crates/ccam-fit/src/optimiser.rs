@@ -1,0 +1,202 @@
+//! A quasi-Newton solver for `argmin` that retreats from points where the states have no mode.
+
+use crate::curvature;
+use crate::objective::{Objective, TIGHT, moved};
+use argmin::core::{
+    Error, Executor, IterState, KV, Problem, Solver, State, TerminationReason, TerminationStatus,
+};
+use ccam_model::{NoMode, Point, Role, dot};
+use nalgebra::{DMatrix, DVector};
+
+/// No log or logit parameter moves further than this in one step.
+const MAX_MOVE: f64 = 1.0;
+const SUFFICIENT_DECREASE: f64 = 1e-4;
+/// A change in nll this small may be rounding, so the slope judges the step.
+const ROUNDING: f64 = 1e-8;
+const MAX_RETREATS: usize = 8;
+/// After this many trials in which a state ran away, the search is being drawn to that edge.
+const MAX_RUNAWAYS: usize = 3;
+
+/// Where a search ended.
+pub(crate) struct Descent {
+    pub(crate) point: Point,
+    /// The states that ran off to infinity at trial points.
+    pub(crate) runaways: Vec<usize>,
+}
+
+/// Descends from the last evaluation until the largest gradient is below `goal`, or no step helps.
+pub(crate) fn minimise(objective: &mut Objective, point: Point, goal: f64) -> Descent {
+    let max_steps = 200 + 10 * objective.free.len() as u64;
+    let mut descent = Descent {
+        point,
+        runaways: Vec::new(),
+    };
+    if objective.max_gradient(&descent.point) >= goal {
+        let solver = Bfgs {
+            descent: &mut descent,
+            goal,
+            curvature: None,
+            failures: 0,
+        };
+        // The solver reports no errors: every outcome is a point, which the caller judges.
+        let _ = Executor::new(objective, solver)
+            .configure(|state: Progress| state.max_iters(max_steps))
+            .timer(false)
+            .run();
+    }
+    descent
+}
+
+type Progress = IterState<(), (), (), (), (), f64>;
+
+/// BFGS with Powell's damping, which keeps the curvature positive without a Wolfe search.
+struct Bfgs<'a> {
+    descent: &'a mut Descent,
+    goal: f64,
+    curvature: Option<DMatrix<f64>>,
+    failures: usize,
+}
+
+impl Solver<&mut Objective, Progress> for Bfgs<'_> {
+    fn name(&self) -> &str {
+        "damped BFGS"
+    }
+
+    fn next_iter(
+        &mut self,
+        problem: &mut Problem<&mut Objective>,
+        state: Progress,
+    ) -> Result<(Progress, Option<KV>), Error> {
+        let objective = problem
+            .problem
+            .as_mut()
+            .ok_or_else(|| Error::msg("the objective is missing"))?;
+        let refresh: u64 = std::env::var("REFRESH").map_or(0, |v| v.parse().unwrap());
+        if state.get_iter() <= refresh {
+            self.curvature = None;
+        }
+        let stepped = self.step(objective);
+        if std::env::var("TRACE").is_ok() {
+            eprintln!(
+                "{} {} {:.2e} {:?}",
+                state.get_iter(),
+                self.descent.point.nll,
+                objective.max_gradient(&self.descent.point),
+                objective.laplace.work()
+            );
+        }
+        let status = if objective.max_gradient(&self.descent.point) < self.goal {
+            TerminationStatus::Terminated(TerminationReason::SolverConverged)
+        } else if self.descent.runaways.len() >= MAX_RUNAWAYS
+            || !(stepped || self.restart(objective))
+        {
+            TerminationStatus::Terminated(TerminationReason::SolverExit(
+                "no step lowers the likelihood".into(),
+            ))
+        } else {
+            TerminationStatus::NotTerminated
+        };
+        let mut state = state.cost(self.descent.point.nll);
+        state.termination_status = status;
+        Ok((state, None))
+    }
+}
+
+impl Bfgs<'_> {
+    /// Takes one step, and says whether it found one.
+    fn step(&mut self, objective: &mut Objective) -> bool {
+        let point = &self.descent.point;
+        let mut curvature = self
+            .curvature
+            .take()
+            .unwrap_or_else(|| curvature::approximate(objective, point));
+        let gradient = objective.free_part(&point.gradient);
+        let Some(cholesky) = curvature.clone().cholesky() else {
+            return false;
+        };
+        let newton = -cholesky.solve(&gradient);
+        // A covariate's coefficient has no natural scale, so its step has no cap.
+        let capped = objective
+            .free
+            .iter()
+            .zip(&newton)
+            .filter(|((_, role), _)| *role != Role::Covariate);
+        let longest = capped.map(|(_, step)| step.abs()).fold(0.0, f64::max);
+        let mut direction = vec![0.0; point.parameters.len()];
+        for (&(position, _), step) in objective.free.iter().zip(&newton) {
+            direction[position] = step * (MAX_MOVE / longest).min(1.0);
+        }
+        let Some(next) = self.search_line(objective, &direction) else {
+            return false;
+        };
+        let step = objective.free_part(&next.parameters)
+            - objective.free_part(&self.descent.point.parameters);
+        update(
+            &mut curvature,
+            &step,
+            objective.free_part(&next.gradient) - gradient,
+        );
+        (self.curvature, self.descent.point) = (Some(curvature), next);
+        true
+    }
+
+    fn search_line(&mut self, objective: &mut Objective, direction: &[f64]) -> Option<Point> {
+        let Descent { point, runaways } = &mut *self.descent;
+        let slope = dot(&point.gradient, direction);
+        // Each inner search starts from the last mode, moved as its derivative predicts.
+        let drift = objective.laplace.response(direction).states;
+        let k: f64 = std::env::var("TOL").map_or(1e-4, |v| v.parse().unwrap());
+        let tolerance = (k * objective.max_gradient(point)).clamp(TIGHT, k * 10.0);
+        let mut length = 1.0;
+        for _ in 0..MAX_RETREATS {
+            match objective.evaluate(
+                &moved(&point.parameters, length, direction),
+                moved(&point.states, length, &drift),
+                tolerance,
+            ) {
+                Ok(trial) => {
+                    let (change, end_slope) =
+                        (trial.nll - point.nll, dot(&trial.gradient, direction));
+                    if change <= SUFFICIENT_DECREASE * length * slope
+                        || (change < ROUNDING && end_slope.abs() < slope.abs())
+                    {
+                        return Some(trial);
+                    }
+                    // The minimum of the parabola through what is known.
+                    length *= (slope * length / (2.0 * (slope * length - change))).clamp(0.1, 0.5);
+                }
+                Err(fault) => {
+                    if let NoMode::Runaway(state) = fault {
+                        runaways.push(state);
+                    }
+                    length *= 0.25;
+                }
+            }
+        }
+        None
+    }
+
+    /// After a failed step, returns the engine to the current point to guess the curvature afresh.
+    fn restart(&mut self, objective: &mut Objective) -> bool {
+        self.failures += 1;
+        let point = &mut self.descent.point;
+        self.failures <= 2
+            && objective
+                .evaluate(&point.parameters, point.states.clone(), TIGHT)
+                .map(|again| *point = again)
+                .is_ok()
+    }
+}
+
+fn update(curvature: &mut DMatrix<f64>, step: &DVector<f64>, mut change: DVector<f64>) {
+    let expected = &*curvature * step;
+    let (predicted, found) = (step.dot(&expected), step.dot(&change));
+    if found < 0.2 * predicted {
+        let weight = 0.8 * predicted / (predicted - found);
+        change = change * weight + &expected * (1.0 - weight);
+    }
+    if predicted > 0.0 {
+        curvature.ger(-1.0 / predicted, &expected, &expected, 1.0);
+        curvature.ger(1.0 / step.dot(&change), &change, &change, 1.0);
+    }
+}

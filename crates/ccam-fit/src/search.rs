@@ -1,0 +1,177 @@
+//! The fit: searches from several starts, and keeps the best.
+
+use crate::assemble::assemble;
+use crate::objective::Objective;
+use crate::optimiser::minimise;
+use crate::start::{Start, first_point, has_open_bounds};
+use crate::{Fit, Minimum, guess};
+use ccam_data::{Error, Result, Stock};
+use ccam_model::{Model, NoMode, Point, Work};
+use rayon::prelude::*;
+
+/// A fit has converged only if every component of the gradient is below this.
+pub(crate) const GRADIENT_LIMIT: f64 = 1e-4;
+/// Where the search aims, so that a converged fit is not at the limit itself.
+pub(crate) const GRADIENT_GOAL: f64 = GRADIENT_LIMIT / 2.0;
+/// Searches that end this close in nll found the same minimum.
+const SAME_MINIMUM: f64 = 1e-3;
+/// Catch bounds give the likelihood several minima; other models seldom have more than one.
+const STARTS_WITH_BOUNDS: usize = 16;
+const STARTS_WITHOUT_BOUNDS: usize = 4;
+const MAX_STARTS: usize = 10_000;
+
+/// How a stock is fitted.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct FitOptions {
+    /// The number of starting points. By default 16 if any catch is censored, otherwise 4.
+    pub starts: Option<usize>,
+    /// The seed from which every start but the first is drawn.
+    pub seed: u64,
+    /// The first start. By default it comes from the data and the stock's initial values.
+    pub start: Option<Start>,
+}
+
+impl FitOptions {
+    /// One start, from an earlier fit of much the same stock.
+    pub fn warm(earlier: &Fit) -> Self {
+        Self {
+            starts: Some(1),
+            seed: 0,
+            start: Some(earlier.into()),
+        }
+    }
+}
+
+/// Fits a stock. A fit that does not converge is still returned, marked, with its problems.
+pub fn fit(stock: &Stock, options: &FitOptions) -> Result<Fit> {
+    fit_counting_work(stock, options).map(|(fit, _)| fit)
+}
+
+/// [`fit`], with the work that each start's search took.
+pub fn fit_counting_work(stock: &Stock, options: &FitOptions) -> Result<(Fit, Vec<Work>)> {
+    let mut model = Model::new(stock)?;
+    let starts = options.starts.unwrap_or(if has_open_bounds(&model) {
+        STARTS_WITH_BOUNDS
+    } else {
+        STARTS_WITHOUT_BOUNDS
+    });
+    if !(1..=MAX_STARTS).contains(&starts) {
+        return Err(Error::new(format!("cannot fit from {starts} starts"))
+            .remedy(format!("Ask for 1 to {MAX_STARTS}.")));
+    }
+    let mut unobserved = options
+        .start
+        .as_ref()
+        .map_or(Vec::new(), |start| start.unobserved_ages.clone());
+    loop {
+        add_vague_priors(&mut model, &unobserved);
+        let objective = Objective::new(&model)?;
+        let searches: Vec<Search> = (0..starts)
+            .into_par_iter()
+            .map(|number| Search::run(&model, objective.clone(), options, number))
+            .collect();
+        unobserved = searches
+            .iter()
+            .flat_map(|search| search.runaways.iter().copied())
+            .filter(|state| *state < stock.ages && !model.vague_ages().contains(state))
+            .collect();
+        if unobserved.is_empty() || searches.iter().any(|search| search.is_flat) {
+            let work = searches.iter().map(|search| search.work).collect();
+            return Ok((conclude(&model, objective, searches)?, work));
+        }
+    }
+}
+
+/// Centres a vague prior on the cohort analysis' numbers at each of the first-year `ages`.
+pub(crate) fn add_vague_priors(model: &mut Model, ages: &[usize]) {
+    let mut ages = ages.to_vec();
+    ages.sort_unstable();
+    ages.dedup();
+    ages.retain(|&age| age < model.stock().ages);
+    for age in ages {
+        model.add_vague_prior(age, guess::states(model, guess::USUAL_F)[age]);
+    }
+}
+
+/// The outcome of one start.
+struct Search {
+    end: std::result::Result<Point, NoMode>,
+    is_flat: bool,
+    runaways: Vec<usize>,
+    work: Work,
+}
+
+impl Search {
+    fn run(model: &Model, mut objective: Objective, options: &FitOptions, number: usize) -> Self {
+        let first = first_point(
+            model,
+            &mut objective,
+            options.start.as_ref(),
+            options.seed,
+            number,
+        );
+        let (end, runaways) =
+            match first.map(|point| minimise(&mut objective, point, GRADIENT_GOAL)) {
+                Ok(descent) => (Ok(descent.point), descent.runaways),
+                Err(fault @ NoMode::Runaway(state)) => (Err(fault), vec![state]),
+                Err(fault) => (Err(fault), Vec::new()),
+            };
+        let is_flat = end
+            .as_ref()
+            .is_ok_and(|point| objective.max_gradient(point) < GRADIENT_LIMIT);
+        Self {
+            end,
+            is_flat,
+            runaways,
+            work: objective.laplace.work(),
+        }
+    }
+}
+
+/// The fit at the lowest flat point, or failing that the lowest point, with the other minima.
+fn conclude(model: &Model, mut objective: Objective, searches: Vec<Search>) -> Result<Fit> {
+    let any_flat = searches.iter().any(|search| search.is_flat);
+    let mut ends: Vec<&Point> = searches
+        .iter()
+        .filter(|search| search.is_flat == any_flat)
+        .filter_map(|search| search.end.as_ref().ok())
+        .collect();
+    ends.sort_by(|a, b| a.nll.total_cmp(&b.nll));
+    let mut fault = searches
+        .iter()
+        .find_map(|search| search.end.as_ref().err())
+        .copied()
+        .unwrap_or(NoMode::Stalled);
+    let groups: Vec<&[&Point]> = ends.chunk_by(|a, b| b.nll - a.nll < SAME_MINIMUM).collect();
+    for (rank, group) in groups.iter().enumerate() {
+        match assemble(model, &mut objective, group[0]) {
+            Ok(fit) => {
+                let minimum = |group: &&[&Point]| Minimum {
+                    nll: group[0].nll,
+                    final_ssb: model
+                        .series(
+                            model.stock().years - 1,
+                            &group[0].states,
+                            &group[0].parameters,
+                        )
+                        .ssb,
+                    starts: group.len(),
+                };
+                let other_minima = groups[rank + 1..]
+                    .iter()
+                    .filter(|_| any_flat)
+                    .map(minimum)
+                    .collect();
+                return Ok(Fit {
+                    starts: searches.len(),
+                    starts_at_best: group.len(),
+                    other_minima,
+                    ..fit
+                });
+            }
+            Err(latest) => fault = latest,
+        }
+    }
+    Err(crate::identify::cannot_start(model, fault))
+}

@@ -1,0 +1,205 @@
+//! Simulated data sets, from a fit or from a stock's own true values.
+
+use crate::assemble::{is_defined, split_states};
+use crate::objective::check_settings;
+use crate::uncertainty::quantity_of;
+use crate::{Fit, Quantity, Start};
+use ccam_data::{Error, Result, Stock, YearAge};
+use ccam_model::Model;
+use ccam_model::population::f_at_age;
+use ccam_model::simulate::{draw_data, draw_states};
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use std::collections::BTreeMap;
+
+/// A simulated data set, and the truth behind it.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// The stock, with each observation drawn anew.
+    pub stock: Stock,
+    /// What a fit should recover.
+    pub truth: Truth,
+}
+
+/// The true values of a simulated stock.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Truth {
+    /// The parameters, in the model's order.
+    pub parameters: Vec<(String, f64)>,
+    /// Log numbers at age.
+    pub log_n: YearAge,
+    /// The log F states.
+    pub log_f: YearAge,
+    /// The yearly series; `None` where one has no value.
+    pub series: BTreeMap<Quantity, Vec<Option<f64>>>,
+}
+
+impl From<&Truth> for Start {
+    fn from(truth: &Truth) -> Self {
+        Self::new(
+            truth.parameters.iter().cloned().collect(),
+            &truth.log_n,
+            &truth.log_f,
+        )
+    }
+}
+
+impl Simulation {
+    /// New observations of the fitted history. Each `replicate` of a seed is independent.
+    pub fn of_fitted_history(fit: &Fit, seed: u64, replicate: u64) -> Result<Self> {
+        Self::observe(
+            &fit.model()?,
+            &fit.states(),
+            &fit.estimates(),
+            &mut stream(seed, replicate),
+        )
+    }
+
+    /// A new history from the fit's first year and parameters, and observations of it.
+    pub fn of_new_history(fit: &Fit, seed: u64, replicate: u64) -> Result<Self> {
+        let (model, parameters, mut rng) = (fit.model()?, fit.estimates(), stream(seed, replicate));
+        let states = draw_states(
+            &model,
+            &fit.states()[..model.block()],
+            &parameters,
+            &mut rng,
+        );
+        Self::observe(&model, &states, &parameters, &mut rng)
+    }
+
+    /// A history from the stock's `[simulation]` table, at its `[fixed]` and `[initial]` parameters.
+    pub fn of_template(stock: &Stock, seed: u64) -> Result<Self> {
+        let model = Model::new(stock)?;
+        check_settings(&model)?;
+        let given = |name: &str| stock.fixed.get(name).or(stock.initial.get(name)).copied();
+        let missing: Vec<&str> = model
+            .parameters()
+            .iter()
+            .map(|(name, _)| name)
+            .filter(|name| given(name).is_none())
+            .collect();
+        if !missing.is_empty() {
+            let error = Error::new(format!(
+                "a simulation needs the true value of {}",
+                missing.join(", ")
+            ));
+            return Err(error
+                .in_file(&stock.provenance.file)
+                .at("initial")
+                .remedy("Give each under [initial]."));
+        }
+        let parameters: Vec<f64> = model
+            .parameters()
+            .iter()
+            .filter_map(|(name, _)| given(name))
+            .collect();
+        let mut rng = stream(seed, 0);
+        let states = draw_states(
+            &model,
+            &first_year(&model, |name| given(name).unwrap_or(0.0))?,
+            &parameters,
+            &mut rng,
+        );
+        let mut simulation = Self::observe(&model, &states, &parameters, &mut rng)?;
+        // A fit of the result should not be handed the answer.
+        simulation.stock.initial.clear();
+        simulation.stock.simulation = None;
+        Ok(simulation)
+    }
+
+    fn observe(
+        model: &Model,
+        states: &[f64],
+        parameters: &[f64],
+        rng: &mut ChaCha8Rng,
+    ) -> Result<Self> {
+        let stock = model.stock();
+        if let Some(state) = states
+            .iter()
+            .position(|state| state.is_nan() || state.abs() > 100.0)
+        {
+            return Err(Error::new(format!(
+                "the simulated stock dies out or explodes by {}",
+                stock.year(state / model.block())
+            ))
+            .in_file(&stock.provenance.file)
+            .remedy("Try another --seed, fewer years, or smaller SDs for F and recruitment."));
+        }
+        let yearly: Vec<_> = (0..stock.years)
+            .map(|year| model.series(year, states, parameters))
+            .collect();
+        let series = |&quantity: &Quantity| {
+            let value = |(year, series)| {
+                Some(*quantity_of(series, quantity))
+                    .filter(|value: &f64| value.is_finite() && is_defined(model, quantity, year))
+            };
+            (quantity, yearly.iter().enumerate().map(value).collect())
+        };
+        let (log_n, log_f) = split_states(model, states);
+        let named = model
+            .parameters()
+            .iter()
+            .zip(parameters)
+            .map(|((name, _), &value)| (name.to_owned(), value));
+        let truth = Truth {
+            parameters: named.collect(),
+            log_n,
+            log_f,
+            series: Quantity::ALL.iter().map(series).collect(),
+        };
+        Ok(Self {
+            stock: draw_data(model, states, parameters, rng),
+            truth,
+        })
+    }
+}
+
+/// The random numbers of one replicate, whatever else is drawn and on whichever thread.
+pub(crate) fn stream(seed: u64, replicate: u64) -> ChaCha8Rng {
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    rng.set_stream(replicate);
+    rng
+}
+
+/// The first year's states: the given F, and numbers in equilibrium with it.
+fn first_year(model: &Model, parameter: impl Fn(&str) -> f64) -> Result<Vec<f64>> {
+    let stock = model.stock();
+    let count = model.block() - stock.ages;
+    let start = stock
+        .simulation
+        .as_ref()
+        .filter(|start| start.f.len() == 1 || start.f.len() == count)
+        .ok_or_else(|| {
+            Error::new(format!(
+                "a simulation needs the first year's recruits, and one F or {count}"
+            ))
+            .in_file(&stock.provenance.file)
+            .at("simulation")
+            .remedy("Give them as `recruits` and `f` under [simulation].")
+        })?;
+    let log_f: Vec<f64> = start.f.iter().cycle().take(count).map(|f| f.ln()).collect();
+    let z = |age: usize| {
+        let fleets = stock.fleets.iter().enumerate();
+        let f = fleets.map(|(position, fleet)| {
+            f_at_age(
+                &fleet.fishing,
+                0,
+                age,
+                &log_f[model.first_f_state(position) - stock.ages..],
+                &parameter,
+            )
+        });
+        f.sum::<f64>() + stock.biology.natural_mortality[(0, age)]
+    };
+    let mut states = vec![start.recruits.ln()];
+    for age in 1..stock.ages {
+        states.push(states[age - 1] - z(age - 1));
+    }
+    if stock.plus_group {
+        states[stock.ages - 1] -= (-(-z(stock.ages - 1)).exp_m1()).ln();
+    }
+    states.extend(log_f);
+    Ok(states)
+}

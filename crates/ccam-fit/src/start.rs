@@ -1,0 +1,162 @@
+//! Where each search begins.
+
+use crate::objective::{Objective, TIGHT};
+use crate::optimiser::minimise;
+use crate::{Fit, guess};
+use ccam_data::YearAge;
+use ccam_data::stock::TotalCatch;
+use ccam_model::{Model, NoMode, Point, Role};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+use std::collections::BTreeMap;
+
+/// Parameters and states to start a fit from, such as those of an earlier fit.
+///
+/// The stock may since have gained or lost years at its end, or parameters.
+#[derive(Debug, Clone)]
+pub struct Start {
+    parameters: BTreeMap<String, f64>,
+    states: Vec<f64>,
+    block: usize,
+    pub(crate) unobserved_ages: Vec<usize>,
+}
+
+impl Start {
+    /// A start at the named parameters, log numbers at age and log F states.
+    pub fn new(parameters: BTreeMap<String, f64>, log_n: &YearAge, log_f: &YearAge) -> Self {
+        Self {
+            parameters,
+            states: interleave(log_n, log_f),
+            block: log_n.ages() + log_f.ages(),
+            unobserved_ages: Vec::new(),
+        }
+    }
+
+    /// The start's values for a model, or `None` if its states are laid out otherwise.
+    fn values(&self, model: &Model) -> Option<(Vec<f64>, Vec<f64>)> {
+        let (stock, block) = (model.stock(), model.block());
+        if block != self.block || self.states.is_empty() {
+            return None;
+        }
+        let known = |name: &str| stock.fixed.get(name).or(self.parameters.get(name)).copied();
+        let parameters = model
+            .parameters()
+            .iter()
+            .map(|(name, _)| known(name))
+            .collect::<Option<Vec<f64>>>()
+            .unwrap_or_else(|| {
+                let guessed = guess::parameters_and_states(model, guess::USUAL_F).0;
+                model
+                    .parameters()
+                    .iter()
+                    .zip(guessed)
+                    .map(|((name, _), guessed)| known(name).unwrap_or(guessed))
+                    .collect()
+            });
+        let mut states = self.states.clone();
+        states.resize(stock.years * block, 0.0);
+        for year in self.states.len() / block..stock.years {
+            states.copy_within((year - 1) * block..year * block, year * block);
+            for term in model
+                .terms(year - 1, &states, &parameters)
+                .iter()
+                .filter(|term| term.part == ccam_model::Part::Survival)
+            {
+                term.members
+                    .iter()
+                    .for_each(|member| states[year * block + member.column] = member.predicted);
+            }
+        }
+        Some((parameters, states))
+    }
+}
+
+impl From<&Fit> for Start {
+    fn from(fit: &Fit) -> Self {
+        let parameters = fit
+            .parameters
+            .iter()
+            .map(|parameter| (parameter.name.clone(), parameter.estimate))
+            .collect();
+        Self {
+            unobserved_ages: fit.unobserved_ages.clone(),
+            ..Self::new(parameters, &fit.log_n, &fit.log_f)
+        }
+    }
+}
+
+/// The states in the model's order: each year's log N, then its log F.
+pub(crate) fn interleave(log_n: &YearAge, log_f: &YearAge) -> Vec<f64> {
+    (0..log_n.years().min(log_f.years()))
+        .flat_map(|year| log_n.row(year).iter().chain(log_f.row(year)))
+        .copied()
+        .collect()
+}
+
+/// Whether any year's catch is known only between bounds.
+pub(crate) fn has_open_bounds(model: &Model) -> bool {
+    let is_open = |total: &TotalCatch| matches!(total, TotalCatch::Censored { bounds, .. } if bounds.iter().flatten().any(|(lower, upper)| lower < upper));
+    model
+        .stock()
+        .fleets
+        .iter()
+        .filter_map(|fleet| fleet.total.as_ref())
+        .any(is_open)
+}
+
+/// The first evaluation of the start numbered `number`. Start 0 is not random.
+pub(crate) fn first_point(
+    model: &Model,
+    objective: &mut Objective,
+    given: Option<&Start>,
+    seed: u64,
+    number: usize,
+) -> Result<Point, NoMode> {
+    if let Some((parameters, states)) = given
+        .filter(|_| number == 0)
+        .and_then(|start| start.values(model))
+        && let Ok(point) = objective.evaluate(&parameters, states, TIGHT)
+    {
+        return Ok(point);
+    }
+    let env =
+        |name: &str, default: f64| std::env::var(name).map_or(default, |v| v.parse().unwrap());
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    rng.set_stream(number as u64);
+    let mut jitter = |sd: f64| {
+        if number == 0 {
+            0.0
+        } else {
+            sd * rng.sample::<f64, _>(StandardNormal)
+        }
+    };
+    let (mut parameters, mut states) =
+        guess::parameters_and_states(model, guess::USUAL_F * jitter(env("JF", 0.6)).exp());
+    let stock = model.stock();
+    for (value, (name, role)) in parameters.iter_mut().zip(model.parameters().iter()) {
+        let spread = match role {
+            Role::Covariate | Role::Power | Role::CatchScale => 0.0,
+            _ => env("JP", 0.4),
+        };
+        *value = stock
+            .fixed
+            .get(name)
+            .copied()
+            .unwrap_or_else(|| stock.initial.get(name).unwrap_or(value) + jitter(spread));
+    }
+    if has_open_bounds(model) {
+        // Between its bounds a catch pulls on nothing, so the states first settle at their middle.
+        objective.laplace.set_dial(0.0);
+        let settled = objective.laplace.find_mode(&parameters, &mut states, 0.1);
+        if env("WARM", 0.0) > 0.0
+            && let Ok(point) = objective.evaluate(&parameters, states.clone(), 1e-3)
+        {
+            let point = minimise(objective, point, env("WARM", 0.0)).point;
+            (parameters, states) = (point.parameters, point.states);
+        }
+        objective.laplace.set_dial(1.0);
+        settled?;
+    }
+    objective.evaluate(&parameters, states, TIGHT)
+}

@@ -1,0 +1,17 @@
+//! The Laplace engine. It knows blocks of states and sums of terms, and nothing about fish.
+//!
+//! A model's terms are written once for a typical year, as a [`graph`] of sums of products and
+//! curves of one variable. `num-dual` differentiates the curves and [`derivatives`] composes them
+//! by the chain rule. A [`program`] then runs the result for many years at once, with the years as
+//! vector lanes.
+
+mod band;
+mod derivatives;
+pub(crate) mod expr;
+pub(crate) mod graph;
+pub(crate) mod joint;
+pub(crate) mod laplace;
+pub(crate) mod outputs;
+mod program;
+mod schedule;
+mod tile;

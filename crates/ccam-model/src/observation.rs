@@ -1,0 +1,127 @@
+//! What indices measure, and how errors correlate across ages.
+
+use crate::Number;
+use crate::population::{alive, mortality_before};
+use ccam_data::stock::{AgeCorrelation, Measure};
+use std::f64::consts::LN_2;
+
+/// One year of a stock, as an index sees it. Slices run over the stock's ages.
+pub struct Surveyed<'a, T> {
+    /// Numbers on 1 January.
+    pub n: &'a [T],
+    /// Their logs.
+    pub log_n: &'a [T],
+    /// Natural mortality.
+    pub m: &'a [T],
+    /// Fishing mortality of all fleets.
+    pub f: &'a [T],
+    /// What one fish adds to the index, for the measures that sum over ages: its stock weight,
+    /// its eggs (maturity, proportion female and fecundity), its catch weight times its age's share
+    /// of F, or 1.
+    pub per_fish: &'a [T],
+    /// SSB at spawning.
+    pub ssb: T,
+    /// Catch weight of all fleets.
+    pub catch: T,
+}
+
+impl<T: Number> Surveyed<'_, T> {
+    /// The log of what one of an index's `columns` is proportional to.
+    pub fn log_level(
+        &self,
+        measure: Measure,
+        (timing, f_timing): (f64, f64),
+        column: usize,
+        columns: usize,
+    ) -> T {
+        let at = |age: usize, m_share: f64, f_share: f64| {
+            alive(
+                self.n[age],
+                self.m[age],
+                self.f[age],
+                m_share.into(),
+                f_share.into(),
+            )
+        };
+        let ages = self.n.len();
+        let total = |m_share, f_share| {
+            (0..ages)
+                .map(|age| at(age, m_share, f_share) * self.per_fish[age])
+                .sum::<T>()
+                .ln()
+        };
+        match measure {
+            Measure::NumbersAtAge {
+                first_age,
+                plus_group,
+            } => {
+                let age = first_age + column;
+                if plus_group && column + 1 == columns && age + 1 < ages {
+                    (age..ages)
+                        .map(|age| at(age, timing, f_timing))
+                        .sum::<T>()
+                        .ln()
+                } else {
+                    self.log_n[age]
+                        - mortality_before(self.m[age], self.f[age], timing.into(), f_timing.into())
+                }
+            }
+            Measure::Ssb => self.ssb.ln(),
+            Measure::Catch => self.catch.ln(),
+            Measure::FishableBiomass => total(0.5, 0.5),
+            Measure::EggProduction | Measure::TotalBiomass | Measure::TotalNumbers => {
+                total(timing, f_timing)
+            }
+        }
+    }
+}
+
+/// An index's expected log value, from the log of what it measures.
+pub fn log_index<T: Number>(log_q: T, log_power: Option<T>, log_level: T) -> T {
+    log_q + log_power.map_or(log_level, |log_power| log_power.exp() * log_level)
+}
+
+/// The correlations below the diagonal, row by row, of `columns` errors; none if independent.
+pub fn age_correlations<T: Number>(
+    correlation: &AgeCorrelation,
+    columns: usize,
+    parameter: impl Fn(&str) -> T,
+) -> Vec<Vec<T>> {
+    match correlation {
+        AgeCorrelation::Independent => Vec::new(),
+        AgeCorrelation::Ar(distances) => chained(
+            &distances
+                .iter()
+                .map(|name| (parameter(name).exp() * -LN_2).exp())
+                .collect::<Vec<_>>(),
+        ),
+        AgeCorrelation::Unstructured(entries) => {
+            let mut entries = entries.iter().map(|name| parameter(name));
+            let unit_row = |i| {
+                let row: Vec<T> = entries.by_ref().take(i).chain([T::from(1.0)]).collect();
+                let scale = (row.iter().map(|&entry| entry * entry).sum::<T>().ln() * -0.5).exp();
+                row.into_iter().map(|entry| entry * scale).collect()
+            };
+            let rows: Vec<Vec<T>> = (0..columns).map(unit_row).collect();
+            let inner = |a: &[T], b: &[T]| a.iter().zip(b).map(|(&a, &b)| a * b).sum();
+            (0..columns)
+                .map(|i| (0..i).map(|j| inner(&rows[i], &rows[j])).collect())
+                .collect()
+        }
+    }
+}
+
+/// The correlations of a Markov chain, from those of its neighbours.
+pub(crate) fn chained<T: Number>(neighbours: &[T]) -> Vec<Vec<T>> {
+    let mut rows = vec![Vec::new()];
+    for (i, &link) in neighbours.iter().enumerate() {
+        rows.push(
+            rows[i]
+                .iter()
+                .map(|&earlier| earlier * link)
+                .chain([link])
+                .collect(),
+        );
+    }
+    rows
+}
