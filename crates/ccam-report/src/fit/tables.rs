@@ -1,0 +1,105 @@
+//! The CSV tables of a fit.
+
+use crate::{Csv, Output};
+use ccam_data::{Result, Stock, YearAge};
+use ccam_fit::{Fit, Quantity};
+
+/// Adds the series, parameters, numbers and F of a fit, and protects its input files.
+///
+/// If the fit did not converge, these and all later tables are marked.
+pub fn add_tables(output: &mut Output, fit: &Fit) -> Result<()> {
+    let stock = &fit.stock;
+    output.protect([&stock.provenance.file]);
+    output.protect(stock.provenance.inputs.iter().map(|input| &input.path));
+    if !fit.converged {
+        output.mark_unconverged(&fit.problems)?;
+    }
+    output.add_csv("summary.csv", &summary(fit))?;
+    output.add_csv("parameters.csv", &parameters(fit))?;
+    output.add_csv("numbers_at_age.csv", &by_age(stock, &numbers(fit)))?;
+    output.add_csv("f_at_age.csv", &by_age(stock, &total_f(fit)))?;
+    if stock.fleets.len() > 1 {
+        output.add_csv("f_at_age_by_fleet.csv", &f_by_fleet(fit))?;
+    }
+    Ok(())
+}
+
+/// Numbers at age on 1 January.
+pub(super) fn numbers(fit: &Fit) -> YearAge {
+    YearAge::from_fn(fit.stock.years, fit.stock.ages, |year, age| {
+        fit.log_n[(year, age)].exp()
+    })
+}
+
+/// F at age of all fleets together.
+pub(super) fn total_f(fit: &Fit) -> YearAge {
+    YearAge::from_fn(fit.stock.years, fit.stock.ages, |year, age| {
+        fit.f_at_age.iter().map(|f| f[(year, age)]).sum()
+    })
+}
+
+fn summary(fit: &Fit) -> Csv {
+    let columns = Quantity::ALL
+        .iter()
+        .flat_map(|quantity| ["", "_lo", "_hi"].map(|end| format!("{}{end}", quantity.name())));
+    let mut table = Csv::new(["year".to_owned()].into_iter().chain(columns));
+    for year in 0..fit.stock.years {
+        table.cell(fit.stock.year(year));
+        for &quantity in Quantity::ALL {
+            let estimate = fit.series(quantity).get(year).copied().flatten();
+            table
+                .cell(estimate.map(|estimate| estimate.value))
+                .interval(estimate.and_then(|estimate| estimate.interval()));
+        }
+        table.end_row();
+    }
+    table
+}
+
+fn parameters(fit: &Fit) -> Csv {
+    let mut table = Csv::new([
+        "name",
+        "estimate",
+        "se",
+        "natural",
+        "natural_lo",
+        "natural_hi",
+        "fixed",
+    ]);
+    for parameter in &fit.parameters {
+        table
+            .cell(&parameter.name)
+            .cell(parameter.estimate)
+            .cell(parameter.se)
+            .cell(parameter.natural.value)
+            .interval(parameter.natural.interval)
+            .cell(parameter.fixed)
+            .end_row();
+    }
+    table
+}
+
+fn age_header(leading: &[&str], stock: &Stock) -> Csv {
+    let ages = (0..stock.ages).map(|age| (stock.first_age + age).to_string());
+    Csv::new(leading.iter().map(|&name| name.to_owned()).chain(ages))
+}
+
+fn by_age(stock: &Stock, values: &YearAge) -> Csv {
+    let mut table = age_header(&["year"], stock);
+    for year in 0..stock.years {
+        table.cell(stock.year(year));
+        table.cells(values.row(year)).end_row();
+    }
+    table
+}
+
+fn f_by_fleet(fit: &Fit) -> Csv {
+    let mut table = age_header(&["fleet", "year"], &fit.stock);
+    for (fleet, f) in fit.stock.fleets.iter().zip(&fit.f_at_age) {
+        for year in 0..fit.stock.years {
+            table.cell(&fleet.name).cell(fit.stock.year(year));
+            table.cells(f.row(year)).end_row();
+        }
+    }
+    table
+}

@@ -1,0 +1,102 @@
+//! The record of which run wrote which file, kept in the output folder.
+
+use super::Run;
+use sha2::{Digest, Sha256};
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Component, Path};
+
+pub(super) const NAME: &str = ".ccam-manifest";
+
+/// A file as a run left it.
+#[derive(Debug, Clone)]
+pub(super) struct Entry {
+    pub(super) name: String,
+    pub(super) sha256: String,
+    pub(super) run: Run,
+}
+
+impl Entry {
+    /// Whether the file is still as it was written. One that was edited is the user's.
+    pub(super) fn is_unchanged(&self, folder: &Path) -> bool {
+        let path = folder.join(&self.name);
+        let hash = || {
+            let mut hashing = Hashing::new(io::sink());
+            io::copy(&mut File::open(&path)?, &mut hashing)?;
+            hashing.finish()
+        };
+        path.is_file() && hash().is_ok_and(|hash| hash == self.sha256)
+    }
+
+    fn parse(line: &str) -> Option<Self> {
+        let [sha256, kind, command, name] = line.split('\t').collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        is_plain_name(name).then(|| Self {
+            name: name.to_owned(),
+            sha256: sha256.to_owned(),
+            run: Run {
+                command: command.to_owned(),
+                lasting: kind != "results",
+            },
+        })
+    }
+}
+
+/// The folder's entries. A damaged line is skipped, which leaves its file to the user.
+pub(super) fn read(folder: &Path) -> Vec<Entry> {
+    let text = fs::read_to_string(folder.join(NAME)).unwrap_or_default();
+    text.lines().filter_map(Entry::parse).collect()
+}
+
+/// The text of a manifest.
+pub(super) fn text(mut entries: Vec<Entry>) -> String {
+    entries.sort_by(|a, b| a.name.cmp(&b.name));
+    let line = |Entry { name, sha256, run }: &Entry| {
+        let kind = if run.lasting { "inputs" } else { "results" };
+        format!("{sha256}\t{kind}\t{}\t{name}\n", run.command)
+    };
+    entries.iter().map(line).collect()
+}
+
+/// Whether a name stays inside its folder and fits on a line of the manifest.
+pub(super) fn is_plain_name(name: &str) -> bool {
+    let mut parts = Path::new(name).components();
+    !name.is_empty()
+        && !name.contains(char::is_control)
+        && parts.all(|part| matches!(part, Component::Normal(_)))
+}
+
+/// A writer that hashes what passes through it.
+pub(super) struct Hashing<W> {
+    writer: W,
+    hasher: Sha256,
+}
+
+impl<W: Write> Hashing<W> {
+    pub(super) fn new(writer: W) -> Self {
+        Self {
+            writer,
+            hasher: Sha256::new(),
+        }
+    }
+
+    /// Flushes, and gives the hash in hexadecimal.
+    pub(super) fn finish(mut self) -> io::Result<String> {
+        self.flush()?;
+        let hash = self.hasher.finalize();
+        Ok(hash.iter().map(|byte| format!("{byte:02x}")).collect())
+    }
+}
+
+impl<W: Write> Write for Hashing<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.writer.write(bytes)?;
+        self.hasher.update(&bytes[..written]);
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}

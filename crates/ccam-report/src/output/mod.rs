@@ -1,0 +1,189 @@
+//! Writes the files of a run into a folder, all or none.
+//!
+//! Files go first to a hidden staging folder, and are renamed into place together. A manifest
+//! records what each run wrote, so that a later run can tell old results from the user's files.
+
+mod commit;
+mod manifest;
+mod staging;
+#[cfg(test)]
+mod tests;
+
+use crate::Csv;
+use ccam_data::{Error, Result};
+use manifest::{Entry, Hashing};
+use staging::Staging;
+use std::collections::BTreeMap;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+pub use staging::interrupt;
+
+/// Marks a folder whose files are older than the last run that was started into it.
+const UNFINISHED: &str = "UNFINISHED.txt";
+
+/// What a run writes, which decides what it replaces.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Run {
+    command: String,
+    lasting: bool,
+}
+
+impl Run {
+    /// A run such as `fit` or `mse`. It replaces the results of any earlier such run in its
+    /// folder, except those of another command that it reads from.
+    pub fn results(command: impl Into<String>) -> Self {
+        Self {
+            command: command.into(),
+            lasting: false,
+        }
+    }
+
+    /// A run such as `simulate` or `prepare maturity`, whose files are inputs to later runs. It
+    /// replaces only the files of the same command, and no other command clears its files away.
+    pub fn inputs(command: impl Into<String>) -> Self {
+        Self {
+            command: command.into(),
+            lasting: true,
+        }
+    }
+
+    fn replaces(&self, earlier: &Self) -> bool {
+        self.command == earlier.command || !(self.lasting || earlier.lasting)
+    }
+}
+
+/// The files of one run. Dropping it without [`Output::commit`] leaves earlier files as they were.
+#[derive(Debug)]
+pub struct Output {
+    folder: PathBuf,
+    run: Run,
+    staging: Staging,
+    /// The SHA-256 of each staged file, by name.
+    files: BTreeMap<String, String>,
+    inputs: Vec<PathBuf>,
+    unconverged: bool,
+    failure_notice: Option<String>,
+}
+
+impl Output {
+    /// Makes the folder and checks that it can be written. Call it before reading any input.
+    ///
+    /// If the folder holds files that this run would replace, it gains `UNFINISHED.txt` until the
+    /// commit, so that they cannot pass for this run's however it ends.
+    pub fn open(folder: impl Into<PathBuf>, run: Run) -> Result<Self> {
+        let folder = folder.into();
+        let staging = Staging::new(&folder).map_err(|error| {
+            Error::new(format!("cannot write to this folder: {error}"))
+                .in_file(&folder)
+                .remedy("Give --out a folder that you can write to.")
+        })?;
+        let is_replaced =
+            |entry: &Entry| run.replaces(&entry.run) && folder.join(&entry.name).exists();
+        let mut failure_notice = None;
+        if manifest::read(&folder).iter().any(is_replaced) {
+            let text = format!(
+                "The last run into this folder, `ccam {}`, failed, was stopped or is still going.\n\
+                 The other files here are from an earlier run.\n",
+                run.command
+            );
+            staging
+                .write_directly(&folder.join(UNFINISHED), &text)
+                .map_err(|error| write_fault(&folder.join(UNFINISHED), &error))?;
+            failure_notice = Some(format!(
+                "this run wrote no results: the files in {} are from an earlier run",
+                folder.display()
+            ));
+        }
+        Ok(Self {
+            folder,
+            run,
+            staging,
+            files: BTreeMap::new(),
+            inputs: Vec::new(),
+            unconverged: false,
+            failure_notice,
+        })
+    }
+
+    /// What to tell the user if this run fails, when the folder holds an earlier run's files.
+    pub fn failure_notice(&self) -> Option<String> {
+        self.failure_notice.clone()
+    }
+
+    /// Names files that the run read. They are never overwritten or removed.
+    pub fn protect(&mut self, inputs: impl IntoIterator<Item = impl AsRef<Path>>) {
+        let found = inputs.into_iter().map(|path| path.as_ref().canonicalize());
+        self.inputs.extend(found.flatten());
+    }
+
+    /// Adds `UNCONVERGED.txt`, and a `converged` column of `false` to every later table.
+    pub fn mark_unconverged(&mut self, problems: &[String]) -> Result<()> {
+        self.unconverged = true;
+        let mut text = "The fit did not converge. Do not base advice on these files.\n".to_owned();
+        text.extend(problems.iter().map(|problem| format!("- {problem}\n")));
+        self.add("UNCONVERGED.txt", text)
+    }
+
+    /// Adds a file. Its name may have folders, as in `figures/ssb.svg`.
+    pub fn add(&mut self, name: &str, contents: impl AsRef<[u8]>) -> Result<()> {
+        self.stream(name, |writer| writer.write_all(contents.as_ref()))
+    }
+
+    /// Adds a table.
+    pub fn add_csv(&mut self, name: &str, table: &Csv) -> Result<()> {
+        if self.unconverged {
+            self.add(name, table.with_constant_column("converged", "false"))
+        } else {
+            self.add(name, table.as_str())
+        }
+    }
+
+    /// Adds a file that is too large to build in memory.
+    pub fn stream(
+        &mut self,
+        name: &str,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        let path = self.folder.join(name);
+        if !manifest::is_plain_name(name) || self.files.contains_key(name) {
+            return Err(Error::new("this name is taken or is not a plain file name").in_file(path));
+        }
+        if self.is_input(&path) {
+            return Err(overwrites_input(&path));
+        }
+        let staged = self.staging.create(name).and_then(|file| {
+            let mut writer = Hashing::new(BufWriter::with_capacity(1 << 16, file));
+            write(&mut writer)?;
+            writer.finish()
+        });
+        let hash = staged.map_err(|error| write_fault(&path, &error))?;
+        self.files.insert(name.to_owned(), hash);
+        Ok(())
+    }
+
+    /// Puts every file in place and clears away the results that they replace.
+    ///
+    /// Returns warnings about what else it did: a file of the user's that had the name of a
+    /// result is kept under a new name.
+    pub fn commit(self) -> Result<Vec<String>> {
+        commit::commit(self)
+    }
+
+    fn is_input(&self, path: &Path) -> bool {
+        path.canonicalize()
+            .is_ok_and(|path| self.inputs.contains(&path))
+    }
+}
+
+fn write_fault(path: &Path, error: &io::Error) -> Error {
+    Error::new(format!("cannot write this file: {error}"))
+        .in_file(path)
+        .remedy("Free some space, close programs that hold the file, or give another --out.")
+}
+
+fn overwrites_input(path: &Path) -> Error {
+    Error::new("this file is an input of the run, and a result would overwrite it")
+        .in_file(path)
+        .remedy("Give another folder with --out.")
+}

@@ -1,0 +1,141 @@
+//! What a folder holds after runs that succeed, fail and follow one another.
+
+use super::*;
+use std::fs;
+
+/// Runs a command that writes its own name into each file.
+fn write(folder: &Path, run: Run, names: &[&str], reads: &[&str]) -> Result<Vec<String>> {
+    let mut output = Output::open(folder, run.clone())?;
+    output.protect(reads.iter().map(|name| folder.join(name)));
+    for name in names {
+        output.add(name, &run.command)?;
+    }
+    output.commit()
+}
+
+fn fit(folder: &Path, names: &[&str]) -> Result<Vec<String>> {
+    write(folder, Run::results("fit"), names, &[])
+}
+
+fn listing(folder: &Path) -> Vec<String> {
+    let entries = fs::read_dir(folder).unwrap();
+    let mut names: Vec<_> = entries
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .filter(|name| name != manifest::NAME)
+        .collect();
+    names.sort();
+    names
+}
+
+fn text(folder: &Path, name: &str) -> String {
+    fs::read_to_string(folder.join(name)).unwrap()
+}
+
+#[test]
+fn a_run_clears_earlier_results_and_keeps_the_users_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    let names = ["a.csv", "mohn.csv", "edited.csv", "figures/x.svg"];
+    write(folder, Run::results("diagnose"), &names, &[]).unwrap();
+    for name in ["notes.txt", "edited.csv", "b.csv"] {
+        fs::write(folder.join(name), "mine").unwrap();
+    }
+    let warnings = fit(folder, &["a.csv", "b.csv"]).unwrap();
+    let kept = ["a.csv", "b.csv", "b.csv.bak", "edited.csv", "notes.txt"];
+    assert_eq!(listing(folder), kept);
+    assert_eq!(text(folder, "a.csv"), "fit");
+    assert_eq!(text(folder, "b.csv.bak"), "mine");
+    assert_eq!(warnings.len(), 3, "{warnings:?}");
+}
+
+#[test]
+fn a_failed_run_marks_earlier_results_until_one_succeeds() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    fit(folder, &["a.csv"]).unwrap();
+    let mut output = Output::open(folder, Run::results("fit")).unwrap();
+    assert!(output.failure_notice().unwrap().contains("earlier run"));
+    output.add("a.csv", "new").unwrap();
+    let full = output.stream("b.csv", |_| Err(io::ErrorKind::StorageFull.into()));
+    assert!(full.unwrap_err().to_string().contains("b.csv"));
+    drop(output);
+    assert_eq!(listing(folder), [UNFINISHED, "a.csv"]);
+    assert_eq!(text(folder, "a.csv"), "fit");
+    assert_eq!(fit(folder, &["a.csv"]).unwrap(), [""; 0]);
+    assert_eq!(listing(folder), ["a.csv"]);
+}
+
+#[test]
+fn a_commit_that_fails_midway_is_undone() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    write(folder, Run::results("mse"), &["a.csv", "z.csv"], &[]).unwrap();
+    fs::write(folder.join("figures"), "not a folder").unwrap();
+    fit(folder, &["a.csv", "b.csv", "figures/x.svg"]).unwrap_err();
+    assert_eq!(listing(folder), [UNFINISHED, "a.csv", "figures", "z.csv"]);
+    assert_eq!(text(folder, "a.csv"), "mse");
+}
+
+#[test]
+fn a_failed_run_leaves_no_new_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    drop(Output::open(folder.path().join("a/b"), Run::results("fit")).unwrap());
+    assert_eq!(listing(folder.path()), [""; 0]);
+}
+
+#[test]
+fn an_input_is_never_overwritten() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    fs::write(folder.join("a.csv"), "data").unwrap();
+    let error = write(folder, Run::results("fit"), &["a.csv"], &["./a.csv"]).unwrap_err();
+    assert!(error.to_string().contains("is an input"));
+    assert_eq!(text(folder, "a.csv"), "data");
+}
+
+#[test]
+fn runs_that_feed_one_another_share_a_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    write(folder, Run::inputs("prepare maturity"), &["mo.csv"], &[]).unwrap();
+    write(folder, Run::inputs("simulate"), &["cn.csv"], &[]).unwrap();
+    fit(folder, &["fit.json", "summary.csv"]).unwrap();
+    write(folder, Run::results("forecast"), &["p.csv"], &["fit.json"]).unwrap();
+    let all = ["cn.csv", "fit.json", "mo.csv", "p.csv", "summary.csv"];
+    assert_eq!(listing(folder), all);
+    fit(folder, &["fit.json"]).unwrap();
+    assert_eq!(listing(folder), all[..3]);
+}
+
+#[test]
+fn names_cannot_leave_the_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    fit(&folder.path().join("out"), &["../a.csv"]).unwrap_err();
+    assert_eq!(listing(folder.path()), [""; 0]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_killed_runs_staging_is_removed_and_a_live_ones_is_not() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    fs::create_dir(folder.join(".ccam-staging-killed")).unwrap();
+    let mut live = Output::open(folder, Run::inputs("simulate")).unwrap();
+    live.add("cn.csv", "1").unwrap();
+    fit(folder, &["a.csv"]).unwrap();
+    live.commit().unwrap();
+    assert_eq!(listing(folder), ["a.csv", "cn.csv"]);
+}
+
+#[test]
+fn tables_of_an_unconverged_fit_say_so() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut output = Output::open(folder.path(), Run::results("fit")).unwrap();
+    output.mark_unconverged(&["log_q is flat".into()]).unwrap();
+    let mut table = Csv::new(["year"]);
+    table.cell(2020).end_row();
+    output.add_csv("a.csv", &table).unwrap();
+    output.commit().unwrap();
+    assert_eq!(text(folder.path(), "a.csv"), "year,converged\n2020,false\n");
+    assert!(text(folder.path(), "UNCONVERGED.txt").contains("log_q"));
+}
