@@ -1,1 +1,5 @@
 //! Management strategy evaluation: procedures, closed-loop simulation and statistics.
+
+pub mod results;
+
+pub use results::Results;

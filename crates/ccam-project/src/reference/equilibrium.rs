@@ -1,0 +1,195 @@
+//! The F of each reference point, as the root of a condition, and the quantities that follow.
+
+use crate::schedule::Schedule;
+use crate::stock_recruit::StockRecruit;
+use ccam_data::stock::{ReferencePointSettings, SsbBasis};
+use roots::{SimpleConvergency, find_root_brent};
+
+/// No reference point is sought above this Fbar.
+const HIGHEST_F: f64 = 10.0;
+/// The half-width of the differences that give a slope in F.
+const SLOPE_STEP: f64 = 1e-5;
+
+/// A value, or why there is none.
+pub(crate) type Found = Result<f64, &'static str>;
+
+/// A fished stock at equilibrium.
+#[derive(Debug, Clone)]
+pub(crate) struct Equilibrium<'a> {
+    pub(crate) schedule: Schedule,
+    pub(crate) curve: Option<StockRecruit>,
+    pub(crate) mean_recruits: f64,
+    pub(crate) settings: &'a ReferencePointSettings,
+}
+
+/// What defines a reference F.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Target {
+    /// This percentage of the unfished spawners per recruit.
+    Spr(f64),
+    /// Yield per recruit rising at this share of its slope at the origin.
+    YieldSlope(f64),
+    /// The highest equilibrium yield.
+    Msy,
+}
+
+/// One reference point, before any interval.
+pub(crate) struct Solved {
+    pub(crate) name: String,
+    pub(crate) label: String,
+    pub(crate) value: Found,
+}
+
+impl Equilibrium<'_> {
+    /// Every reference F: the SPR levels, then F0.1, Fmax and Fmsy.
+    pub(crate) fn targets(&self) -> Vec<Target> {
+        let levels = self.settings.spr.iter().map(|&level| Target::Spr(level));
+        let others = [
+            Target::YieldSlope(0.1),
+            Target::YieldSlope(0.0),
+            Target::Msy,
+        ];
+        levels.chain(others).collect()
+    }
+
+    /// Recruits at equilibrium under the stock-recruit curve; NaN if there is none.
+    pub(crate) fn recruits(&self, fbar: f64) -> f64 {
+        let spawners = self.schedule.spr(fbar, SsbBasis::Spawning);
+        self.curve
+            .map_or(f64::NAN, |curve| curve.equilibrium_recruits(spawners))
+    }
+
+    /// Above 0 while the stock replaces itself.
+    pub(crate) fn surplus(&self, fbar: f64) -> f64 {
+        let spawners = self.schedule.spr(fbar, SsbBasis::Spawning);
+        self.curve
+            .map_or(f64::NAN, |curve| curve.replacement(spawners) - 1.0)
+    }
+
+    /// Positive below the target's F and zero at it.
+    pub(crate) fn condition(&self, target: Target, fbar: f64) -> f64 {
+        let ypr = |f| self.schedule.ypr(f);
+        match target {
+            Target::Spr(percent) => {
+                let spr = |f| self.schedule.spr(f, self.settings.basis);
+                spr(fbar) / spr(0.0) - percent / 100.0
+            }
+            Target::YieldSlope(0.0) => slope(ypr, fbar) / ypr(fbar.max(SLOPE_STEP)),
+            Target::YieldSlope(share) => slope(ypr, fbar) / slope(ypr, 0.0) - share,
+            Target::Msy => {
+                slope(|f| ypr(f) * self.recruits(f), fbar) / (self.mean_recruits * ypr(0.1))
+            }
+        }
+    }
+
+    /// The lowest Fbar that meets the target.
+    pub(crate) fn solve(&self, target: Target) -> Found {
+        let condition = |f| self.condition(target, f);
+        if !self.schedule.ypr(0.0).is_finite() {
+            return Err("the plus group has no natural mortality");
+        }
+        match target {
+            Target::Spr(_) => first_root(condition, HIGHEST_F)
+                .ok_or("no F up to 10 brings spawners per recruit this low"),
+            Target::YieldSlope(_) => first_root(condition, HIGHEST_F)
+                .ok_or("yield per recruit is still rising at an F of 10"),
+            Target::Msy if self.curve.is_none() => Err("there is no stock-recruit curve"),
+            Target::Msy if self.surplus(0.0) <= 0.0 => {
+                Err("the stock does not replace itself even unfished")
+            }
+            Target::Msy => {
+                // A hockey stick's yield can rise right up to the F at which the stock collapses.
+                let collapse = first_root(|f| self.surplus(f), HIGHEST_F);
+                first_root(condition, collapse.unwrap_or(HIGHEST_F))
+                    .or(collapse)
+                    .ok_or("equilibrium yield has no peak up to an F of 10")
+            }
+        }
+    }
+
+    /// The names and labels of [`Self::values`].
+    fn names(&self) -> Vec<(String, String)> {
+        let mut names = Vec::new();
+        for (position, level) in self.settings.spr.iter().enumerate() {
+            let name = format!("f{level}").replace('.', "_");
+            names.push((name.clone(), format!("F{level}%")));
+            names.push((format!("ssb_{name}"), format!("SSB at F{level}%")));
+            if position == 0 {
+                names.push(("lrp".into(), "Limit reference point".into()));
+                names.push(("usr".into(), "Upper stock reference".into()));
+            }
+        }
+        let others = [
+            ("f01", "F0.1"),
+            ("fmax", "Fmax"),
+            ("fmsy", "Fmsy"),
+            ("ssb_msy", "SSB at Fmsy"),
+            ("msy", "MSY"),
+            ("spr0", "Unfished spawners per recruit"),
+            ("mean_recruits", "Mean recruits"),
+        ];
+        names.extend(others.map(|(name, label)| (name.into(), label.into())));
+        names
+    }
+
+    /// Every reference point, given the F of each of [`Self::targets`].
+    pub(crate) fn values(&self, roots: &[Found]) -> Vec<Found> {
+        let spr = |f| self.schedule.spr(f, self.settings.basis);
+        let (levels, others) = roots.split_at(self.settings.spr.len());
+        let mut values = Vec::new();
+        for (position, &f) in levels.iter().enumerate() {
+            let ssb = f.map(|f| spr(f) * self.mean_recruits);
+            values.extend([f, ssb]);
+            if position == 0 {
+                let shares = [self.settings.lrp, self.settings.usr];
+                values.extend(shares.map(|share| ssb.map(|ssb| share * ssb)));
+            }
+        }
+        let fmsy = others[2];
+        values.extend(others);
+        values.push(fmsy.map(|f| spr(f) * self.recruits(f)));
+        values.push(fmsy.map(|f| self.schedule.ypr(f) * self.recruits(f)));
+        values.extend([Ok(spr(0.0)), Ok(self.mean_recruits)]);
+        let usable = |value: f64| {
+            let usable = value.is_finite() && value > 0.0;
+            usable.then_some(value).ok_or("it is not a positive number")
+        };
+        values.into_iter().map(|v| v.and_then(usable)).collect()
+    }
+
+    /// The F of each target.
+    pub(crate) fn roots(&self) -> Vec<Found> {
+        self.targets().into_iter().map(|t| self.solve(t)).collect()
+    }
+
+    /// Every reference point, with its name.
+    pub(crate) fn points(&self, roots: &[Found]) -> Vec<Solved> {
+        let named = self.names().into_iter().zip(self.values(roots));
+        named
+            .map(|((name, label), value)| Solved { name, label, value })
+            .collect()
+    }
+}
+
+/// The slope of a function of F.
+pub(crate) fn slope(function: impl Fn(f64) -> f64, fbar: f64) -> f64 {
+    (function(fbar + SLOPE_STEP) - function(fbar - SLOPE_STEP)) / (2.0 * SLOPE_STEP)
+}
+
+/// The first F up to `highest` at which a function that starts positive reaches zero.
+fn first_root(function: impl Fn(f64) -> f64, highest: f64) -> Option<f64> {
+    let (mut low, mut high) = (0.0, highest.min(0.05));
+    while function(high) > 0.0 {
+        if high >= highest {
+            return None;
+        }
+        (low, high) = (high, highest.min(high * 1.7));
+    }
+    let mut convergency = SimpleConvergency {
+        eps: 1e-10,
+        max_iter: 100,
+    };
+    find_root_brent(low, high, &function, &mut convergency)
+        .ok()
+        .filter(|root| *root > 0.0)
+}
