@@ -1,6 +1,6 @@
 //! Builds the result at the point where the search ended.
 
-use crate::objective::{Objective, TIGHT};
+use crate::objective::Objective;
 use crate::result::Z_95;
 use crate::saved::FORMAT_VERSION;
 use crate::uncertainty::{Propagation, quantity_of};
@@ -17,9 +17,7 @@ pub(crate) fn assemble(
     end: &Point,
 ) -> Result<Fit, NoMode> {
     let stock = model.stock();
-    // No step is left untaken here, since the differences for the Hessian would magnify it.
-    let mut point = objective.evaluate(&end.parameters, end.states.clone(), TIGHT)?;
-    point = objective.evaluate(&end.parameters, point.states, TIGHT)?;
+    let point = objective.settle(&end.parameters, end.states.clone())?;
     let responses = curvature::responses(objective, &point);
     let mut problems: Vec<String> = identify::steep(model, objective, &point)
         .into_iter()

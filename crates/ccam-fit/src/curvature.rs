@@ -7,6 +7,9 @@ use rayon::prelude::*;
 
 /// Small enough that the mode's linear prediction needs no Newton step.
 const DIFFERENCE_STEP: f64 = 1e-6;
+const WIDE_STEP: f64 = 2e-3;
+/// A direction with less curvature than this has a standard error over 10.
+const NEARLY_FLAT: f64 = 1e-2;
 /// The least curvature that the guess gives to any direction.
 const LEAST_CURVATURE: f64 = 0.25;
 
@@ -86,5 +89,46 @@ pub(crate) fn exact(
         .map(columns)
         .collect::<Result<_, NoMode>>()?;
     let hessian = DMatrix::from_vec(count, count, entries.concat());
-    Ok((&hessian + hessian.transpose()) / 2.0)
+    remeasure_flat_directions(objective, point, (&hessian + hessian.transpose()) / 2.0)
+}
+
+/// A parameter at a boundary, such as an SD near zero, has a curvature smaller than the error of
+/// one-sided differences. Wide central differences give its sign and size.
+fn remeasure_flat_directions(
+    objective: &mut Objective,
+    point: &Point,
+    hessian: DMatrix<f64>,
+) -> Result<DMatrix<f64>, NoMode> {
+    let count = hessian.nrows();
+    if (&hessian - DMatrix::identity(count, count) * NEARLY_FLAT)
+        .cholesky()
+        .is_some()
+    {
+        return Ok(hessian);
+    }
+    if hessian.iter().any(|entry| !entry.is_finite()) {
+        return Err(NoMode::NotFinite);
+    }
+    let eigen = hessian.symmetric_eigen();
+    let mut rotated = DMatrix::from_diagonal(&eigen.eigenvalues);
+    let mut probe = objective.clone();
+    for k in (0..count).filter(|&k| eigen.eigenvalues[k].abs() < NEARLY_FLAT) {
+        let direction = objective.spread_out(
+            eigen.eigenvectors.column(k).iter().copied(),
+            point.parameters.len(),
+        );
+        let drift = objective.laplace.response(&direction).states;
+        let mut gradient_at = |length: f64| {
+            let parameters = moved(&point.parameters, length, &direction);
+            let near = probe.settle(&parameters, moved(&point.states, length, &drift))?;
+            Ok(probe.free_part(&near.gradient))
+        };
+        let column = eigen
+            .eigenvectors
+            .tr_mul(&(gradient_at(WIDE_STEP)? - gradient_at(-WIDE_STEP)?))
+            / (2.0 * WIDE_STEP);
+        rotated.set_column(k, &column);
+        rotated.set_row(k, &column.transpose());
+    }
+    Ok(&eigen.eigenvectors * rotated * eigen.eigenvectors.transpose())
 }

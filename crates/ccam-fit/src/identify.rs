@@ -7,9 +7,7 @@ use ccam_model::{Model, NoMode, Point, Role};
 use nalgebra::DMatrix;
 
 /// A curvature below this is within the error of the differences that gave it.
-const FLAT: f64 = 1e-6;
-/// The same for an eigenvalue of the Hessian, once that is scaled to a unit diagonal.
-const FLAT_COMBINATION: f64 = 1e-5;
+const FLAT: f64 = 1e-8;
 /// With this standard error, a log or logit parameter is unknown by a factor of thousands.
 const VAGUE_SE: f64 = 4.0;
 const MOST_NAMED: usize = 5;
@@ -50,57 +48,63 @@ pub(crate) fn invert(
     objective: &Objective,
     hessian: &DMatrix<f64>,
 ) -> Result<DMatrix<f64>, Vec<String>> {
-    let position = |free: usize| objective.free[free].0;
-    let name = |free: usize| model.parameters().name(position(free));
-    let (curved, flat): (Vec<usize>, Vec<usize>) =
-        (0..hessian.nrows()).partition(|&i| hessian[(i, i)] > FLAT);
-    let mut problems: Vec<String> = flat
-        .iter()
-        .map(|&i| {
-            format!(
-                "The data cannot identify {}: the likelihood has no minimum in it. {}",
-                name(i),
-                remedy(model, position(i))
-            )
-        })
-        .collect();
-    let scale = |i: usize| hessian[(curved[i], curved[i])].sqrt();
-    let scaled = DMatrix::from_fn(curved.len(), curved.len(), |i, j| {
-        hessian[(curved[i], curved[j])] / (scale(i) * scale(j))
-    });
-    let shifted = &scaled - DMatrix::identity(curved.len(), curved.len()) * FLAT_COMBINATION;
-    if shifted.cholesky().is_none() {
-        let eigen = scaled.symmetric_eigen();
-        for (_, direction) in eigen
-            .eigenvalues
-            .iter()
-            .zip(eigen.eigenvectors.column_iter())
-            .filter(|(value, _)| **value <= FLAT_COMBINATION)
-        {
-            let mut involved: Vec<usize> = (0..curved.len())
-                .filter(|&i| direction[i].abs() > 0.25 * direction.amax())
-                .collect();
-            involved.sort_by(|&a, &b| direction[b].abs().total_cmp(&direction[a].abs()));
-            let names: Vec<&str> = involved
-                .iter()
-                .take(MOST_NAMED)
-                .map(|&i| name(curved[i]))
-                .collect();
-            problems.push(format!("The data cannot tell apart {}: the likelihood has no minimum along a combination of them. {}", names.join(", "), remedy(model, position(curved[involved[0]]))));
-        }
-    }
-    hessian
-        .clone()
+    let count = hessian.nrows();
+    if (hessian - DMatrix::identity(count, count) * FLAT)
         .cholesky()
-        .filter(|_| problems.is_empty())
-        .map(|cholesky| cholesky.inverse())
-        .ok_or(problems)
+        .is_some()
+        && let Some(cholesky) = hessian.clone().cholesky()
+    {
+        return Ok(cholesky.inverse());
+    }
+    let eigen = hessian.clone().symmetric_eigen();
+    let flat: Vec<usize> = (0..count)
+        .filter(|&k| eigen.eigenvalues[k] <= 2.0 * FLAT)
+        .collect();
+    // Flat directions mix at random, so parameters are judged by their share in all of them.
+    let projection = eigen.eigenvectors.select_columns(&flat)
+        * eigen.eigenvectors.select_columns(&flat).transpose();
+    let mut left: Vec<usize> = (0..count).collect();
+    left.sort_by(|&a, &b| projection[(b, b)].total_cmp(&projection[(a, a)]));
+    let least_share = left
+        .first()
+        .map_or(0.0, |&first| 0.1 * projection[(first, first)]);
+    left.retain(|&i| projection[(i, i)] > least_share);
+    let mut problems = Vec::new();
+    while let Some(&first) = left.first() {
+        let together: Vec<usize> = left
+            .extract_if(.., |&mut other| {
+                projection[(first, other)].abs() > least_share
+            })
+            .collect();
+        let names: Vec<&str> = together
+            .iter()
+            .take(MOST_NAMED)
+            .map(|&i| model.parameters().name(objective.free[i].0))
+            .collect();
+        let fault = match names[..] {
+            [name] => format!("identify {name}: the likelihood has no minimum in it"),
+            _ => format!(
+                "tell apart {}: the likelihood has no minimum along a combination of them",
+                names.join(", ")
+            ),
+        };
+        problems.push(format!(
+            "The data cannot {fault}. {}",
+            remedy(model, objective.free[first].0)
+        ));
+    }
+    Err(problems)
 }
 
-/// The warning for a parameter whose standard error is so large that the data hardly identify it.
+/// Whether a parameter's standard error is so large that the data hardly identify it.
+pub(crate) fn is_vague(role: Role, se: f64) -> bool {
+    se > VAGUE_SE && role != Role::Covariate
+}
+
+/// The warning for a parameter that the data hardly identify.
 pub(crate) fn vague(model: &Model, position: usize, estimate: f64, se: f64) -> Option<String> {
     let names = model.parameters();
-    (se > VAGUE_SE && names.role(position) != Role::Covariate).then(|| {
+    is_vague(names.role(position), se).then(|| {
         format!(
             "The data hardly identify {} (estimate {estimate:.2}, standard error {se:.1}). {}",
             names.name(position),

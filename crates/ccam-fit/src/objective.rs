@@ -51,6 +51,26 @@ impl Objective {
         Ok(point)
     }
 
+    /// An evaluation with no Newton step left untaken, since differences would magnify it.
+    pub(crate) fn settle(
+        &mut self,
+        parameters: &[f64],
+        states: Vec<f64>,
+    ) -> std::result::Result<Point, NoMode> {
+        let states = self.evaluate(parameters, states, TIGHT)?.states;
+        self.evaluate(parameters, states, TIGHT)
+    }
+
+    /// A vector over all `count` parameters, from its free entries.
+    pub(crate) fn spread_out(&self, free: impl Iterator<Item = f64>, count: usize) -> Vec<f64> {
+        let mut all = vec![0.0; count];
+        self.free
+            .iter()
+            .zip(free)
+            .for_each(|(&(position, _), value)| all[position] = value);
+        all
+    }
+
     /// The curvature that its prior adds to a parameter.
     pub(crate) fn prior_precision(&self, position: usize) -> f64 {
         self.priors

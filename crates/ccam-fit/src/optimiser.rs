@@ -3,7 +3,7 @@
 use crate::curvature;
 use crate::objective::{Objective, TIGHT, moved};
 use argmin::core::{
-    Error, Executor, IterState, KV, Problem, Solver, State, TerminationReason, TerminationStatus,
+    Error, Executor, IterState, KV, Problem, Solver, TerminationReason, TerminationStatus,
 };
 use ccam_model::{NoMode, Point, Role, dot};
 use nalgebra::{DMatrix, DVector};
@@ -13,6 +13,10 @@ const MAX_MOVE: f64 = 1.0;
 const SUFFICIENT_DECREASE: f64 = 1e-4;
 /// A change in nll this small may be rounding, so the slope judges the step.
 const ROUNDING: f64 = 1e-8;
+/// A step that gains this much started far from the minimum.
+const FAR_GAIN: f64 = 3.0;
+/// The states are solved for to this many standard deviations for each unit of gradient.
+const LOOSENESS: f64 = 5e-4;
 const MAX_RETREATS: usize = 8;
 /// After this many trials in which a state ran away, the search is being drawn to that edge.
 const MAX_RUNAWAYS: usize = 3;
@@ -71,20 +75,7 @@ impl Solver<&mut Objective, Progress> for Bfgs<'_> {
             .problem
             .as_mut()
             .ok_or_else(|| Error::msg("the objective is missing"))?;
-        let refresh: u64 = std::env::var("REFRESH").map_or(0, |v| v.parse().unwrap());
-        if state.get_iter() <= refresh {
-            self.curvature = None;
-        }
         let stepped = self.step(objective);
-        if std::env::var("TRACE").is_ok() {
-            eprintln!(
-                "{} {} {:.2e} {:?}",
-                state.get_iter(),
-                self.descent.point.nll,
-                objective.max_gradient(&self.descent.point),
-                objective.laplace.work()
-            );
-        }
         let status = if objective.max_gradient(&self.descent.point) < self.goal {
             TerminationStatus::Terminated(TerminationReason::SolverConverged)
         } else if self.descent.runaways.len() >= MAX_RUNAWAYS
@@ -122,31 +113,32 @@ impl Bfgs<'_> {
             .zip(&newton)
             .filter(|((_, role), _)| *role != Role::Covariate);
         let longest = capped.map(|(_, step)| step.abs()).fold(0.0, f64::max);
-        let mut direction = vec![0.0; point.parameters.len()];
-        for (&(position, _), step) in objective.free.iter().zip(&newton) {
-            direction[position] = step * (MAX_MOVE / longest).min(1.0);
-        }
-        let Some(next) = self.search_line(objective, &direction) else {
+        let direction = objective.spread_out(
+            newton
+                .iter()
+                .map(|step| step * (MAX_MOVE / longest).min(1.0)),
+            point.parameters.len(),
+        );
+        let Some(next) = self.search_line(objective, &direction, &mut curvature) else {
             return false;
         };
-        let step = objective.free_part(&next.parameters)
-            - objective.free_part(&self.descent.point.parameters);
-        update(
-            &mut curvature,
-            &step,
-            objective.free_part(&next.gradient) - gradient,
-        );
-        (self.curvature, self.descent.point) = (Some(curvature), next);
+        // Far from the minimum the curvature changes too fast to learn, and a new guess is better.
+        self.curvature = (self.descent.point.nll - next.nll < FAR_GAIN).then_some(curvature);
+        self.descent.point = next;
         true
     }
 
-    fn search_line(&mut self, objective: &mut Objective, direction: &[f64]) -> Option<Point> {
+    fn search_line(
+        &mut self,
+        objective: &mut Objective,
+        direction: &[f64],
+        curvature: &mut DMatrix<f64>,
+    ) -> Option<Point> {
         let Descent { point, runaways } = &mut *self.descent;
         let slope = dot(&point.gradient, direction);
         // Each inner search starts from the last mode, moved as its derivative predicts.
         let drift = objective.laplace.response(direction).states;
-        let k: f64 = std::env::var("TOL").map_or(1e-4, |v| v.parse().unwrap());
-        let tolerance = (k * objective.max_gradient(point)).clamp(TIGHT, k * 10.0);
+        let tolerance = (LOOSENESS * objective.max_gradient(point)).clamp(TIGHT, 10.0 * LOOSENESS);
         let mut length = 1.0;
         for _ in 0..MAX_RETREATS {
             match objective.evaluate(
@@ -157,6 +149,15 @@ impl Bfgs<'_> {
                 Ok(trial) => {
                     let (change, end_slope) =
                         (trial.nll - point.nll, dot(&trial.gradient, direction));
+                    let secant = |of: fn(&Point) -> &[f64]| {
+                        objective.free_part(of(&trial)) - objective.free_part(of(point))
+                    };
+                    // A rejected trial tells as much about the curvature as an accepted one.
+                    update(
+                        curvature,
+                        &secant(|point| &point.parameters),
+                        secant(|point| &point.gradient),
+                    );
                     if change <= SUFFICIENT_DECREASE * length * slope
                         || (change < ROUNDING && end_slope.abs() < slope.abs())
                     {

@@ -3,7 +3,7 @@
 use crate::assemble::assemble;
 use crate::objective::Objective;
 use crate::optimiser::minimise;
-use crate::start::{Start, first_point, has_open_bounds};
+use crate::start::{Origin, Start, first_point, has_open_bounds};
 use crate::{Fit, Minimum, guess};
 use ccam_data::{Error, Result, Stock};
 use ccam_model::{Model, NoMode, Point, Work};
@@ -67,10 +67,7 @@ pub fn fit_counting_work(stock: &Stock, options: &FitOptions) -> Result<(Fit, Ve
     loop {
         add_vague_priors(&mut model, &unobserved);
         let objective = Objective::new(&model)?;
-        let searches: Vec<Search> = (0..starts)
-            .into_par_iter()
-            .map(|number| Search::run(&model, objective.clone(), options, number))
-            .collect();
+        let searches = search(&model, &objective, options, starts);
         unobserved = searches
             .iter()
             .flat_map(|search| search.runaways.iter().copied())
@@ -102,15 +99,51 @@ struct Search {
     work: Work,
 }
 
+/// Half the starts come from the data, and the rest from near the best point that those reach.
+fn search(
+    model: &Model,
+    objective: &Objective,
+    options: &FitOptions,
+    starts: usize,
+) -> Vec<Search> {
+    let run = |number, origin| Search::run(model, objective.clone(), origin, options.seed, number);
+    let first_round = starts.div_ceil(2);
+    let origin = |number| {
+        options
+            .start
+            .as_ref()
+            .filter(|_| number == 0)
+            .map_or(Origin::Data, Origin::Given)
+    };
+    let first: Vec<Search> = (0..first_round)
+        .into_par_iter()
+        .with_max_len(1)
+        .map(|number| run(number, origin(number)))
+        .collect();
+    let flat = first
+        .iter()
+        .filter(|search| search.is_flat)
+        .filter_map(|search| search.end.as_ref().ok());
+    let origin = flat
+        .min_by(|a, b| a.nll.total_cmp(&b.nll))
+        .map_or(Origin::Data, Origin::Near);
+    let second: Vec<Search> = (first_round..starts)
+        .into_par_iter()
+        .with_max_len(1)
+        .map(|number| run(number, origin))
+        .collect();
+    first.into_iter().chain(second).collect()
+}
+
 impl Search {
-    fn run(model: &Model, mut objective: Objective, options: &FitOptions, number: usize) -> Self {
-        let first = first_point(
-            model,
-            &mut objective,
-            options.start.as_ref(),
-            options.seed,
-            number,
-        );
+    fn run(
+        model: &Model,
+        mut objective: Objective,
+        origin: Origin,
+        seed: u64,
+        number: usize,
+    ) -> Self {
+        let first = first_point(model, &mut objective, origin, seed, number);
         let (end, runaways) =
             match first.map(|point| minimise(&mut objective, point, GRADIENT_GOAL)) {
                 Ok(descent) => (Ok(descent.point), descent.runaways),

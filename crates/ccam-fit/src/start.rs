@@ -1,15 +1,19 @@
 //! Where each search begins.
 
 use crate::objective::{Objective, TIGHT};
-use crate::optimiser::minimise;
+use crate::simulate::stream;
 use crate::{Fit, guess};
 use ccam_data::YearAge;
 use ccam_data::stock::TotalCatch;
 use ccam_model::{Model, NoMode, Point, Role};
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
+use rand::RngExt;
 use rand_distr::StandardNormal;
 use std::collections::BTreeMap;
+
+/// The SD by which starts from the data scatter, in each log or logit parameter and in log F.
+const SCATTER_SD: f64 = 0.5;
+/// The same for starts near a minimum.
+const HOP_SD: f64 = 0.3;
 
 /// Parameters and states to start a fit from, such as those of an earlier fit.
 ///
@@ -105,25 +109,33 @@ pub(crate) fn has_open_bounds(model: &Model) -> bool {
         .any(is_open)
 }
 
+/// What a search starts from.
+#[derive(Clone, Copy)]
+pub(crate) enum Origin<'a> {
+    /// The data and the stock's initial values.
+    Data,
+    /// Given values, or the data if the model cannot be evaluated at those.
+    Given(&'a Start),
+    /// The neighbourhood of a minimum, where others often lie.
+    Near(&'a Point),
+}
+
 /// The first evaluation of the start numbered `number`. Start 0 is not random.
 pub(crate) fn first_point(
     model: &Model,
     objective: &mut Objective,
-    given: Option<&Start>,
+    origin: Origin,
     seed: u64,
     number: usize,
 ) -> Result<Point, NoMode> {
-    if let Some((parameters, states)) = given
-        .filter(|_| number == 0)
-        .and_then(|start| start.values(model))
+    if let Origin::Given(start) = origin
+        && let Some((parameters, states)) = start.values(model)
         && let Ok(point) = objective.evaluate(&parameters, states, TIGHT)
     {
         return Ok(point);
     }
-    let env =
-        |name: &str, default: f64| std::env::var(name).map_or(default, |v| v.parse().unwrap());
-    let mut rng = ChaCha8Rng::seed_from_u64(seed);
-    rng.set_stream(number as u64);
+    let stock = model.stock();
+    let mut rng = stream(seed, number as u64);
     let mut jitter = |sd: f64| {
         if number == 0 {
             0.0
@@ -131,32 +143,32 @@ pub(crate) fn first_point(
             sd * rng.sample::<f64, _>(StandardNormal)
         }
     };
-    let (mut parameters, mut states) =
-        guess::parameters_and_states(model, guess::USUAL_F * jitter(env("JF", 0.6)).exp());
-    let stock = model.stock();
-    for (value, (name, role)) in parameters.iter_mut().zip(model.parameters().iter()) {
-        let spread = match role {
-            Role::Covariate | Role::Power | Role::CatchScale => 0.0,
-            _ => env("JP", 0.4),
-        };
-        *value = stock
-            .fixed
-            .get(name)
-            .copied()
-            .unwrap_or_else(|| stock.initial.get(name).unwrap_or(value) + jitter(spread));
+    let (mut parameters, mut states, spread) = if let Origin::Near(point) = origin {
+        (point.parameters.clone(), point.states.clone(), HOP_SD)
+    } else {
+        let (mut parameters, states) =
+            guess::parameters_and_states(model, guess::USUAL_F * jitter(SCATTER_SD).exp());
+        for (value, (name, _)) in parameters.iter_mut().zip(model.parameters().iter()) {
+            *value = *stock
+                .fixed
+                .get(name)
+                .or(stock.initial.get(name))
+                .unwrap_or(value);
+        }
+        (parameters, states, SCATTER_SD)
+    };
+    for &(position, role) in &objective.free {
+        // These three multiply or shift other things, so that a usual jitter would be a wild one.
+        if !matches!(role, Role::Covariate | Role::Power | Role::CatchScale) {
+            parameters[position] += jitter(spread);
+        }
     }
     if has_open_bounds(model) {
-        // Between its bounds a catch pulls on nothing, so the states first settle at their middle.
+        // Between its bounds a catch pulls on nothing, so the states first settle about their middle.
         objective.laplace.set_dial(0.0);
         let settled = objective.laplace.find_mode(&parameters, &mut states, 0.1);
-        if env("WARM", 0.0) > 0.0
-            && let Ok(point) = objective.evaluate(&parameters, states.clone(), 1e-3)
-        {
-            let point = minimise(objective, point, env("WARM", 0.0)).point;
-            (parameters, states) = (point.parameters, point.states);
-        }
         objective.laplace.set_dial(1.0);
         settled?;
     }
-    objective.evaluate(&parameters, states, TIGHT)
+    objective.evaluate(&parameters, states, 1e-4)
 }

@@ -3,6 +3,7 @@
 //! With V the covariance of the parameters and D the derivative of the mode in them,
 //! `Var(h) = h_u H^-1 h_u' + (h_theta + h_u D) V (h_theta + h_u D)'`.
 
+use crate::identify::is_vague;
 use crate::objective::{Objective, TIGHT};
 use crate::search::add_vague_priors;
 use crate::start::interleave;
@@ -210,6 +211,9 @@ impl<'a> Uncertainty<'a> {
     }
 
     /// The covariance of the last year's log N, then its log F states, then every parameter.
+    ///
+    /// Parameters that the data hardly identify are held at their estimates, vaguest first: they
+    /// lie at a boundary, where a normal draw would be absurd.
     pub fn last_year_covariance(&self) -> DMatrix<f64> {
         let (block, count) = (self.model.block(), self.fit.parameters.len());
         let first = (self.fit.stock.years - 1) * block;
@@ -222,7 +226,7 @@ impl<'a> Uncertainty<'a> {
             )
         };
         let totals = DMatrix::from_columns(&(0..block + count).map(total).collect::<Vec<_>>());
-        let through_parameters = totals.transpose() * &self.propagation.covariance * totals;
+        let through_parameters = totals.transpose() * self.identified_covariance() * totals;
         DMatrix::from_fn(block + count, block + count, |i, j| {
             through_parameters[(i.max(j), i.min(j))]
                 + if i.max(j) < block {
@@ -231,6 +235,26 @@ impl<'a> Uncertainty<'a> {
                     0.0
                 }
         })
+    }
+
+    fn identified_covariance(&self) -> DMatrix<f64> {
+        let mut covariance = self.propagation.covariance.clone();
+        let variance = |covariance: &DMatrix<f64>, i: usize| covariance[(i, i)];
+        while let Some(vaguest) = (0..covariance.nrows())
+            .filter(|&i| {
+                is_vague(
+                    self.model.parameters().role(i),
+                    variance(&covariance, i).sqrt(),
+                )
+            })
+            .max_by(|&a, &b| variance(&covariance, a).total_cmp(&variance(&covariance, b)))
+        {
+            let column = covariance.column(vaguest).into_owned();
+            covariance.ger(-1.0 / column[vaguest], &column, &column, 1.0);
+            covariance.fill_row(vaguest, 0.0);
+            covariance.fill_column(vaguest, 0.0);
+        }
+        covariance
     }
 }
 

@@ -92,14 +92,12 @@ mod tests {
 
     /// Each of the three derivatives must match differences of the order below it.
     fn check_orders<C: Curve>(x: f64, shape: f64) {
-        let step = 1e-4;
-        let (below, at, above) = (
-            orders::<C>(x - step, shape),
-            orders::<C>(x, shape),
-            orders::<C>(x + step, shape),
-        );
+        let (step, at) = (2e-3, orders::<C>(x, shape));
         for order in 0..3 {
-            let difference = (above[order] - below[order]) / (2.0 * step);
+            let central = |h: f64| {
+                (orders::<C>(x + h, shape)[order] - orders::<C>(x - h, shape)[order]) / (2.0 * h)
+            };
+            let difference = (4.0 * central(step) - central(2.0 * step)) / 3.0;
             assert_relative_eq!(
                 at[order + 1],
                 difference,

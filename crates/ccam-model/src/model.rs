@@ -74,7 +74,7 @@ impl<'a> Model<'a> {
         self.f_states[fleet]
     }
 
-    /// Compiles the Laplace approximation. Its dial narrows the catch bounds to their middle at 0.
+    /// Compiles the Laplace approximation. With its dial at 0, a censored catch is lognormal.
     pub fn laplace(&self) -> Laplace {
         let (graph, nll) =
             self.graph(|year| vec![year.terms().iter().map(|term| term.nll(&year.years)).sum()]);

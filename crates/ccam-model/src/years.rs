@@ -18,8 +18,8 @@ pub(crate) trait Years {
     /// The state at a position, or zero.
     fn state(&self, position: impl Fn(usize) -> Option<usize>) -> Self::Value;
 
-    /// The share of their width that catch bounds have: 1, or less while a fit warms up.
-    fn bound_width_share(&self) -> Self::Value;
+    /// One for the model proper, and zero while a cold start warms up.
+    fn dial(&self) -> Self::Value;
 
     /// One in the years where a condition holds, otherwise zero.
     fn when(&self, holds: impl Fn(usize) -> bool) -> Self::Value {
@@ -64,7 +64,7 @@ impl<'g> Years for AllYears<'g> {
         self.input(Stage::States, position)
     }
 
-    fn bound_width_share(&self) -> Expr<'g> {
+    fn dial(&self) -> Expr<'g> {
         self.parameter(|_| Some(self.dial))
     }
 }
@@ -90,7 +90,7 @@ impl Years for OneYear<'_> {
         position(self.year).map_or(0.0, |position| self.states[position])
     }
 
-    fn bound_width_share(&self) -> f64 {
+    fn dial(&self) -> f64 {
         1.0
     }
 }

@@ -62,7 +62,10 @@ impl Pending {
 ///
 /// Each curve and each product of two varying nodes adds an outer product of gradients. A gradient
 /// is kept as a scale times a shared direction, so that a chain of curves costs one outer product.
-pub(super) fn hessian(graph: &mut Graph, adjoints: &[Id]) -> Vec<((Id, Id), Id)> {
+///
+/// A node whose adjoint varies lies inside a residual. Its part is multiplied by `exactness`, so
+/// that 1 gives the Hessian, and 0 the Gauss-Newton matrix, which is never indefinite.
+pub(super) fn hessian(graph: &mut Graph, adjoints: &[Id], exactness: Id) -> Vec<((Id, Id), Id)> {
     let mut gradients = Gradients {
         graph,
         known: vec![None; adjoints.len()],
@@ -73,8 +76,9 @@ pub(super) fn hessian(graph: &mut Graph, adjoints: &[Id]) -> Vec<((Id, Id), Id)>
         graph, directions, ..
     } = gradients;
     let mut entries: BTreeMap<(Id, Id), Vec<(Id, Id)>> = BTreeMap::new();
-    for ((first, second), pairs) in weights {
-        let weight = graph.sum(&pairs);
+    for ((first, second), [mut outer, inner]) in weights {
+        outer.push((graph.sum(&inner), exactness));
+        let weight = graph.sum(&outer);
         let (mut short, mut long) = (&directions[first], &directions[second]);
         if short.len() > long.len() {
             (short, long) = (long, short);
@@ -113,26 +117,25 @@ impl Gradients<'_> {
         self.graph.stage(id) == Stage::States
     }
 
-    /// For each pair of directions, the products that sum to the weight of their outer product.
+    /// For each pair of directions, the products that sum to the weight of their outer product:
+    /// those of outermost nodes, and those of nodes inside residuals.
     fn outer_product_weights(
         &mut self,
         adjoints: &[Id],
-    ) -> BTreeMap<(usize, usize), Vec<(Id, Id)>> {
-        let mut weights: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    ) -> BTreeMap<(usize, usize), [Vec<(Id, Id)>; 2]> {
+        let mut weights: BTreeMap<_, [Vec<_>; 2]> = BTreeMap::new();
         for (id, &adjoint) in (0..).zip(adjoints) {
             if adjoint == ZERO || !self.varies(id) {
                 continue;
             }
+            let inside = usize::from(self.varies(adjoint));
             if let Node::Curve { x, .. } = self.graph.nodes[id as usize] {
                 let Gradient { scale, direction } = self.of(x);
                 let pair = (
                     self.graph.product(adjoint, id + 2),
                     self.graph.product(scale, scale),
                 );
-                weights
-                    .entry((direction, direction))
-                    .or_default()
-                    .push(pair);
+                weights.entry((direction, direction)).or_default()[inside].push(pair);
             }
             for (a, b) in self.graph.products(id).to_vec() {
                 if self.varies(a) && self.varies(b) {
@@ -145,7 +148,7 @@ impl Gradients<'_> {
                         self.graph.product(a.scale, b.scale),
                     );
                     let key = (a.direction.max(b.direction), a.direction.min(b.direction));
-                    weights.entry(key).or_default().push(pair);
+                    weights.entry(key).or_default()[inside].push(pair);
                 }
             }
         }

@@ -12,7 +12,7 @@ use super::schedule::{Output, schedule};
 /// | Stage | Reads | Writes |
 /// |---|---|---|
 /// | `States` | u | df/du, and f |
-/// | `Hessian` | | H, into the band |
+/// | `Hessian` | 1, or 0 for Gauss-Newton | H, into the band |
 /// | `Trace` | W, the band of H's inverse | both gradients of f + sum(W H) / 2 |
 /// | `StateDirection` | v | the gradient in theta of v df/du |
 /// | `ParameterDirection` | d | both gradients of d df/dtheta |
@@ -35,9 +35,10 @@ impl Joint {
         let state_inputs = graph.inputs(Stage::States);
         let parameter_inputs = graph.inputs(Stage::Parameters);
         let gradient = adjoints(graph, &[(nll, ONE)], Stage::Parameters);
+        let exactness = graph.input(Stage::Hessian, vec![0; graph.years].into());
         let positions_of =
             |id: Id| &state_inputs[state_inputs.partition_point(|input| input.0 < id)].1;
-        let entries: Vec<_> = hessian(graph, &gradient)
+        let entries: Vec<_> = hessian(graph, &gradient, exactness)
             .into_iter()
             .map(|((i, j), node)| Entry {
                 rows: positions_of(i),

@@ -25,6 +25,8 @@ const SETTLED_MOVE: f64 = 1e-2;
 const RUNAWAY_DISTANCE: f64 = 25.0;
 /// Below this predicted gain, rounding in f would decide the line search, so the step is taken.
 const ROUNDING_GAIN: f64 = 1e-8;
+/// Until the predicted gain is this small, Gauss-Newton steps do as well and never fail.
+const NEAR_GAIN: f64 = 1.0;
 const SUFFICIENT_DECREASE: f64 = 1e-4;
 
 /// Why the states have no mode at some parameters.
@@ -190,7 +192,7 @@ impl Laplace {
         })
     }
 
-    /// Moves `states` to the mode by damped Newton steps, and gives f and twice the gain still due.
+    /// Moves `states` to the mode by Newton steps with a line search, and gives f and twice the gain still due.
     pub fn find_mode(
         &mut self,
         parameters: &[f64],
@@ -206,9 +208,10 @@ impl Laplace {
         self.trial.copy_from_slice(states);
         let mut value = self.value_at_trial().ok_or(NoMode::NotFinite)?;
         let origin = states.clone();
-        let mut ridge = 0.0;
+        let mut last_gain = 0.0;
         for _ in 0..MAX_NEWTON_STEPS {
-            ridge = self.factor_hessian(ridge)?;
+            let is_near = last_gain < NEAR_GAIN;
+            let is_exact = self.factor_hessian(is_near)?;
             let padded = self.newton_step.len();
             self.newton_step.copy_from_slice(&self.results[..padded]);
             band::solve(&self.joint.band, &self.factor, &mut self.newton_step);
@@ -220,8 +223,9 @@ impl Laplace {
                     longest
                 }
             });
-            if gain <= tolerance * tolerance && longest < SETTLED_MOVE {
-                return if ridge == 0.0 {
+            last_gain = gain;
+            if gain <= tolerance * tolerance && longest < SETTLED_MOVE && is_near {
+                return if is_exact {
                     Ok((value, gain))
                 } else {
                     Err(NoMode::Stalled)
@@ -257,24 +261,24 @@ impl Laplace {
             .filter(|value| value.is_finite())
     }
 
-    /// Factors the Hessian, adding a ridge if it is indefinite, and gives the ridge.
-    fn factor_hessian(&mut self, last_ridge: f64) -> Result<f64, NoMode> {
-        let entries = self.hessian.as_flattened_mut().as_flattened_mut();
-        entries.fill(0.0);
-        self.joint
-            .program
-            .run(Stage::Hessian, &mut self.memory, &[], entries);
-        let first_ridge = if last_ridge > 0.0 {
-            (last_ridge / 8.0).max(1e-6)
-        } else {
-            0.25
-        };
-        let ridges = std::iter::successors(Some(first_ridge), |ridge| Some(ridge * 4.0)).take(30);
-        let found = std::iter::once(0.0).chain(ridges).find(|&ridge| {
+    /// Factors the Hessian if `exact` and it is positive definite, and says whether it did.
+    /// Otherwise factors the Gauss-Newton matrix, with a ridge if that is singular.
+    fn factor_hessian(&mut self, exact: bool) -> Result<bool, NoMode> {
+        for (exactness, ridge) in [(1.0, 0.0), (0.0, 1e-6), (0.0, 1e-2), (0.0, 1e2)]
+            .into_iter()
+            .skip(usize::from(!exact))
+        {
+            let entries = self.hessian.as_flattened_mut().as_flattened_mut();
+            entries.fill(0.0);
+            self.joint
+                .program
+                .run(Stage::Hessian, &mut self.memory, &[exactness], entries);
             self.work.factorisations += 1;
-            band::factor(&self.joint.band, &self.hessian, ridge, &mut self.factor)
-        });
-        found.ok_or(NoMode::NotFinite)
+            if band::factor(&self.joint.band, &self.hessian, ridge, &mut self.factor) {
+                return Ok(exactness == 1.0);
+            }
+        }
+        Err(NoMode::NotFinite)
     }
 
     /// Backtracks along the Newton step until f falls, leaves that point as the trial, and gives f.

@@ -30,7 +30,7 @@ impl<T: Number> Term<T> {
             Density::Censored { half_width } => self
                 .members
                 .iter()
-                .map(|member| censored(member, *half_width, years.bound_width_share()))
+                .map(|member| censored(member, *half_width, years.dial()))
                 .sum(),
         }
     }
@@ -41,9 +41,11 @@ fn normal<T: Number>(member: &Member<T>) -> T {
     residual * residual * (inverse_sd * inverse_sd * (member.present * 0.5)) + member.normalising()
 }
 
-fn censored<T: Number>(member: &Member<T>, half_width: T, width_share: T) -> T {
-    let cost =
-        (member.residual() * member.inverse_sd()).shaped::<Censored>(half_width * width_share);
+fn censored<T: Number>(member: &Member<T>, half_width: T, dial: T) -> T {
+    // With the dial at 0 this is the normal with the same variance, which is smooth and convex.
+    let softened = ((half_width * half_width * (1.0 / 3.0) + 1.0).ln() * -0.5).exp();
+    let sharpness = member.inverse_sd() * (dial + softened * (T::from(1.0) - dial));
+    let cost = (member.residual() * sharpness).shaped::<Censored>(half_width * dial);
     // A known catch has a density, which is per edge width; a censored one has a probability.
     member.present * (cost + half_width.through::<IsZero>() * member.log_sd)
 }
