@@ -1,54 +1,163 @@
 //! The error that every crate reports for bad input or a file fault.
 
+use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
+use std::fmt::{self, Display};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// A result whose error is bad input or a file fault.
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// What is wrong, where, and what to do about it.
-#[derive(Debug, Clone, thiserror::Error, miette::Diagnostic)]
-#[error("{}{message}", self.prefix())]
-pub struct Error {
+/// What is wrong, where, and what to do about it. It may carry further faults of the same run.
+///
+/// `Display` gives the first fault on one line; [`Error::plain`] gives everything.
+#[derive(Debug, Clone)]
+pub struct Error(Box<Fault>);
+
+#[derive(Debug, Clone, Default)]
+struct Fault {
     message: String,
     file: Option<PathBuf>,
     place: Option<String>,
-    #[help]
     help: Option<String>,
+    snippet: Option<(NamedSource<Arc<str>>, Range<usize>)>,
+    others: Vec<Error>,
 }
 
 impl Error {
     /// An error that says what is wrong.
     pub fn new(message: impl Into<String>) -> Self {
-        Self {
+        Self(Box::new(Fault {
             message: message.into(),
-            file: None,
-            place: None,
-            help: None,
-        }
+            ..Fault::default()
+        }))
     }
 
     /// Names the file at fault, unless one is named already.
     pub fn in_file(mut self, file: impl AsRef<Path>) -> Self {
-        self.file.get_or_insert_with(|| file.as_ref().to_owned());
+        self.0.file.get_or_insert_with(|| file.as_ref().to_owned());
         self
     }
 
     /// Names the place in the file: a line, a cell or a setting.
     pub fn at(mut self, place: impl Into<String>) -> Self {
-        self.place = Some(place.into());
+        self.0.place = Some(place.into());
         self
     }
 
     /// Gives the remedy.
     pub fn remedy(mut self, help: impl Into<String>) -> Self {
-        self.help = Some(help.into());
+        self.0.help = Some(help.into());
         self
     }
 
-    fn prefix(&self) -> String {
-        let file = self.file.iter().map(|file| file.display().to_string());
-        file.chain(self.place.clone())
-            .map(|part| part + ": ")
-            .collect()
+    /// Puts the circumstance before the message, as in "operating model low_m: ...".
+    pub fn context(mut self, circumstance: impl Display) -> Self {
+        self.0.message = format!("{circumstance}: {}", self.0.message);
+        self
+    }
+
+    /// Every fault with its remedy, as plain text.
+    pub fn plain(&self) -> String {
+        let describe = |error: &Error| match &error.0.help {
+            Some(help) => format!("{error}\n  help: {help}"),
+            None => error.to_string(),
+        };
+        let all = std::iter::once(self).chain(&self.0.others);
+        all.map(describe).collect::<Vec<_>>().join("\n")
+    }
+
+    /// Shows the bytes `span` of a text under the message.
+    pub(crate) fn snippet(mut self, file: &Path, text: &Arc<str>, span: Range<usize>) -> Self {
+        let source = NamedSource::new(file.display().to_string(), Arc::clone(text));
+        self.0.snippet = Some((source, span));
+        self
+    }
+
+    pub(crate) fn names_a_file(&self) -> bool {
+        self.0.file.is_some()
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(file) = &self.0.file {
+            write!(out, "{}: ", file.display())?;
+        }
+        if let Some(place) = &self.0.place {
+            write!(out, "{place}: ")?;
+        }
+        out.write_str(&self.0.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl Diagnostic for Error {
+    fn help<'a>(&'a self) -> Option<Box<dyn Display + 'a>> {
+        Some(Box::new(self.0.help.as_ref()?))
+    }
+
+    fn source_code(&self) -> Option<&dyn SourceCode> {
+        Some(&self.0.snippet.as_ref()?.0)
+    }
+
+    fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
+        let span = self.0.snippet.as_ref()?.1.clone();
+        Some(Box::new(std::iter::once(LabeledSpan::underline(span))))
+    }
+
+    fn related<'a>(&'a self) -> Option<Box<dyn Iterator<Item = &'a dyn Diagnostic> + 'a>> {
+        let others = self.0.others.iter();
+        Some(Box::new(others.map(|other| other as &dyn Diagnostic)))
+    }
+}
+
+/// Gathers faults, so that one run reports them all.
+#[derive(Debug, Default)]
+pub struct Faults {
+    shown: Vec<Error>,
+    hidden: usize,
+}
+
+impl Faults {
+    const MOST_SHOWN: usize = 40;
+
+    /// Records a fault, unless the same one is recorded already.
+    pub fn push(&mut self, mut error: Error) {
+        let others = std::mem::take(&mut error.0.others);
+        for error in std::iter::once(error).chain(others) {
+            let key = |e: &Error| (e.0.file.clone(), e.0.place.clone(), e.0.message.clone());
+            if self.shown.len() == Self::MOST_SHOWN {
+                self.hidden += 1;
+            } else if self.shown.iter().all(|seen| key(seen) != key(&error)) {
+                self.shown.push(error);
+            }
+        }
+    }
+
+    /// The value of a result, or `None` once its fault is recorded.
+    pub fn keep<T>(&mut self, result: Result<T>) -> Option<T> {
+        result.map_err(|error| self.push(error)).ok()
+    }
+
+    /// Whether no fault is recorded.
+    pub fn is_empty(&self) -> bool {
+        self.shown.is_empty()
+    }
+
+    /// Hands over the faults recorded so far as one error, if there are any.
+    pub fn finish(&mut self) -> Result<()> {
+        let Self { mut shown, hidden } = std::mem::take(self);
+        if shown.is_empty() {
+            return Ok(());
+        }
+        if hidden > 0 {
+            shown.push(Error::new(format!("and {hidden} more faults")));
+        }
+        let mut first = shown.remove(0);
+        first.0.others = shown;
+        Err(first)
     }
 }

@@ -1,9 +1,23 @@
 //! Files and settings in, a validated [`Stock`] out.
 
 mod error;
+mod files;
+pub mod limits;
+mod lowestoft;
+mod settings;
+mod source;
+mod spline;
 pub mod stock;
+mod table;
+mod text;
+pub mod words;
 mod year_age;
 
-pub use error::{Error, Result};
+pub use error::{Error, Faults, Result};
+pub use files::{Files, read_file};
+pub use settings::{ReadOptions, Settings};
+pub use source::{TableSource, YearTable};
+pub use spline::smoothing_spline;
 pub use stock::Stock;
+pub use table::{Decimal, Pick, Table, TableOptions};
 pub use year_age::YearAge;

@@ -1,0 +1,14 @@
+//! The largest inputs that are read. Each is well above real use.
+
+/// Years in a table or a stock.
+pub const YEARS: usize = 2000;
+/// Ages in a table or a stock, and the oldest age.
+pub const AGES: usize = 200;
+/// Bytes in a data file, and in a workbook once unpacked.
+pub const FILE_BYTES: u64 = 200_000_000;
+/// Bytes in a settings file.
+pub const SETTINGS_BYTES: u64 = 5_000_000;
+/// Cells in a table.
+pub const CELLS: usize = 40_000_000;
+/// The latest calendar year.
+pub const LAST_YEAR: i32 = 9999;

@@ -1,0 +1,261 @@
+//! A table source once its files are read, ready to be laid on a model's years and ages.
+
+use super::{Cells, Columns, Numbers, Shape};
+use crate::{Error, Faults, Result, Settings, YearAge, words};
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
+
+/// Values by calendar year, and perhaps by age, that know their places in their files.
+///
+/// A value is the sum of the parts that count in its year. It is missing if one of them is.
+#[derive(Debug, Clone)]
+pub struct YearTable<'a> {
+    pub(super) settings: &'a Settings,
+    pub(super) key: String,
+    pub(super) shape: Shape,
+    pub(super) parts: Vec<Part>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Part {
+    pub(super) values: Values,
+    pub(super) times: f64,
+    pub(super) years: RangeInclusive<i32>,
+    pub(super) limits: (f64, f64),
+}
+
+#[derive(Debug, Clone)]
+pub(super) enum Values {
+    File(Cells),
+    Given(Numbers),
+    /// A value for each year that is asked for, once they are supplied.
+    Derived(Option<Vec<f64>>),
+}
+
+impl YearTable<'_> {
+    /// The first and last year that the files cover, or `None` if the values hold for any year.
+    pub fn years(&self) -> Option<RangeInclusive<i32>> {
+        let dated = || {
+            self.files()
+                .filter_map(|(part, cells)| Some((part, cells.years.as_ref()?)))
+        };
+        let covered = |year: &i32| {
+            dated().all(|(part, years)| {
+                !part.years.contains(year)
+                    || (years.first() <= Some(year) && Some(year) <= years.last())
+            })
+        };
+        let listed =
+            dated().flat_map(|(part, years)| years.iter().filter(|year| part.years.contains(year)));
+        let years: BTreeSet<i32> = listed.copied().filter(covered).collect();
+        Some(*years.first()?..=*years.last()?)
+    }
+
+    /// The first and last age of the files, or `None` if the values hold for any age.
+    pub fn ages(&self) -> Option<RangeInclusive<usize>> {
+        let ages = self.files().flat_map(|(_, cells)| match &cells.columns {
+            Columns::Ages(ages) => ages.as_slice(),
+            _ => &[],
+        });
+        let ages: BTreeSet<usize> = ages.copied().collect();
+        Some(*ages.first()?..=*ages.last()?)
+    }
+
+    /// The time of year that a Lowestoft survey file gives.
+    pub fn timing(&self) -> Option<f64> {
+        self.files().find_map(|(_, cells)| cells.timing)
+    }
+
+    /// The values on these years and ages, with NaN where there is none.
+    pub fn on(&self, years: RangeInclusive<i32>, ages: RangeInclusive<usize>) -> Result<YearAge> {
+        let (rows, columns) = (years.clone().count(), ages.clone().count());
+        let (wanted, noun) = if self.shape == Shape::Series {
+            (rows, "year")
+        } else {
+            (columns, "age")
+        };
+        for part in &self.parts {
+            let fault = match &part.values {
+                Values::Given(Numbers::Each(list)) if list.len() != wanted => {
+                    format!(
+                        "expected {}, one for each {noun}, found {}",
+                        words::count(wanted, "value"),
+                        list.len()
+                    )
+                }
+                Values::Derived(None) => "`from` applies only to total catch".to_owned(),
+                _ => continue,
+            };
+            return Err(self.settings.error(&self.key, fault));
+        }
+        let table = YearAge::from_fn(rows, columns, |row, column| {
+            let (year, age) = (years.start() + row as i32, ages.start() + column);
+            let counted = self.parts.iter().filter(|part| part.years.contains(&year));
+            let values = counted.map(|part| {
+                let value = match &part.values {
+                    Values::File(cells) => cells.value(year, age),
+                    Values::Given(Numbers::One(value)) => *value,
+                    Values::Given(Numbers::Each(list)) => {
+                        list[if self.shape == Shape::Series {
+                            row
+                        } else {
+                            column
+                        }]
+                    }
+                    Values::Derived(values) => {
+                        values.as_ref().map_or(f64::NAN, |values| values[row])
+                    }
+                };
+                (value * part.times).clamp(part.limits.0, part.limits.1)
+            });
+            values.reduce(|sum, value| sum + value).unwrap_or(f64::NAN)
+        });
+        match table.values().iter().any(|value| value.is_infinite()) {
+            true => Err(self
+                .settings
+                .error(&self.key, "the values are too large to hold")
+                .remedy("Use a larger unit.")),
+            false => Ok(table),
+        }
+    }
+
+    /// The values on these years and ages, all of which must be there.
+    pub fn complete_on(
+        &self,
+        years: RangeInclusive<i32>,
+        ages: RangeInclusive<usize>,
+    ) -> Result<YearAge> {
+        let table = self.on(years.clone(), ages.clone())?;
+        let cells = years.flat_map(|year| ages.clone().map(move |age| (year, age)));
+        let gaps = cells
+            .zip(table.values())
+            .filter(|(_, value)| value.is_nan());
+        self.refuse_gaps(gaps.map(|(cell, _)| cell)).map(|()| table)
+    }
+
+    /// A series on these years, with `None` where there is no value.
+    pub fn series_on(&self, years: RangeInclusive<i32>) -> Result<Vec<Option<f64>>> {
+        let table = self.on(years, 0..=0)?;
+        Ok(table
+            .values()
+            .iter()
+            .map(|value| (!value.is_nan()).then_some(*value))
+            .collect())
+    }
+
+    /// An error about the value of a year and age (any age, for a series) that points at its cell.
+    pub fn error(&self, year: i32, age: usize, message: impl AsRef<str>) -> Error {
+        let by_age = self.shape == Shape::AtAge;
+        let cell = if by_age {
+            format!("{year}, age {age}")
+        } else {
+            year.to_string()
+        };
+        let message = message.as_ref();
+        let counted = || self.files().filter(|(part, _)| part.years.contains(&year));
+        let at_fault = counted()
+            .find(|(_, cells)| cells.value(year, age).is_nan() || cells.value(year, age) < 0.0);
+        match at_fault.or(counted().next()) {
+            Some((_, cells)) => {
+                cells.error(year, age, format!("{} in {cell}: {message}", self.key))
+            }
+            None => self
+                .settings
+                .error(&self.key, format!("in {cell}: {message}")),
+        }
+    }
+
+    /// Refuses the missing values at these years and ages. Whole years and ages are named once.
+    pub(crate) fn refuse_gaps(&self, gaps: impl Iterator<Item = (i32, usize)>) -> Result<()> {
+        let mut absent = vec![(BTreeSet::new(), BTreeSet::new()); self.parts.len()];
+        let (mut uncovered, mut empty) = (BTreeSet::new(), Vec::new());
+        for (year, age) in gaps {
+            let lacking = self.files().zip(&mut absent).find(|((part, cells), _)| {
+                part.years.contains(&year) && cells.value(year, age).is_nan()
+            });
+            match lacking {
+                Some(((_, cells), (years, _))) if cells.row_of(year).is_none() => {
+                    drop(years.insert(year.into()))
+                }
+                Some(((_, cells), (_, ages))) if cells.column_of(age).is_none() => {
+                    drop(ages.insert(age as i64))
+                }
+                Some(_) => empty.push((year, age)),
+                None => drop(uncovered.insert(year.into())),
+            }
+        }
+        let mut faults = Faults::default();
+        for ((_, cells), (years, ages)) in self.files().zip(absent) {
+            for (noun, lacking, settings) in [
+                ("year", years, "`first_year` and `last_year`"),
+                ("age", ages, "`ages`"),
+            ] {
+                if !lacking.is_empty() {
+                    let noun = if lacking.len() > 1 {
+                        format!("{noun}s")
+                    } else {
+                        noun.to_owned()
+                    };
+                    let message = format!(
+                        "{} lacks {noun} {}, which the model needs",
+                        self.key,
+                        words::runs(lacking)
+                    );
+                    faults.push(cells.origin.error(message).remedy(format!(
+                        "Add to the table, or narrow the model with {settings}."
+                    )));
+                }
+            }
+        }
+        if !uncovered.is_empty() {
+            faults.push(self.settings.error(
+                &self.key,
+                format!("there is no value for {}", words::runs(uncovered)),
+            ));
+        }
+        faults.keep(self.refuse_cells(&empty, |_, _| {
+            "the value is missing, and the model needs it".to_owned()
+        }));
+        faults.finish()
+    }
+
+    /// Refuses these cells: the first few one by one, and the rest by their number.
+    pub(crate) fn refuse_cells(
+        &self,
+        cells: &[(i32, usize)],
+        fault: impl Fn(i32, usize) -> String,
+    ) -> Result<()> {
+        let shown = if self.files().next().is_some() { 4 } else { 1 };
+        let mut faults = Faults::default();
+        for (position, &(year, age)) in cells.iter().take(shown).enumerate() {
+            let more = match cells.len() - position - 1 {
+                more if more > 0 && position + 1 == shown && shown > 1 => {
+                    format!(" (and likewise {more} more)")
+                }
+                _ => String::new(),
+            };
+            faults.push(self.error(year, age, fault(year, age) + &more));
+        }
+        faults.finish()
+    }
+
+    /// Gives the values of `from`, one for each year that will be asked for.
+    pub(crate) fn supply(&mut self, values: &[f64]) {
+        for part in &mut self.parts {
+            if let Values::Derived(slot) = &mut part.values {
+                *slot = Some(values.to_vec());
+            }
+        }
+    }
+
+    pub(crate) fn key(&self) -> &str {
+        &self.key
+    }
+
+    fn files(&self) -> impl Iterator<Item = (&Part, &Cells)> {
+        self.parts.iter().filter_map(|part| match &part.values {
+            Values::File(cells) => Some((part, cells)),
+            _ => None,
+        })
+    }
+}
