@@ -1,1 +1,3 @@
 //! Tests of `forecast`, `advise` and `mse`.
+
+mod limits;

@@ -1,0 +1,83 @@
+//! `ccam advise`: applies a rule to real data, and shows the working.
+
+use crate::commands::Outcome;
+use crate::console;
+use crate::options::InputFlags;
+use ccam_data::{ReadOptions, Result, Settings};
+use ccam_mse::advise::{Entry, Sheet, advise};
+use ccam_report::{Csv, Output, Run, format};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// The rule file
+    #[arg(value_name = "RULE.toml")]
+    rule: PathBuf,
+    #[command(flatten)]
+    input: InputFlags,
+    /// Also write the tables into this folder, at full precision
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Print only warnings and errors
+    #[arg(long, short, requires = "out")]
+    quiet: bool,
+}
+
+impl Arguments {
+    pub(crate) fn run(self) -> Result<Outcome> {
+        let output = self
+            .out
+            .map(|folder| Output::open(folder, Run::results("advise")))
+            .transpose()?;
+        let options = ReadOptions {
+            data_dir: self.input.data_dir,
+            set: self.input.set,
+        };
+        let settings = Settings::read(&self.rule, &options)?;
+        let advice = advise(&settings)?;
+        if let Some(mut output) = output {
+            output.protect(settings.files().inputs().iter().map(|input| &input.path));
+            for sheet in &advice.sheets {
+                output.add_csv(&format!("{}.csv", sheet.name), &csv(sheet))?;
+            }
+            output.commit()?.iter().for_each(console::warn);
+        }
+        if !self.quiet {
+            if !advice.name.is_empty() {
+                console::say(&advice.name);
+            }
+            advice.sheets.iter().for_each(show);
+        }
+        advice.warnings.iter().for_each(console::warn);
+        Ok(Outcome::Done)
+    }
+}
+
+fn csv(sheet: &Sheet) -> Csv {
+    let mut table = Csv::new(&sheet.columns);
+    for row in &sheet.rows {
+        for entry in row {
+            match entry {
+                Entry::Text(text) => table.cell(text),
+                Entry::Number(number) => table.cell(number),
+            };
+        }
+        table.end_row();
+    }
+    table
+}
+
+fn show(sheet: &Sheet) {
+    let text = |entry: &Entry| match entry {
+        Entry::Text(text) => text.clone(),
+        Entry::Number(number) if number.fract() == 0.0 => format::fixed(*number, 0),
+        Entry::Number(number) => format::significant(*number, 4),
+    };
+    let rows: Vec<_> = sheet
+        .rows
+        .iter()
+        .map(|row| row.iter().map(text).collect())
+        .collect();
+    console::say(format_args!("\n{}", sheet.title));
+    console::table(&sheet.columns, &rows);
+}
