@@ -62,7 +62,7 @@ pub(crate) fn parameters_and_states(model: &Model, terminal_f: f64) -> (Vec<f64>
 }
 
 /// Sets each catchability, and log alpha, so that its residuals average zero.
-pub(crate) fn centre_intercepts(model: &Model, states: &[f64], parameters: &mut [f64]) {
+fn centre_intercepts(model: &Model, states: &[f64], parameters: &mut [f64]) {
     let (stock, names) = (model.stock(), model.parameters());
     let alpha = names
         .iter()

@@ -1,6 +1,7 @@
 //! Fits a stock model, with its uncertainty and diagnostics.
 
 mod assemble;
+mod comparable;
 mod curvature;
 mod guess;
 mod identify;
@@ -13,6 +14,7 @@ mod simulate;
 mod start;
 mod uncertainty;
 
+pub use comparable::data_difference;
 pub use result::{Estimate, Fit, Minimum, Natural, Parameter, Quantity};
 pub use search::{FitOptions, fit, fit_counting_work};
 pub use simulate::{Simulation, Truth};

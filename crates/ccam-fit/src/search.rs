@@ -14,7 +14,7 @@ pub(crate) const GRADIENT_LIMIT: f64 = 1e-4;
 /// Where the search aims, so that a converged fit is not at the limit itself.
 pub(crate) const GRADIENT_GOAL: f64 = GRADIENT_LIMIT / 2.0;
 /// Searches that end this close in nll found the same minimum.
-const SAME_MINIMUM: f64 = 1e-3;
+pub(crate) const SAME_MINIMUM: f64 = 1e-3;
 /// Catch bounds give the likelihood several minima; other models seldom have more than one.
 const STARTS_WITH_BOUNDS: usize = 16;
 const STARTS_WITHOUT_BOUNDS: usize = 4;
@@ -51,7 +51,7 @@ pub fn fit(stock: &Stock, options: &FitOptions) -> Result<Fit> {
 /// [`fit`], with the work that each start's search took.
 pub fn fit_counting_work(stock: &Stock, options: &FitOptions) -> Result<(Fit, Vec<Work>)> {
     let mut model = Model::new(stock)?;
-    let starts = options.starts.unwrap_or(if has_open_bounds(&model) {
+    let starts = options.starts.unwrap_or(if has_open_bounds(stock) {
         STARTS_WITH_BOUNDS
     } else {
         STARTS_WITHOUT_BOUNDS
@@ -162,40 +162,55 @@ impl Search {
     }
 }
 
+/// The minima that scattered starts reach, lowest first.
+pub(crate) fn jitter(fit: &Fit, starts: usize, seed: u64) -> Result<Vec<Minimum>> {
+    let model = fit.model()?;
+    let options = FitOptions {
+        seed,
+        ..FitOptions::default()
+    };
+    let searches = search(&model, &Objective::new(&model)?, &options, starts);
+    Ok(grouped_ends(&searches, true)
+        .iter()
+        .map(|group| minimum(&model, group))
+        .collect())
+}
+
+/// The ends of the searches that are flat, or of the others, grouped by minimum, lowest first.
+fn grouped_ends(searches: &[Search], flat: bool) -> Vec<Vec<&Point>> {
+    let mut ends: Vec<&Point> = searches
+        .iter()
+        .filter(|search| search.is_flat == flat)
+        .flat_map(|search| &search.end)
+        .collect();
+    ends.sort_by(|a, b| a.nll.total_cmp(&b.nll));
+    ends.chunk_by(|a, b| b.nll - a.nll < SAME_MINIMUM)
+        .map(<[_]>::to_vec)
+        .collect()
+}
+
+fn minimum(model: &Model, group: &[&Point]) -> Minimum {
+    Minimum {
+        nll: group[0].nll,
+        final_ssb: model.final_ssb(&group[0].states, &group[0].parameters),
+        starts: group.len(),
+    }
+}
+
 /// The fit at the lowest flat point, or failing that the lowest point, with the other minima.
 fn conclude(model: &Model, mut objective: Objective, searches: Vec<Search>) -> Result<Fit> {
     let any_flat = searches.iter().any(|search| search.is_flat);
-    let mut ends: Vec<&Point> = searches
-        .iter()
-        .filter(|search| search.is_flat == any_flat)
-        .filter_map(|search| search.end.as_ref().ok())
-        .collect();
-    ends.sort_by(|a, b| a.nll.total_cmp(&b.nll));
+    let groups = grouped_ends(&searches, any_flat);
     let mut fault = searches
         .iter()
         .find_map(|search| search.end.as_ref().err())
         .copied()
         .unwrap_or(NoMode::Stalled);
-    let groups: Vec<&[&Point]> = ends.chunk_by(|a, b| b.nll - a.nll < SAME_MINIMUM).collect();
     for (rank, group) in groups.iter().enumerate() {
         match assemble(model, &mut objective, group[0]) {
             Ok(fit) => {
-                let minimum = |group: &&[&Point]| Minimum {
-                    nll: group[0].nll,
-                    final_ssb: model
-                        .series(
-                            model.stock().years - 1,
-                            &group[0].states,
-                            &group[0].parameters,
-                        )
-                        .ssb,
-                    starts: group.len(),
-                };
-                let other_minima = groups[rank + 1..]
-                    .iter()
-                    .filter(|_| any_flat)
-                    .map(minimum)
-                    .collect();
+                let others = groups[rank + 1..].iter().filter(|_| any_flat);
+                let other_minima = others.map(|group| minimum(model, group)).collect();
                 return Ok(Fit {
                     starts: searches.len(),
                     starts_at_best: group.len(),

@@ -53,13 +53,17 @@ impl Simulation {
             &fit.model()?,
             &fit.states(),
             &fit.estimates(),
-            &mut stream(seed, replicate),
+            &mut stream(seed, Purpose::Simulation, replicate),
         )
     }
 
     /// A new history from the fit's first year and parameters, and observations of it.
     pub fn of_new_history(fit: &Fit, seed: u64, replicate: u64) -> Result<Self> {
-        let (model, parameters, mut rng) = (fit.model()?, fit.estimates(), stream(seed, replicate));
+        let (model, parameters, mut rng) = (
+            fit.model()?,
+            fit.estimates(),
+            stream(seed, Purpose::Simulation, replicate),
+        );
         let states = draw_states(
             &model,
             &fit.states()[..model.block()],
@@ -95,7 +99,7 @@ impl Simulation {
             .iter()
             .filter_map(|(name, _)| given(name))
             .collect();
-        let mut rng = stream(seed, 0);
+        let mut rng = stream(seed, Purpose::Simulation, 0);
         let states = draw_states(
             &model,
             &first_year(&model, |name| given(name).unwrap_or(0.0))?,
@@ -156,10 +160,17 @@ impl Simulation {
     }
 }
 
+/// What random numbers are for, so that one seed gives each job its own.
+pub(crate) enum Purpose {
+    Starts,
+    Simulation,
+    Residuals,
+}
+
 /// The random numbers of one replicate, whatever else is drawn and on whichever thread.
-pub(crate) fn stream(seed: u64, replicate: u64) -> ChaCha8Rng {
+pub(crate) fn stream(seed: u64, purpose: Purpose, replicate: u64) -> ChaCha8Rng {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
-    rng.set_stream(replicate);
+    rng.set_stream(replicate ^ ((purpose as u64) << 56));
     rng
 }
 

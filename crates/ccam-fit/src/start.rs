@@ -1,10 +1,10 @@
 //! Where each search begins.
 
 use crate::objective::{Objective, TIGHT};
-use crate::simulate::stream;
+use crate::simulate::{Purpose, stream};
 use crate::{Fit, guess};
-use ccam_data::YearAge;
 use ccam_data::stock::TotalCatch;
+use ccam_data::{Stock, YearAge};
 use ccam_model::{Model, NoMode, Point, Role};
 use rand::RngExt;
 use rand_distr::StandardNormal;
@@ -99,10 +99,9 @@ pub(crate) fn interleave(log_n: &YearAge, log_f: &YearAge) -> Vec<f64> {
 }
 
 /// Whether any year's catch is known only between bounds.
-pub(crate) fn has_open_bounds(model: &Model) -> bool {
+pub(crate) fn has_open_bounds(stock: &Stock) -> bool {
     let is_open = |total: &TotalCatch| matches!(total, TotalCatch::Censored { bounds, .. } if bounds.iter().flatten().any(|(lower, upper)| lower < upper));
-    model
-        .stock()
+    stock
         .fleets
         .iter()
         .filter_map(|fleet| fleet.total.as_ref())
@@ -135,7 +134,7 @@ pub(crate) fn first_point(
         return Ok(point);
     }
     let stock = model.stock();
-    let mut rng = stream(seed, number as u64);
+    let mut rng = stream(seed, Purpose::Starts, number as u64);
     let mut jitter = |sd: f64| {
         if number == 0 {
             0.0
@@ -163,12 +162,22 @@ pub(crate) fn first_point(
             parameters[position] += jitter(spread);
         }
     }
-    if has_open_bounds(model) {
-        // Between its bounds a catch pulls on nothing, so the states first settle about their middle.
+    warm_up(model, objective, &parameters, &mut states)?;
+    objective.evaluate(&parameters, states, 1e-4)
+}
+
+/// Between its bounds a catch pulls on nothing, so cold states first settle about their middle.
+pub(crate) fn warm_up(
+    model: &Model,
+    objective: &mut Objective,
+    parameters: &[f64],
+    states: &mut Vec<f64>,
+) -> Result<(), NoMode> {
+    if has_open_bounds(model.stock()) {
         objective.laplace.set_dial(0.0);
-        let settled = objective.laplace.find_mode(&parameters, &mut states, 0.1);
+        let settled = objective.laplace.find_mode(parameters, states, 0.1);
         objective.laplace.set_dial(1.0);
         settled?;
     }
-    objective.evaluate(&parameters, states, 1e-4)
+    Ok(())
 }

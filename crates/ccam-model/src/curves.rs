@@ -1,6 +1,6 @@
 //! The curves of one variable from which the terms are built.
 
-use crate::Curve;
+use crate::{Curve, elementary};
 use num_dual::DualNum;
 use std::f64::consts::FRAC_1_SQRT_2;
 
@@ -13,6 +13,16 @@ impl Curve for Exp {
     fn at<D: DualNum<Primitive = f64> + Copy>(x: D, _: f64) -> D {
         x.exp()
     }
+
+    #[inline(always)]
+    fn is_ordinary(x: f64) -> bool {
+        x.abs() < elementary::EXP_LIMIT
+    }
+
+    #[inline(always)]
+    fn quickly<D: DualNum<Primitive = f64> + Copy>(x: D, _: f64) -> D {
+        elementary::exp(x)
+    }
 }
 
 pub(crate) struct Ln;
@@ -21,6 +31,16 @@ impl Curve for Ln {
     #[inline(always)]
     fn at<D: DualNum<Primitive = f64> + Copy>(x: D, _: f64) -> D {
         x.ln()
+    }
+
+    #[inline(always)]
+    fn is_ordinary(x: f64) -> bool {
+        (1e-300..1e300).contains(&x)
+    }
+
+    #[inline(always)]
+    fn quickly<D: DualNum<Primitive = f64> + Copy>(x: D, _: f64) -> D {
+        elementary::ln(x)
     }
 }
 
@@ -86,7 +106,8 @@ mod tests {
     use num_dual::Dual3_64;
 
     fn orders<C: Curve>(x: f64, shape: f64) -> [f64; 4] {
-        let y = C::at(Dual3_64::from_re(x).derivative(), shape);
+        let curve = if C::is_ordinary(x) { C::quickly } else { C::at };
+        let y = curve(Dual3_64::from_re(x).derivative(), shape);
         [y.re, y.v1, y.v2, y.v3]
     }
 

@@ -1,6 +1,7 @@
 //! The state-space stock model, its derivatives and its Laplace approximation.
 
 mod curves;
+mod elementary;
 mod engine;
 mod model;
 mod number;

@@ -109,6 +109,11 @@ impl<'a> Model<'a> {
         self.one_year(year, states, parameters).series()
     }
 
+    /// SSB at spawning in the last year.
+    pub fn final_ssb(&self, states: &[f64], parameters: &[f64]) -> f64 {
+        self.series(self.stock.years - 1, states, parameters).ssb
+    }
+
     /// The reported quantities of every year, with their gradients.
     pub fn linearised_series(&self, states: &[f64], parameters: &[f64]) -> Series<Vec<Linearised>> {
         let (graph, nodes) = self.graph(|year| year.series().into_array().into());

@@ -8,6 +8,18 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 pub trait Curve: 'static {
     /// The function at `x`. `shape` is a piece of data that some curves need.
     fn at<D: DualNum<Primitive = f64> + Copy>(x: D, shape: f64) -> D;
+
+    /// Whether [`Self::quickly`] holds at `x`.
+    #[inline(always)]
+    fn is_ordinary(_x: f64) -> bool {
+        true
+    }
+
+    /// The function at an ordinary `x`, in a form without branches, which runs in vector lanes.
+    #[inline(always)]
+    fn quickly<D: DualNum<Primitive = f64> + Copy>(x: D, shape: f64) -> D {
+        Self::at(x, shape)
+    }
 }
 
 /// A plain `f64`, or an expression that the Laplace engine will differentiate.

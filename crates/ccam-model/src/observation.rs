@@ -1,8 +1,10 @@
 //! What indices measure, and how errors correlate across ages.
 
-use crate::Number;
+use crate::curves::Censored;
 use crate::population::{alive, mortality_before};
+use crate::{Curve, Number};
 use ccam_data::stock::{AgeCorrelation, Measure};
+use num_dual::Dual2_64;
 use std::f64::consts::LN_2;
 
 /// One year of a stock, as an index sees it. Slices run over the stock's ages.
@@ -124,4 +126,11 @@ pub(crate) fn chained<T: Number>(neighbours: &[T]) -> Vec<Vec<T>> {
         );
     }
     rows
+}
+
+/// The first two derivatives in `x` of minus the log chance that `x` plus a standard normal error
+/// lies within `half_width` of zero. With no width they are those of a normal: `x` and 1.
+pub fn censored_slopes(x: f64, half_width: f64) -> (f64, f64) {
+    let cost = Censored::at(Dual2_64::from_re(x).derivative(), half_width);
+    (cost.v1, cost.v2)
 }

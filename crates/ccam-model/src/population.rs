@@ -1,6 +1,6 @@
 //! The population equations, shared by the fit, the simulator and the projector.
 
-use crate::{Curve, Number};
+use crate::{Curve, Number, elementary};
 use ccam_data::stock::{Fishing, RecruitmentModel, Selectivity};
 use num_dual::DualNum;
 
@@ -28,19 +28,31 @@ pub fn mean_survival<T: Number>(z: T) -> T {
     z.through::<MeanSurvival>()
 }
 
+/// Near zero the closed form cancels, its third derivative most of all.
+const SERIES_BELOW: f64 = 0.03;
+
 pub(crate) struct MeanSurvival;
 
 impl Curve for MeanSurvival {
     #[inline(always)]
     fn at<D: DualNum<Primitive = f64> + Copy>(z: D, _: f64) -> D {
-        // The closed form cancels near zero, its third derivative most of all.
-        if z.re().abs() < 0.03 {
+        if z.re().abs() < SERIES_BELOW {
             (2..=10).rev().fold(D::from(1.0), |tail, k| {
                 -z * tail * (1.0 / f64::from(k)) + 1.0
             })
         } else {
             (-(-z).exp() + 1.0) / z
         }
+    }
+
+    #[inline(always)]
+    fn is_ordinary(x: f64) -> bool {
+        (SERIES_BELOW..elementary::EXP_LIMIT).contains(&x)
+    }
+
+    #[inline(always)]
+    fn quickly<D: DualNum<Primitive = f64> + Copy>(x: D, _: f64) -> D {
+        (-elementary::exp(-x) + 1.0) / x
     }
 }
 

@@ -32,6 +32,8 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    // Without the handler a stopped run would leave only its hidden staging folder behind.
+    let _ = ctrlc::set_handler(|| ccam_report::interrupt(130));
     let outcome = match Cli::parse().command {
         Command::Input(command) => command.run(),
         Command::Assess(command) => command.run(),

@@ -1,8 +1,11 @@
 //! Flags that several commands share.
 
-use ccam_data::{Error, Result};
+use crate::console;
+use ccam_data::{Error, ReadOptions, Result};
+use ccam_fit::FitOptions;
+use ccam_report::{Output, Run};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Where data files are, and changes to the settings.
 #[derive(clap::Args)]
@@ -13,6 +16,15 @@ pub(crate) struct InputFlags {
     /// Override a setting by its dotted name, as in biology.natural_mortality=0.2
     #[arg(long, value_name = "KEY=VALUE")]
     pub(crate) set: Vec<String>,
+}
+
+impl InputFlags {
+    pub(crate) fn read_options(&self) -> ReadOptions {
+        ReadOptions {
+            data_dir: self.data_dir.clone(),
+            set: self.set.clone(),
+        }
+    }
 }
 
 /// Where results go.
@@ -27,6 +39,46 @@ pub(crate) struct OutputFlags {
     /// Print only warnings and errors
     #[arg(long, short)]
     pub(crate) quiet: bool,
+}
+
+impl OutputFlags {
+    /// See [`write_files`].
+    pub(crate) fn write<T>(
+        &self,
+        run: Run,
+        job: impl FnOnce(&mut Output) -> Result<T>,
+    ) -> Result<T> {
+        write_files(&self.out, run, job)
+    }
+
+    /// Prints where the results are.
+    pub(crate) fn say_where(&self) {
+        let report = if self.no_report {
+            ""
+        } else {
+            "; open report.html there"
+        };
+        console::say(format_args!(
+            "The results are in {}{report}.",
+            self.out.display()
+        ));
+    }
+}
+
+/// Runs a job that reads its input and adds files, then puts them in the folder, all or none.
+pub(crate) fn write_files<T>(
+    folder: &Path,
+    run: Run,
+    job: impl FnOnce(&mut Output) -> Result<T>,
+) -> Result<T> {
+    let mut output = Output::open(folder, run)?;
+    let failure_notice = output.failure_notice();
+    let finish = || {
+        let value = job(&mut output)?;
+        output.commit()?.iter().for_each(console::warn);
+        Ok(value)
+    };
+    finish().inspect_err(|_| failure_notice.iter().for_each(console::warn))
 }
 
 /// How the work is run.
@@ -44,6 +96,13 @@ pub(crate) struct RunFlags {
 }
 
 impl RunFlags {
+    pub(crate) fn fit_options(&self) -> FitOptions {
+        let mut options = FitOptions::default();
+        options.starts = self.starts.map(usize::from);
+        options.seed = self.seed.unwrap_or_default();
+        options
+    }
+
     /// Sizes the thread pool. Call it once, before any parallel work.
     pub(crate) fn start_threads(&self) -> Result<()> {
         rayon::ThreadPoolBuilder::new()

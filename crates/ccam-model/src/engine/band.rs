@@ -120,6 +120,13 @@ pub(super) fn solve(band: &Band, factor: &Factor, vector: &mut [f64]) {
         }
         parts[j] = tile::times(&factor.tiles[band.starts[j]], &part);
     }
+    solve_backward(band, factor, vector);
+}
+
+/// Replaces the padded `vector` by the inverse of L' times it.
+#[inline(always)]
+pub(super) fn solve_backward(band: &Band, factor: &Factor, vector: &mut [f64]) {
+    let parts: &mut [Column] = vector.as_chunks_mut().0;
     for j in (0..band.columns()).rev() {
         let column = &factor.flipped[band.starts[j]..band.starts[j + 1]];
         let mut part = parts[j];

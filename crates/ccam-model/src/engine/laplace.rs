@@ -339,6 +339,16 @@ impl Laplace {
         product
     }
 
+    /// Turns standard normal numbers into a draw of the states' errors at the last evaluation.
+    pub fn draw_errors(&self, normal: impl FnMut() -> f64) -> Vec<f64> {
+        let mut errors: Vec<f64> = std::iter::repeat_with(normal)
+            .take(self.joint.band.padded())
+            .collect();
+        band::solve_backward(&self.joint.band, &self.factor, &mut errors);
+        errors.truncate(self.joint.states);
+        errors
+    }
+
     /// The covariance of two states of the same year at the last evaluation, given its parameters.
     pub fn covariance(&self, i: usize, j: usize) -> f64 {
         self.inverse.as_flattened().as_flattened()[self.joint.band.position(i, j)]

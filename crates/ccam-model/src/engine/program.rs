@@ -19,14 +19,23 @@ pub(crate) type Kernel = fn(&Lanes, &Lanes, &mut [Lanes; 4]);
 // No version fuses a multiply with an add, so every processor gives the same bits.
 #[multiversion(targets("x86_64+avx2"))]
 pub(super) fn kernel<C: Curve>(x: &Lanes, shape: &Lanes, out: &mut [Lanes; 4]) {
-    for lane in 0..LANES {
-        let y = C::at(Dual3::from_re(x.0[lane]).derivative(), shape.0[lane]);
+    let variable = |lane: usize| Dual3::from_re(x.0[lane]).derivative();
+    let mut write = |lane: usize, y: Dual3<f64>| {
         [
             out[0].0[lane],
             out[1].0[lane],
             out[2].0[lane],
             out[3].0[lane],
-        ] = [y.re, y.v1, y.v2, y.v3];
+        ] = [y.re, y.v1, y.v2, y.v3]
+    };
+    if x.0.iter().fold(true, |all, &x| all & C::is_ordinary(x)) {
+        for lane in 0..LANES {
+            write(lane, C::quickly(variable(lane), shape.0[lane]));
+        }
+    } else {
+        for lane in 0..LANES {
+            write(lane, C::at(variable(lane), shape.0[lane]));
+        }
     }
 }
 

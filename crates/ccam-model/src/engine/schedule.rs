@@ -31,18 +31,17 @@ pub(super) fn schedule(graph: &Graph, mut outputs: Vec<Output>) -> (Program, Vec
             by_stage[stage as usize].push(id);
         }
     }
-    let mut outputs = outputs.iter().peekable();
     for (stage, nodes) in by_stage.iter().enumerate() {
-        for &id in nodes.iter().chain(&[Id::MAX]) {
-            // Storing at once frees the slot while it is still in the cache.
-            while let Some(output) =
-                outputs.next_if(|output| output.stage as usize == stage && output.node < id)
-            {
-                scheduler.store(output);
-            }
-            if id != Id::MAX {
-                scheduler.compute(stage, id);
-            }
+        // Computing each output's operands just before it keeps the working set in the cache.
+        for output in outputs
+            .iter()
+            .filter(|output| output.stage as usize == stage)
+        {
+            scheduler.compute(stage, output.node);
+            scheduler.store(output);
+        }
+        for &id in nodes {
+            scheduler.compute(stage, id);
         }
     }
     let memory = scheduler.memory(&by_stage[Stage::Data as usize]);
@@ -56,6 +55,7 @@ struct Usage {
     first_reader: Option<Stage>,
     last_reader: Option<Stage>,
     reads_left: u32,
+    computed: bool,
     /// Whether the node is a sum whose products become part of the one sum that adds it.
     spliced: bool,
 }
@@ -115,13 +115,20 @@ struct Scheduler<'a> {
 }
 
 impl Scheduler<'_> {
+    /// Adds the steps for a node and its operands, unless they are there already.
     fn compute(&mut self, stage: usize, id: Id) {
+        if std::mem::replace(&mut self.uses[id as usize].computed, true) {
+            return;
+        }
+        self.graph
+            .for_operands(id, |operand| self.compute(stage, operand));
         let step = match self.graph.nodes[id as usize] {
             Node::Constant(_) | Node::Data(_) => {
                 self.claim(id);
                 return;
             }
             Node::Derivative { .. } => return,
+            Node::Sum(..) if self.uses[id as usize].spliced => return,
             Node::Input(ref positions) => Step::Load {
                 to: self.claim(id),
                 table: self.table(positions, true),

@@ -1,0 +1,51 @@
+//! Whether two fits are likelihoods of the same data.
+
+use ccam_data::Stock;
+use ccam_data::stock::{CatchLikelihood, Fleet, Index, TotalCatch};
+
+/// What differs between the observations of two stocks, if anything. Their AICs can be compared
+/// only if nothing does.
+pub fn data_difference(a: &Stock, b: &Stock) -> Option<&'static str> {
+    let fleets = |same: fn(&Fleet, &Fleet) -> bool| same_in_any_order(&a.fleets, &b.fleets, same);
+    let checks = [
+        ("years", (a.first_year, a.years) == (b.first_year, b.years)),
+        ("ages", (a.first_age, a.ages) == (b.first_age, b.ages)),
+        (
+            "catch numbers",
+            fleets(|a, b| a.numbers == b.numbers && a.closed == b.closed),
+        ),
+        ("catch likelihoods", fleets(|a, b| zero(a) == zero(b))),
+        ("total catches", fleets(same_total)),
+        (
+            "indices",
+            same_in_any_order(&a.indices, &b.indices, |a: &Index, b| a.values == b.values),
+        ),
+        ("priors", a.priors == b.priors),
+    ];
+    checks
+        .into_iter()
+        .find(|(_, same)| !same)
+        .map(|(what, _)| what)
+}
+
+fn same_in_any_order<T>(a: &[T], b: &[T], same: fn(&T, &T) -> bool) -> bool {
+    let count = |list: &[T], item: &T| list.iter().filter(|other| same(item, other)).count();
+    a.len() == b.len() && a.iter().all(|item| count(a, item) == count(b, item))
+}
+
+/// The stand-in for a zero, which only proportions have.
+fn zero(fleet: &Fleet) -> Option<f64> {
+    match fleet.likelihood {
+        CatchLikelihood::Proportions { zero, .. } => Some(zero),
+        CatchLikelihood::Lognormal { .. } => None,
+    }
+}
+
+fn same_total(a: &Fleet, b: &Fleet) -> bool {
+    use TotalCatch::{Censored, Lognormal};
+    match (&a.total, &b.total) {
+        (Some(Censored { bounds: a, .. }), Some(Censored { bounds: b, .. })) => a == b,
+        (Some(Lognormal { values: a, .. }), Some(Lognormal { values: b, .. })) => a == b,
+        (a, b) => a.is_none() && b.is_none(),
+    }
+}
