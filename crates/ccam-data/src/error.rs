@@ -58,6 +58,11 @@ impl Error {
         self
     }
 
+    /// What is wrong, without the file, the place or the remedy.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
     /// Every fault with its remedy, as plain text.
     pub fn plain(&self) -> String {
         let describe = |error: &Error| match &error.0.help {
@@ -159,5 +164,27 @@ impl Faults {
         let mut first = shown.remove(0);
         first.0.others = shown;
         Err(first)
+    }
+}
+
+/// Every value, or the faults of all that failed.
+pub(crate) fn all<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    let mut faults = Faults::default();
+    let values = results
+        .into_iter()
+        .filter_map(|result| faults.keep(result))
+        .collect();
+    faults.finish().map(|()| values)
+}
+
+/// Two values, or the faults of both.
+pub(crate) fn both<A, B>(first: Result<A>, second: Result<B>) -> Result<(A, B)> {
+    match (first, second) {
+        (Ok(first), Ok(second)) => Ok((first, second)),
+        (Err(error), Ok(_)) | (Ok(_), Err(error)) => Err(error),
+        (Err(first), Err(second)) => {
+            let merged = all::<()>([Err(first.clone()), Err(second)]);
+            Err(merged.err().unwrap_or(first))
+        }
     }
 }

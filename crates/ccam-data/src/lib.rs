@@ -8,6 +8,7 @@ mod settings;
 mod source;
 mod spline;
 pub mod stock;
+mod stock_file;
 mod table;
 mod text;
 pub mod words;

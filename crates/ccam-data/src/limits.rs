@@ -12,3 +12,7 @@ pub const SETTINGS_BYTES: u64 = 5_000_000;
 pub const CELLS: usize = 40_000_000;
 /// The latest calendar year.
 pub const LAST_YEAR: i32 = 9999;
+/// Fleets, indices or covariates in a stock.
+pub const SERIES: usize = 100;
+/// The fewest years of a stock.
+pub const FEWEST_YEARS: usize = 3;

@@ -3,6 +3,10 @@
 //! Years and ages are positions counted from zero unless a field says otherwise. Parameters are
 //! given by their names in `parameters.csv`; two places that give the same name share it.
 
+mod edit;
+mod query;
+mod validate;
+
 use crate::YearAge;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -26,6 +30,9 @@ pub struct Stock {
     pub plus_group: bool,
     /// The first and last position, inclusive, of the ages that Fbar averages.
     pub fbar_ages: (usize, usize),
+    /// The labels of biomass and numbers.
+    #[serde(default)]
+    pub units: Units,
     /// Mortality, maturity and weights.
     pub biology: Biology,
     /// The stock-recruit relation.
@@ -48,6 +55,26 @@ pub struct Stock {
     pub simulation: Option<SimulationStart>,
     /// Where the stock came from.
     pub provenance: Provenance,
+}
+
+/// The units of the data, as reports label them. They change no number.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Units {
+    /// The unit of numbers times weights.
+    pub biomass: String,
+    /// The unit of catch numbers.
+    pub numbers: String,
+}
+
+impl Default for Units {
+    fn default() -> Self {
+        Self {
+            biomass: "t".into(),
+            numbers: "thousands".into(),
+        }
+    }
 }
 
 /// Biological tables. Each has a value for every model year and age.

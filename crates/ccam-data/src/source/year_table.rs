@@ -175,13 +175,13 @@ impl YearTable<'_> {
             });
             match lacking {
                 Some(((_, cells), (years, _))) if cells.row_of(year).is_none() => {
-                    drop(years.insert(year.into()))
+                    years.insert(year.into());
                 }
                 Some(((_, cells), (_, ages))) if cells.column_of(age).is_none() => {
-                    drop(ages.insert(age as i64))
+                    ages.insert(age as i64);
                 }
                 Some(_) => empty.push((year, age)),
-                None => drop(uncovered.insert(year.into())),
+                None => _ = uncovered.insert(year.into()),
             }
         }
         let mut faults = Faults::default();
@@ -245,6 +245,29 @@ impl YearTable<'_> {
             if let Values::Derived(slot) = &mut part.values {
                 *slot = Some(values.to_vec());
             }
+        }
+    }
+
+    /// Whether a file that counts in a year has no row for it.
+    pub(crate) fn lacks_year(&self, year: i32) -> bool {
+        self.files()
+            .any(|(part, cells)| part.years.contains(&year) && cells.row_of(year).is_none())
+    }
+
+    /// Refuses a file without ages, whose values would be taken for those of every age.
+    pub(crate) fn require_ages(&self) -> Result<()> {
+        match self
+            .files()
+            .find(|(_, cells)| !matches!(cells.columns, Columns::Ages(_)))
+        {
+            Some((_, cells)) => Err(cells
+                .origin
+                .error(format!(
+                    "{} needs values by age, and this table has no ages",
+                    self.key
+                ))
+                .remedy("Give a column for each age, or the columns year, age and value.")),
+            None => Ok(()),
         }
     }
 

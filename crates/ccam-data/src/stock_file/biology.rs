@@ -1,0 +1,127 @@
+//! `[biology]`, `[recruitment]` and `[process]`.
+
+use super::Reader;
+use super::format::{BiologySection, CovariateSection, MeasureForm};
+use super::groups::Members;
+use super::names::{Family, slug};
+use super::tables::entry_key;
+use crate::error::all;
+use crate::stock::{Biology, Covariate, Recruitment, RecruitmentModel};
+use crate::{Faults, Result, TableSource, YearAge};
+
+/// The largest value of a table, and what is expected of it.
+type Range = (f64, &'static str);
+const PROPORTION: Range = (1.0, "a proportion from 0 to 1");
+const AMOUNT: Range = (f64::INFINITY, "0 or more");
+/// Above this nothing survives a year; most likely the value is a percentage.
+const MORTALITY: Range = (10.0, "a yearly rate from 0 to 10");
+
+impl BiologySection {
+    /// Each table with its name.
+    pub(crate) fn tables(&self) -> [(&'static str, &Option<TableSource>); 8] {
+        [
+            ("natural_mortality", &self.natural_mortality),
+            ("maturity", &self.maturity),
+            ("stock_weight", &self.stock_weight),
+            ("jan1_weight", &self.jan1_weight),
+            ("proportion_female", &self.proportion_female),
+            ("fecundity", &self.fecundity),
+            ("m_before_spawning", &self.m_before_spawning),
+            ("f_before_spawning", &self.f_before_spawning),
+        ]
+    }
+}
+
+impl Reader<'_> {
+    pub(super) fn biology(&self) -> Result<Biology> {
+        let mut faults = Faults::default();
+        let mut read = |name: &str, (most, expected): Range, needed: bool| {
+            let key = format!("biology.{name}");
+            if !needed && self.optional_table(&key).is_none() {
+                return None;
+            }
+            faults.keep(self.table(&key).and_then(|table| {
+                let values = table.on(self.years.clone(), self.all_ages())?;
+                all([
+                    table.refuse_gaps(self.cells(&values, self.ages[0], f64::is_nan).into_iter()),
+                    self.check_range(table, &values, most, expected),
+                ])?;
+                Ok(values)
+            }))
+        };
+        let eggs = self
+            .file
+            .index
+            .iter()
+            .any(|index| index.measures == Some(MeasureForm::EggProduction));
+        let zeros = || YearAge::filled(self.year_count(), self.ages.len(), 0.0);
+        let stock_weight = read("stock_weight", AMOUNT, true).unwrap_or_default();
+        let biology = Biology {
+            natural_mortality: read("natural_mortality", MORTALITY, true).unwrap_or_default(),
+            maturity: read("maturity", PROPORTION, true).unwrap_or_default(),
+            jan1_weight: read("jan1_weight", AMOUNT, false).unwrap_or_else(|| stock_weight.clone()),
+            stock_weight,
+            proportion_female: read("proportion_female", PROPORTION, eggs),
+            fecundity: read("fecundity", AMOUNT, eggs),
+            m_before_spawning: read("m_before_spawning", PROPORTION, false).unwrap_or_else(zeros),
+            f_before_spawning: read("f_before_spawning", PROPORTION, false).unwrap_or_else(zeros),
+        };
+        faults.finish()?;
+        self.check_spawners(&biology).map(|()| biology)
+    }
+
+    fn check_spawners(&self, biology: &Biology) -> Result<()> {
+        let spawns =
+            |year, age| biology.maturity[(year, age)] * biology.stock_weight[(year, age)] > 0.0;
+        let barren = (0..self.year_count())
+            .filter(|&year| !(0..self.ages.len()).any(|age| spawns(year, age)));
+        match self.name_years(barren) {
+            years if years.is_empty() => Ok(()),
+            years => Err(self
+                .settings
+                .error("biology.maturity", format!("SSB would be 0 in {years}"))
+                .remedy("Every year needs an age whose maturity and stock weight are above 0.")),
+        }
+    }
+
+    pub(super) fn recruitment(&self) -> Result<Recruitment> {
+        let section = self.file.recruitment.as_ref();
+        let covariates = section.iter().flat_map(|section| &section.covariate);
+        Ok(Recruitment {
+            model: section
+                .and_then(|section| section.model)
+                .unwrap_or(RecruitmentModel::RandomWalk),
+            covariates: all(covariates
+                .enumerate()
+                .map(|(position, section)| self.covariate(position, section)))?,
+        })
+    }
+
+    fn covariate(&self, position: usize, section: &CovariateSection) -> Result<Covariate> {
+        let table =
+            self.table(&(entry_key("recruitment.covariate", position, &section.name) + ".values"))?;
+        let values = table.series_on(self.years.clone())?;
+        // The last year's value would shift recruits that lie beyond the model.
+        let gaps = (0..values.len() - 1).filter(|&year| values[year].is_none());
+        table.refuse_gaps(gaps.map(|year| (self.year(year), 0)))?;
+        Ok(Covariate {
+            name: section.name.clone(),
+            coefficient: format!("effect_{}", slug(&section.name)),
+            values: values.into_iter().map(Option::unwrap_or_default).collect(),
+        })
+    }
+
+    pub(super) fn process_sd(&self) -> Result<Vec<String>> {
+        let names = self.grouped(
+            "process.sd_groups",
+            self.file
+                .process
+                .as_ref()
+                .and_then(|section| section.sd_groups.as_ref()),
+            vec![self.ages[..1].to_vec(), self.ages[1..].to_vec()],
+            &Members::exactly(&self.ages, "the model's ages"),
+            &Family::process(self.ages[0]),
+        )?;
+        Ok(names.into_iter().flatten().collect())
+    }
+}

@@ -1,0 +1,315 @@
+//! The settings of a stock file. Their comments are also the help of its JSON Schema.
+
+use super::groups::Groups;
+use crate::TableSource;
+use crate::source::Numbers;
+use crate::stock::{Prior, RecruitmentModel, ReferencePointSettings, Units};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// The data and the model of a fish stock assessment.
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(title = "ccam stock file")]
+pub(crate) struct StockFile {
+    /// The title of the assessment.
+    pub(crate) name: Option<String>,
+    /// The model's first year. By default, the first of any catch or index.
+    pub(crate) first_year: Option<i32>,
+    /// The model's last year. By default, the last of any catch or index.
+    pub(crate) last_year: Option<i32>,
+    /// The model's first and last age. By default, those of the catch numbers.
+    pub(crate) ages: Option<(usize, usize)>,
+    /// Whether the last age holds all older fish. By default it does.
+    pub(crate) plus_group: Option<bool>,
+    /// The first and last age over which F is averaged.
+    pub(crate) fbar_ages: (usize, usize),
+    pub(crate) units: Option<Units>,
+    pub(crate) biology: BiologySection,
+    pub(crate) recruitment: Option<RecruitmentSection>,
+    pub(crate) process: Option<ProcessSection>,
+    pub(crate) fishing: Option<FishingSection>,
+    pub(crate) catch: Option<CatchSection>,
+    /// Several catch fleets, in place of `fishing` and `catch`.
+    #[serde(default)]
+    pub(crate) fleet: Vec<FleetSection>,
+    /// Surveys and other indices of abundance.
+    #[serde(default)]
+    pub(crate) index: Vec<IndexSection>,
+    /// Starting values, by the names in parameters.csv.
+    #[serde(default)]
+    pub(crate) initial: BTreeMap<String, f64>,
+    /// Parameters held at a value, by the names in parameters.csv.
+    #[serde(default)]
+    pub(crate) fixed: BTreeMap<String, f64>,
+    /// Normal priors, by the names in parameters.csv.
+    #[serde(default)]
+    pub(crate) prior: BTreeMap<String, Prior>,
+    pub(crate) reference_points: Option<ReferencePointSettings>,
+    pub(crate) simulation: Option<SimulationSection>,
+}
+
+/// Mortality, maturity and weights, by year and age.
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct BiologySection {
+    /// M, per year.
+    pub(crate) natural_mortality: Option<TableSource>,
+    /// The proportion mature.
+    pub(crate) maturity: Option<TableSource>,
+    /// Mean weight at spawning.
+    pub(crate) stock_weight: Option<TableSource>,
+    /// Mean weight on 1 January. By default, the stock weight.
+    pub(crate) jan1_weight: Option<TableSource>,
+    /// The proportion female, for an index of egg production.
+    pub(crate) proportion_female: Option<TableSource>,
+    /// Eggs per mature female, for an index of egg production.
+    pub(crate) fecundity: Option<TableSource>,
+    /// The share of the year's M that comes before spawning. By default 0.
+    pub(crate) m_before_spawning: Option<TableSource>,
+    /// The share of the year's F that comes before spawning. By default 0.
+    pub(crate) f_before_spawning: Option<TableSource>,
+}
+
+/// How recruits follow from the stock. By default they are a random walk.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct RecruitmentSection {
+    pub(crate) model: Option<RecruitmentModel>,
+    /// Yearly series that shift the next year's log recruitment.
+    #[serde(default)]
+    pub(crate) covariate: Vec<CovariateSection>,
+}
+
+/// A yearly series whose fitted coefficient is `effect_NAME`.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct CovariateSection {
+    /// A name for the series.
+    pub(crate) name: String,
+    /// Its value in each year.
+    pub(crate) values: TableSource,
+}
+
+/// The process errors of recruitment and survival.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ProcessSection {
+    /// Ages that share an SD. By default the first age has one, and the others share one.
+    pub(crate) sd_groups: Option<Groups>,
+}
+
+/// One of several catch fleets.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct FleetSection {
+    /// A name for the fleet.
+    pub(crate) name: String,
+    pub(crate) fishing: Option<FishingSection>,
+    pub(crate) catch: CatchSection,
+}
+
+/// The model of fishing mortality.
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct FishingSection {
+    /// By default, `at-age`.
+    pub(crate) model: Option<FishingModel>,
+    /// Ages whose F is 0. Their catches are left out.
+    #[serde(default)]
+    pub(crate) unfished_ages: Vec<usize>,
+    /// Years in which the fishery was closed, so that F is 0.
+    #[serde(default)]
+    pub(crate) closed_years: Vec<i32>,
+    /// Separable: the age from which selectivity is 1.
+    pub(crate) fully_selected_from: Option<usize>,
+    /// Separable: later blocks of years, each with a selectivity of its own.
+    #[serde(default)]
+    pub(crate) blocks: Vec<BlockSection>,
+    /// At age: ages that share an F. By default only the last two do.
+    pub(crate) groups: Option<Vec<Vec<usize>>>,
+    /// At age: ages that share the SD of their steps. By default all do.
+    pub(crate) sd_groups: Option<Groups>,
+    /// At age: how the steps of the groups correlate. By default, `ar1`.
+    pub(crate) correlation: Option<StepForm>,
+}
+
+/// The form of fishing mortality.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum FishingModel {
+    /// One random walk, times a selectivity.
+    Separable,
+    /// A random walk for each group of ages.
+    AtAge,
+}
+
+/// The correlation of the yearly steps of F at age.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum StepForm {
+    /// None.
+    Independent,
+    /// The same between every pair of groups.
+    CompoundSymmetry,
+    /// Falling with the distance between the groups.
+    Ar1,
+}
+
+/// A block of years with a selectivity of its own.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct BlockSection {
+    /// The block's first year.
+    pub(crate) from: i32,
+    /// The age from which its selectivity is 1. By default, that of the first block.
+    pub(crate) fully_selected_from: Option<usize>,
+}
+
+/// Catch data, and how they are observed.
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct CatchSection {
+    /// Numbers caught, by year and age.
+    pub(crate) numbers: Option<TableSource>,
+    /// Mean weight in the catch, by year and age.
+    pub(crate) weight: Option<TableSource>,
+    /// By default, `lognormal`.
+    pub(crate) likelihood: Option<CatchForm>,
+    /// Ages that share an SD. By default all do. Proportions have none for the oldest fished age.
+    pub(crate) sd_groups: Option<Groups>,
+    /// Proportions: the count that stands in for a zero. By default 0.5.
+    pub(crate) zero: Option<f64>,
+    /// Lognormal: how errors correlate across ages. By default they do not.
+    pub(crate) correlation: Option<ErrorForm>,
+    /// AR errors: ages that share the distance to their next age. By default all do.
+    pub(crate) distance_groups: Option<Groups>,
+    /// Lognormal: years and ages in which the true catch is a fitted multiple of the reported.
+    #[serde(default)]
+    pub(crate) scaling: Vec<ScalingSection>,
+    pub(crate) total: Option<TotalSection>,
+}
+
+/// The likelihood of catch numbers.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum CatchForm {
+    /// Only the proportions at age count, as continuation-ratio logits.
+    Proportions,
+    /// The numbers at age are lognormal.
+    Lognormal,
+}
+
+/// The correlation of observation errors across the ages of one year.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum ErrorForm {
+    /// None.
+    Independent,
+    /// 0.5 to the power of the fitted distance between two ages.
+    Ar,
+    /// Any correlation matrix.
+    Unstructured,
+}
+
+/// Catches that are scaled by a fitted factor.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ScalingSection {
+    /// The first and last year. Each has its own factor, unless `parameter` is set.
+    pub(crate) years: (i32, i32),
+    /// The first and last age. By default, all.
+    pub(crate) ages: Option<(usize, usize)>,
+    /// The name of one factor for all these years, starting with `log_scale`.
+    pub(crate) parameter: Option<String>,
+}
+
+/// Total catch weight.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct TotalSection {
+    pub(crate) likelihood: TotalForm,
+    /// Censored: each year's lower bound.
+    pub(crate) lower: Option<TableSource>,
+    /// Censored: each year's upper bound.
+    pub(crate) upper: Option<TableSource>,
+    /// Known or lognormal: each year's catch.
+    pub(crate) values: Option<TableSource>,
+    /// Censored or known: the SD of the edges, on the log scale. By default 0.01.
+    pub(crate) edge: Option<f64>,
+    /// Lognormal: the SD on the log scale. By default it is fitted.
+    pub(crate) sd: Option<f64>,
+}
+
+/// The likelihood of total catch.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum TotalForm {
+    /// Anywhere between two bounds.
+    Censored,
+    /// As reported.
+    Known,
+    /// Lognormal about the reported value.
+    Lognormal,
+}
+
+/// A survey or other index of abundance.
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct IndexSection {
+    /// A name for the index.
+    pub(crate) name: String,
+    /// Its values by year, and by age if it measures numbers at age.
+    pub(crate) values: Option<TableSource>,
+    /// What it is proportional to. By default, numbers at age.
+    pub(crate) measures: Option<MeasureForm>,
+    /// The share of the year that has passed. By default, that of a Lowestoft survey file.
+    pub(crate) timing: Option<f64>,
+    /// The share of the year's F that has been taken. By default, `timing`.
+    pub(crate) f_timing: Option<f64>,
+    /// The first and last age to use. By default, those of the table.
+    pub(crate) ages: Option<(usize, usize)>,
+    /// Whether its last age also counts all older fish. By default it does not.
+    pub(crate) plus_group: Option<bool>,
+    /// Ages that share a catchability. By default only the last two do.
+    pub(crate) catchability_groups: Option<Groups>,
+    /// Ages whose abundance is raised to a fitted power. By default none is.
+    pub(crate) power_groups: Option<Groups>,
+    /// Ages that share an SD. By default all do.
+    pub(crate) sd_groups: Option<Groups>,
+    /// How errors correlate across ages. By default they do not.
+    pub(crate) correlation: Option<ErrorForm>,
+    /// AR errors: ages that share the distance to their next age. By default all do.
+    pub(crate) distance_groups: Option<Groups>,
+}
+
+/// What an index is proportional to.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum MeasureForm {
+    /// Numbers at age at its timing.
+    NumbersAtAge,
+    /// The eggs of the mature females alive at its timing.
+    EggProduction,
+    /// Spawning stock biomass.
+    Ssb,
+    /// Catch weight.
+    Catch,
+    /// Mid-year biomass, weighted by each age's share of F.
+    FishableBiomass,
+    /// The biomass of all ages at its timing.
+    TotalBiomass,
+    /// The numbers of all ages at its timing.
+    TotalNumbers,
+}
+
+/// Makes the file a template for `ccam simulate`, which needs no catch numbers or index values.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct SimulationSection {
+    /// Recruits in the first year. Older ages start in equilibrium with them.
+    pub(crate) recruits: f64,
+    /// The first year's F: one value, or one for each F group of each fleet.
+    pub(crate) f: Numbers,
+}

@@ -1,0 +1,92 @@
+//! The stock file: its settings and tables in, a [`Stock`] out.
+
+mod biology;
+mod catch;
+mod errors;
+mod fishing;
+pub(crate) mod format;
+pub(crate) mod groups;
+mod index;
+pub(crate) mod names;
+mod parameters;
+mod reader;
+mod tables;
+mod total;
+
+use crate::error::{all, both};
+use crate::stock::Provenance;
+use crate::{Files, ReadOptions, Result, Settings, Stock};
+use format::StockFile;
+use reader::Reader;
+use std::path::Path;
+
+impl Stock {
+    /// Reads a stock file and its tables. Warnings are in [`Provenance::warnings`].
+    pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        Self::from_settings(&Settings::read(path, options)?)
+    }
+
+    /// Reads the text of a stock file whose tables are `files`, which may be held in memory.
+    pub fn parse(text: &str, files: Files) -> Result<Self> {
+        Self::from_settings(&Settings::parse("stock.toml", text, files)?)
+    }
+
+    /// Reads a stock from its settings, which the caller may have changed.
+    pub fn from_settings(settings: &Settings) -> Result<Self> {
+        let file: StockFile = settings.deserialize()?;
+        let fleets = tables::fleets(settings, &file)?;
+        let reader = Reader::new(settings, &file, &fleets)?;
+        let (((biology, recruitment), (process_sd, fbar_ages)), (fleets, indices)) = both(
+            both(
+                both(reader.biology(), reader.recruitment()),
+                both(
+                    reader.process_sd(),
+                    reader.age_range("fbar_ages", file.fbar_ages),
+                ),
+            ),
+            both(
+                all(fleets.iter().map(|fleet| reader.fleet(fleet))),
+                all((0..file.index.len()).map(|position| reader.index(position))),
+            ),
+        )?;
+        let stem = settings.file().file_stem().unwrap_or_default();
+        let mut stock = Self {
+            name: file
+                .name
+                .clone()
+                .unwrap_or_else(|| stem.to_string_lossy().into()),
+            first_year: *reader.years.start(),
+            years: reader.year_count(),
+            first_age: reader.ages[0],
+            ages: reader.ages.len(),
+            plus_group: file.plus_group.unwrap_or(true),
+            fbar_ages,
+            units: file.units.clone().unwrap_or_default(),
+            biology,
+            recruitment,
+            process_sd,
+            fleets,
+            indices,
+            initial: file.initial.clone(),
+            fixed: file.fixed.clone(),
+            priors: file.prior.clone(),
+            reference_points: file.reference_points.clone().unwrap_or_default(),
+            simulation: None,
+            provenance: Provenance::default(),
+        };
+        reader.complete(&mut stock)?;
+        stock.provenance = Provenance {
+            file: settings.file().to_owned(),
+            settings: settings.to_toml(),
+            inputs: settings.files().inputs(),
+            warnings: settings.files().warnings(),
+        };
+        stock.validate()?;
+        Ok(stock)
+    }
+
+    /// The JSON Schema of the stock file.
+    pub fn schema() -> schemars::Schema {
+        schemars::schema_for!(StockFile)
+    }
+}
