@@ -259,6 +259,13 @@ impl<'a> Uncertainty<'a> {
 }
 
 impl Fit {
+    /// Each year's terms of the likelihood: what was observed, and what the fit predicts of it.
+    pub fn terms(&self) -> Result<Vec<Vec<ccam_model::Term<f64>>>> {
+        let (model, states, estimates) = (self.model()?, self.states(), self.estimates());
+        let in_year = |year| model.terms(year, &states, &estimates);
+        Ok((0..self.stock.years).map(in_year).collect())
+    }
+
     /// The model that was fitted.
     pub(crate) fn model(&self) -> Result<Model<'_>> {
         let mut model = Model::new(&self.stock)?;

@@ -34,6 +34,10 @@ pub struct Results {
     pub largest_tacs: Vec<LargestTac>,
     /// What the user should know.
     pub warnings: Vec<String>,
+    /// The labels of biomass and numbers.
+    pub units: ccam_data::stock::Units,
+    /// The study file and every input.
+    pub provenance: ccam_data::stock::Provenance,
 }
 
 /// One operating model under every procedure.

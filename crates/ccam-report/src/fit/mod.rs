@@ -1,5 +1,177 @@
 //! The tables and report of a fit.
 
+mod data_fits;
+mod lowestoft;
+mod reference;
+pub(crate) mod series;
+mod structure;
 mod tables;
 
+pub use lowestoft::add_lowestoft;
+pub use reference::add_reference_tables;
 pub use tables::add_tables;
+
+use crate::Output;
+use crate::format::{self, fixed, significant};
+use crate::labels::{self, counted};
+use crate::page::{Page, Table};
+use ccam_data::{Result, Stock};
+use ccam_fit::{Fit, Quantity};
+use ccam_project::ReferencePoints;
+
+/// Adds `report.html` and its figures.
+pub fn add_report(output: &mut Output, fit: &Fit, points: &ReferencePoints) -> Result<()> {
+    let mut page = start_page(fit, "Assessment");
+    finish_page(&mut page, fit, points)?;
+    page.add_to(output, "report.html")
+}
+
+/// A page headed with the stock's name and the fit's warnings.
+pub(crate) fn start_page(fit: &Fit, kind: &str) -> Page {
+    let stock = &fit.stock;
+    let subtitle = format!(
+        "{kind} of {} to {}, ages {} to {}{}. Intervals are 95%.",
+        stock.first_year,
+        stock.last_year(),
+        stock.first_age,
+        stock.first_age + stock.ages - 1,
+        if stock.plus_group { "+" } else { "" },
+    );
+    let mut page = Page::new(&stock.name, subtitle);
+    if !fit.converged {
+        page.unconverged(&fit.problems);
+    }
+    let mut warnings: Vec<_> = stock.provenance.warnings.iter().collect();
+    let is_new = |warning: &&String| !stock.provenance.warnings.contains(warning);
+    warnings.extend(fit.warnings.iter().filter(is_new));
+    page.warnings(warnings);
+    page
+}
+
+/// Adds the sections that describe a fit, down to its settings and inputs.
+pub(crate) fn finish_page(page: &mut Page, fit: &Fit, points: &ReferencePoints) -> Result<()> {
+    page.section("Stock status");
+    page.headlines(&headlines(fit, points));
+    series::add(page, fit, points);
+    page.section("Reference points");
+    reference::add(page, fit, points);
+    page.section("Recruitment, selectivity and age structure");
+    structure::add(page, fit);
+    page.section("Fit to the data");
+    data_fits::add(page, fit)?;
+    page.section("Estimates");
+    page.text(convergence(fit));
+    page.table(minima(fit));
+    page.table(parameters(fit));
+    page.table(last_years(fit));
+    let provenance = &fit.stock.provenance;
+    page.sources(&[("Stock file", &provenance.settings)], &provenance.inputs);
+    Ok(())
+}
+
+fn headlines(fit: &Fit, points: &ReferencePoints) -> Vec<[String; 3]> {
+    let year = fit.stock.last_year();
+    let shown = [
+        labels::ssb_on(points.basis),
+        Quantity::Fbar,
+        Quantity::Recruits,
+    ];
+    let last = |quantity| {
+        let estimate = (*fit.series(quantity).last()?)?;
+        Some([
+            format!("{}, {year}", labels::series(quantity, &fit.stock)),
+            significant(estimate.value, 3),
+            format::interval(estimate.interval(), 3),
+        ])
+    };
+    let status = points.status.last().map(|status| {
+        let risk = status.p_below_lrp.map(format::percent);
+        [
+            format!("SSB / LRP, {}", status.year),
+            format!(
+                "{}, {}",
+                fixed(status.ssb_over_lrp.value, 2),
+                status.zone.name()
+            ),
+            risk.map_or(String::new(), |risk| format!("P(SSB < LRP): {risk}")),
+        ]
+    });
+    shown.into_iter().filter_map(last).chain(status).collect()
+}
+
+fn convergence(fit: &Fit) -> String {
+    let fitted = fit.parameters.iter().filter(|parameter| !parameter.fixed);
+    format!(
+        "The fit {} with {}: negative log likelihood {}, AIC {}, largest gradient {}. \
+         {} of {} reached this minimum.",
+        if fit.converged {
+            "converged"
+        } else {
+            "did not converge"
+        },
+        counted(fitted.count(), "free parameter"),
+        fixed(fit.nll, 3),
+        fixed(fit.aic, 1),
+        significant(fit.max_gradient, 2),
+        fit.starts_at_best,
+        counted(fit.starts, "start"),
+    )
+}
+
+fn minima(fit: &Fit) -> Table {
+    let ssb = format!("Final SSB ({})", fit.stock.units.biomass);
+    let header = [
+        "Negative log likelihood",
+        "Above the best by",
+        &ssb,
+        "Starts",
+    ];
+    let mut table = Table::new("Other minima that the starts reached.", header);
+    for minimum in &fit.other_minima {
+        table.row([
+            fixed(minimum.nll, 3),
+            fixed(minimum.nll - fit.nll, 3),
+            significant(minimum.final_ssb, 3),
+            minimum.starts.to_string(),
+        ]);
+    }
+    table
+}
+
+fn parameters(fit: &Fit) -> Table {
+    let header = ["Parameter", "Estimate", "SE", "Natural scale", "Interval"];
+    let mut table = Table::new("Parameters, as fitted and on their natural scale.", header);
+    for parameter in &fit.parameters {
+        let note = if parameter.fixed { " (fixed)" } else { "" };
+        table.row([
+            format!("{}{note}", parameter.name),
+            fixed(parameter.estimate, 3),
+            significant(parameter.se.unwrap_or(f64::NAN), 2),
+            significant(parameter.natural.value, 3),
+            format::interval(parameter.natural.interval, 3),
+        ]);
+    }
+    table
+}
+
+fn last_years(fit: &Fit) -> Table {
+    use Quantity::{Catch, Fbar, Recruits, Ssb, SsbJan1};
+    let (stock, shown) = (&fit.stock, [SsbJan1, Ssb, Fbar, Recruits, Catch]);
+    let names = shown.map(|quantity| labels::series(quantity, stock));
+    let mut table = Table::new(
+        "The latest years. Every year, with intervals, is in summary.csv.",
+        ["Year".to_owned()].into_iter().chain(names),
+    );
+    let columns = shown.map(|quantity| series::values(fit, quantity));
+    for year in stock.years.saturating_sub(10)..stock.years {
+        let value = |column: &Vec<(f64, f64)>| column.get(year).map_or(f64::NAN, |point| point.1);
+        let cells = columns.iter().map(|column| significant(value(column), 3));
+        table.row([stock.year(year).to_string()].into_iter().chain(cells));
+    }
+    table
+}
+
+/// The calendar year and the age at these positions, as a point of a figure.
+pub(crate) fn cell(stock: &Stock, year: usize, age: usize) -> (f64, f64) {
+    (stock.year(year).into(), (stock.first_age + age) as f64)
+}

@@ -1,0 +1,93 @@
+//! Figures of a fit's yearly series.
+
+use crate::figure::style::{BLUE, Colour, DASHED, DOTTED, GREEN, INK, ORANGE, VERMILION};
+use crate::figure::{Axis, Figure, Mark, Panel, Point, span};
+use crate::labels;
+use crate::page::Page;
+use ccam_fit::{Fit, Quantity};
+use ccam_project::ReferencePoints;
+
+/// An axis ends at this multiple of the largest estimate, however wide the intervals.
+const HEADROOM: f64 = 2.5;
+
+/// Each calendar year with its estimate.
+pub(crate) fn values(fit: &Fit, quantity: Quantity) -> Vec<Point> {
+    let years = (fit.stock.first_year..).map(f64::from);
+    let estimates = fit.series(quantity).iter();
+    years
+        .zip(estimates.map(|estimate| estimate.map_or(f64::NAN, |estimate| estimate.value)))
+        .collect()
+}
+
+/// The 95% interval of a series.
+pub(crate) fn interval(fit: &Fit, quantity: Quantity, colour: Colour) -> Mark {
+    let years = (fit.stock.first_year..).map(f64::from);
+    let ends = fit.series(quantity).iter().map(|estimate| {
+        let ends = estimate.and_then(|estimate| estimate.interval());
+        ends.unwrap_or((f64::NAN, f64::NAN))
+    });
+    Mark::band(years.zip(ends), colour)
+}
+
+/// Empty axes for a series, which reach at least as high as `level`.
+pub(crate) fn axes(fit: &Fit, quantity: Quantity, level: f64) -> Panel {
+    let estimates = values(fit, quantity).into_iter().map(|point| point.1);
+    let largest = span(estimates.chain([level])).map_or(0.0, |ends| ends.1);
+    let y = Axis::from_zero(labels::series(quantity, &fit.stock));
+    Panel::new(Axis::years(), y.capped(HEADROOM * largest))
+}
+
+/// An estimate over its interval.
+pub(super) fn estimate(fit: &Fit, quantity: Quantity) -> [Mark; 2] {
+    [
+        interval(fit, quantity, BLUE).named("95% interval"),
+        Mark::line(values(fit, quantity), BLUE).named("Estimate"),
+    ]
+}
+
+pub(super) fn add(page: &mut Page, fit: &Fit, points: &ReferencePoints) {
+    page.figure(ssb(fit, points));
+
+    let target = super::reference::spr_target(points);
+    let level = target.map_or(0.0, |(_, f)| f);
+    let fbar = axes(fit, Quantity::Fbar, level)
+        .with_all(estimate(fit, Quantity::Fbar))
+        .with_all(target.map(|(name, f)| Mark::horizontal(f, INK).dash(DASHED).named(name)));
+    page.figure(Figure::new("fbar", "Fishing mortality.", fbar));
+
+    for (quantity, caption) in [
+        (Quantity::Recruits, "Recruitment."),
+        (Quantity::TotalBiomass, "Biomass of all ages on 1 January."),
+        (Quantity::ExploitationRate, "Exploitation rate."),
+    ] {
+        let panel = axes(fit, quantity, 0.0).with_all(estimate(fit, quantity));
+        page.figure(Figure::new(quantity.name(), caption, panel));
+    }
+}
+
+fn ssb(fit: &Fit, points: &ReferencePoints) -> Figure {
+    let quantity = labels::ssb_on(points.basis);
+    let limits = points.get("lrp").zip(points.get("usr"));
+    let limits = limits.map(|(lrp, usr)| (lrp.value, usr.value));
+    let mut panel = axes(fit, quantity, limits.map_or(0.0, |(_, usr)| usr));
+    let mut caption = "Spawning stock biomass (SSB)".to_owned();
+    if let Some((lrp, usr)) = limits {
+        caption += ", with the limit reference point (LRP), the upper stock reference (USR) \
+                    and the zones that they bound";
+        panel = panel.with_all([
+            Mark::zone(0.0, lrp, VERMILION)
+                .opacity(0.2)
+                .named("Critical"),
+            Mark::zone(lrp, usr, ORANGE).named("Cautious"),
+            Mark::zone(usr, f64::INFINITY, GREEN)
+                .opacity(0.05)
+                .named("Healthy"),
+            Mark::horizontal(lrp, VERMILION).dash(DASHED).named("LRP"),
+            Mark::horizontal(usr, INK).dash(DOTTED).named("USR"),
+        ]);
+    }
+    let panel = panel.with_all(estimate(fit, quantity));
+    Figure::new("ssb", caption + ".", panel)
+        .wide()
+        .row_height(370)
+}

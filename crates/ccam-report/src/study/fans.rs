@@ -1,0 +1,203 @@
+//! A study's trajectories: fans of quantiles, single replicates, and risk over time.
+
+use super::Kind;
+use crate::figure::style::{self, BLUE, DASHED, INK, VERMILION};
+use crate::figure::{Axis, Figure, Mark, Panel, span};
+use crate::labels;
+use crate::page::{Page, slug};
+use ccam_mse::Results;
+use ccam_mse::results::{Fan, ModelResults, QUANTILES, Scenario};
+
+const MEDIAN: usize = QUANTILES.len() / 2;
+/// The single trajectories drawn over a fan.
+const WORMS_ON_FAN: usize = 3;
+/// The colours of successive single trajectories.
+const WORM_COLOURS: [style::Colour; 3] = [style::ORANGE, style::GREEN, style::PURPLE];
+/// The least number of assessed years shown before the projection.
+const PAST_YEARS: usize = 12;
+
+const FAN_CAPTION: &str = "Thin lines are single replicates, the same ones in every panel.";
+
+fn years(results: &Results) -> impl Iterator<Item = f64> {
+    results.years.iter().map(|&year| year.into())
+}
+
+/// The quantity that the model's limit applies to.
+fn stock_quantity(model: &ModelResults) -> &str {
+    model.limit.as_ref().map_or("ssb", |limit| &limit.0)
+}
+
+fn find<'a>(scenario: &'a Scenario, quantity: &str) -> Option<&'a Fan> {
+    scenario.fans.iter().find(|fan| fan.quantity == quantity)
+}
+
+/// The first operating model in full, then the stock and catch of each of the others.
+pub(super) fn add(page: &mut Page, results: &Results, kind: Kind) {
+    for (position, model) in results.models.iter().enumerate() {
+        let stock = stock_quantity(model);
+        let mut quantities = vec![stock];
+        if position == 0 || kind == Kind::Forecast {
+            quantities.extend(["biomass", "fbar", "recruits", "catch"]);
+            let fans = model
+                .scenarios
+                .iter()
+                .take(1)
+                .flat_map(|scenario| &scenario.fans);
+            let names = fans.map(|fan| fan.quantity.as_str());
+            quantities.extend(names.filter(|name| name.starts_with("missing")));
+        }
+        for (order, &quantity) in quantities.iter().enumerate() {
+            if quantities[..order].contains(&quantity) {
+                continue;
+            }
+            let label = labels::quantity(quantity, &results.units);
+            let source = quantity
+                .strip_prefix("missing_")
+                .map(|source| format!(" from {source}"));
+            let caption = format!(
+                "{label}{} under the operating model {}. {FAN_CAPTION}",
+                source.unwrap_or_default(),
+                model.name
+            );
+            let name = format!(
+                "fan_{}_{}",
+                slug(position, &model.name),
+                slug(order, quantity)
+            );
+            let panels = panels(results, model, quantity, |fan| spread(results, fan));
+            page.figure(Figure::grid(name, caption, panels, 4).same_axes());
+        }
+        if position == 0 && kind == Kind::Mse {
+            for (order, quantity) in [stock, "catch"].into_iter().enumerate() {
+                let label = labels::quantity(quantity, &results.units);
+                let caption = format!("Worm plot: {label} in single replicates of {}.", model.name);
+                let panels = panels(results, model, quantity, |fan| worms(results, fan));
+                let name = format!("worms_{}", slug(order, quantity));
+                page.figure(Figure::grid(name, caption, panels, 4).same_axes());
+            }
+        }
+    }
+}
+
+/// A panel for each procedure, with the assessed years, the limit, and the marks of its fan.
+fn panels(
+    results: &Results,
+    model: &ModelResults,
+    quantity: &str,
+    marks: impl Fn(&Fan) -> Vec<Mark>,
+) -> Vec<Panel> {
+    let past = model.past.iter().find(|past| past.0 == quantity);
+    let past = model
+        .past_years
+        .iter()
+        .zip(past.into_iter().flat_map(|past| &past.1));
+    let past: Vec<_> = past
+        .map(|(&year, &value)| (f64::from(year), value))
+        .collect();
+    let past = &past[past
+        .len()
+        .saturating_sub(PAST_YEARS.max(results.years.len() / 2))..];
+    let limit = model.limit.as_ref().filter(|limit| limit.0 == quantity);
+    let limit = limit.and_then(|(_, name)| {
+        let (_, value) = model
+            .reference_points
+            .iter()
+            .find(|point| point.0 == *name)?;
+        Some((name.to_uppercase(), *value.as_ref().ok()?))
+    });
+    // One stray replicate must not flatten every fan.
+    let fans = model
+        .scenarios
+        .iter()
+        .filter_map(|scenario| find(scenario, quantity));
+    let tops = fans
+        .flat_map(|fan| &fan.quantiles)
+        .map(|year| year[QUANTILES.len() - 1]);
+    let others = past
+        .iter()
+        .map(|point| point.1)
+        .chain(limit.iter().map(|limit| limit.1));
+    let top = span(tops.chain(others)).map_or(0.0, |ends| ends.1);
+
+    let panel = |(scenario, name): (&Scenario, &String)| {
+        let y = Axis::from_zero(labels::quantity(quantity, &results.units)).capped(1.25 * top);
+        let mut panel = Panel::new(Axis::years(), y).titled(name);
+        panel = panel.with_all(marks(find(scenario, quantity)?));
+        if !past.is_empty() {
+            panel = panel.with(Mark::line(past.to_vec(), INK).size(1.5).named("Assessed"));
+        }
+        let line = |(name, value): &(String, f64)| Mark::horizontal(*value, VERMILION).named(name);
+        Some(panel.with_all(limit.as_ref().map(|limit| line(limit).dash(DASHED))))
+    };
+    let names = results.procedures.iter().map(|procedure| &procedure.name);
+    model
+        .scenarios
+        .iter()
+        .zip(names)
+        .filter_map(panel)
+        .collect()
+}
+
+fn spread(results: &Results, fan: &Fan) -> Vec<Mark> {
+    let band = |low: usize, opacity| {
+        let high = QUANTILES.len() - 1 - low;
+        let ends = fan.quantiles.iter().map(|year| (year[low], year[high]));
+        let name = format!(
+            "{:.0}% to {:.0}%",
+            100.0 * QUANTILES[low],
+            100.0 * QUANTILES[high]
+        );
+        Mark::band(years(results).zip(ends), BLUE)
+            .opacity(opacity)
+            .named(name)
+    };
+    let mut marks = vec![band(0, 0.14), band(MEDIAN - 1, 0.26)];
+    let worms = fan.worms.iter().take(WORMS_ON_FAN).zip(WORM_COLOURS);
+    marks.extend(worms.map(|(worm, colour)| trajectory(results, worm, colour)));
+    marks.push(median(results, fan, BLUE));
+    marks
+}
+
+fn worms(results: &Results, fan: &Fan) -> Vec<Mark> {
+    let worm = |(position, worm): (usize, &Vec<f64>)| {
+        trajectory(results, worm, style::ordered(position, fan.worms.len()))
+    };
+    let worms = fan.worms.iter().enumerate().map(worm);
+    worms.chain([median(results, fan, BLUE)]).collect()
+}
+
+fn trajectory(results: &Results, values: &[f64], colour: style::Colour) -> Mark {
+    Mark::line(years(results).zip(values.iter().copied()), colour).size(0.8)
+}
+
+fn median(results: &Results, fan: &Fan, colour: style::Colour) -> Mark {
+    let medians = fan.quantiles.iter().map(|year| year[MEDIAN]);
+    Mark::line(years(results).zip(medians), colour).named("Median")
+}
+
+/// The share of replicates above the limit in each year, in a panel for each operating model.
+pub(super) fn above_limit(results: &Results) -> Figure {
+    let panel = |model: &ModelResults| {
+        let label = format!("P(above {})", model.limit.as_ref()?.1.to_uppercase());
+        let scenarios = model.scenarios.iter().zip(&results.procedures).enumerate();
+        let lines = scenarios.map(|(position, (scenario, procedure))| {
+            let (colour, dash) = style::series(position);
+            let shares = years(results).zip(scenario.p_above_limit.iter().copied());
+            Mark::line(shares, colour)
+                .dash(dash)
+                .size(1.5)
+                .named(&procedure.name)
+        });
+        Some(
+            Panel::new(Axis::years(), Axis::share(label))
+                .titled(&model.name)
+                .with_all(lines),
+        )
+    };
+    Figure::grid(
+        "p_above_limit",
+        "The probability that the stock is above its limit, under each operating model.",
+        results.models.iter().filter_map(panel).collect(),
+        4,
+    )
+}

@@ -1,0 +1,72 @@
+//! The report of a forecast or a management strategy evaluation.
+
+mod fans;
+mod models;
+mod procedures;
+mod scores;
+
+use crate::Output;
+use crate::labels::counted;
+use crate::page::Page;
+use ccam_data::Result;
+use ccam_mse::Results;
+
+/// Which command ran the study.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    /// Short-term catch options.
+    Forecast,
+    /// Procedures in closed loop.
+    Mse,
+}
+
+impl Kind {
+    /// What a reader calls one of the study's procedures.
+    fn procedure(self) -> &'static str {
+        match self {
+            Self::Forecast => "Catch option",
+            Self::Mse => "Procedure",
+        }
+    }
+}
+
+/// Adds `report.html` and its figures.
+pub fn add_report(output: &mut Output, results: &Results, kind: Kind) -> Result<()> {
+    let (title, table) = match kind {
+        Kind::Forecast => ("Forecast", "Decision table"),
+        Kind::Mse => ("Management strategy evaluation", "Performance"),
+    };
+    let subtitle = format!(
+        "{title} to {}: {} by {}, {} each, seed {}.",
+        results.years.last().copied().unwrap_or_default(),
+        counted(results.models.len(), "operating model"),
+        counted(results.procedures.len(), &kind.procedure().to_lowercase()),
+        counted(results.replicates, "replicate"),
+        results.seed
+    );
+    let mut page = Page::new(&results.name, subtitle);
+    let unconverged = results.models.iter().filter(|model| !model.converged);
+    let problems: Vec<_> = unconverged
+        .map(|model| format!("The operating model {} rests on it.", model.name))
+        .collect();
+    if !problems.is_empty() {
+        page.unconverged(&problems);
+    }
+    page.warnings(&results.warnings);
+    page.section(table);
+    scores::add_tables(&mut page, results, kind);
+    page.section("Tuning");
+    procedures::add_tuning(&mut page, results);
+    page.section("Trade-offs and risk");
+    scores::add_figures(&mut page, results, kind);
+    page.figure(fans::above_limit(results));
+    page.section("Trajectories");
+    fans::add(&mut page, results, kind);
+    page.section(format!("{}s", kind.procedure()));
+    procedures::add(&mut page, results, kind);
+    page.section("Operating models");
+    models::add(&mut page, results, kind);
+    let provenance = &results.provenance;
+    page.sources(&[("Study file", &provenance.settings)], &provenance.inputs);
+    page.add_to(output, "report.html")
+}
