@@ -3,6 +3,7 @@
 mod assemble;
 mod comparable;
 mod curvature;
+pub mod diagnose;
 mod guess;
 mod identify;
 mod objective;

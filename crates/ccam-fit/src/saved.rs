@@ -58,7 +58,9 @@ impl Fit {
                 .remedy("Update ccam, or fit the stock again with this version."));
         }
         let fit: Self = serde_json::from_str(text).map_err(|error| damaged(&error))?;
-        //VALIDATE
+        fit.stock
+            .validate()
+            .map_err(|error| damaged(&error.message()))?;
         match fit.inconsistency().map_err(|error| damaged(&error))? {
             Some(what) => Err(damaged(&format_args!("its {what} do not match the rest"))),
             None => Ok(fit),

@@ -115,8 +115,9 @@ pub(super) fn solve(band: &Band, factor: &Factor, vector: &mut [f64]) {
     let parts: &mut [Column] = vector.as_chunks_mut().0;
     for j in 0..band.columns() {
         let mut part = parts[j];
-        for k in band.first_columns[j]..j {
-            tile::subtract_times(&mut part, &factor.tiles[band.starts[k] + j - k], &parts[k]);
+        let first = band.first_columns[j];
+        for (k, solved) in (first..j).zip(&parts[first..j]) {
+            tile::subtract_times(&mut part, &factor.tiles[band.starts[k] + j - k], solved);
         }
         parts[j] = tile::times(&factor.tiles[band.starts[j]], &part);
     }

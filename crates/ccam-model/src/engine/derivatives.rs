@@ -4,6 +4,9 @@ use super::graph::{Graph, Id, Node, ONE, Stage, ZERO};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+/// Pairs of nodes whose products are to be summed.
+type Products = Vec<(Id, Id)>;
+
 /// Reverse mode: for each node, the derivative of the sum of `node * weight` over the seeds.
 ///
 /// Weights are held fixed, and so are nodes that are known before the stage `from`.
@@ -122,7 +125,7 @@ impl Gradients<'_> {
     fn outer_product_weights(
         &mut self,
         adjoints: &[Id],
-    ) -> BTreeMap<(usize, usize), [Vec<(Id, Id)>; 2]> {
+    ) -> BTreeMap<(usize, usize), [Products; 2]> {
         let mut weights: BTreeMap<_, [Vec<_>; 2]> = BTreeMap::new();
         for (id, &adjoint) in (0..).zip(adjoints) {
             if adjoint == ZERO || !self.varies(id) {

@@ -10,6 +10,8 @@ mod derivatives;
 pub(crate) mod expr;
 pub(crate) mod graph;
 pub(crate) mod joint;
+#[cfg(test)]
+mod kalman_test;
 pub(crate) mod laplace;
 pub(crate) mod outputs;
 mod program;

@@ -69,9 +69,10 @@ pub(super) fn inverse_cholesky(tile: &Tile) -> Option<(Tile, f64)> {
         inverse[j][j] = 1.0;
         scales[j] = 1.0 / a[j][j];
         for i in j + 1..SIDE {
-            let multiplier = a[j][i] * scales[j];
-            for k in j + 1..=i {
-                a[k][i] -= multiplier * a[j][k];
+            let pivots = a[j];
+            let multiplier = pivots[i] * scales[j];
+            for (column, pivot) in a[j + 1..i + 1].iter_mut().zip(&pivots[j + 1..]) {
+                column[i] -= multiplier * pivot;
             }
             for column in &mut inverse[..=j] {
                 column[i] -= multiplier * column[j];
