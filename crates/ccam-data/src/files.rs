@@ -100,8 +100,14 @@ impl Files {
         }
     }
 
-    pub(crate) fn add_inputs(&self, inputs: Vec<InputFile>) {
-        self.record().inputs.extend(inputs);
+    /// Records files that were read elsewhere, each once.
+    pub fn add_inputs(&self, inputs: Vec<InputFile>) {
+        let mut record = self.record();
+        for input in inputs {
+            if !record.inputs.contains(&input) {
+                record.inputs.push(input);
+            }
+        }
     }
 
     fn record(&self) -> MutexGuard<'_, Record> {

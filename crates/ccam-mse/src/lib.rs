@@ -1,6 +1,14 @@
 //! Management strategy evaluation: procedures, closed-loop simulation and statistics.
 
 pub mod advise;
+mod engine;
+mod procedure;
 pub mod results;
+mod statistic;
+mod study;
 
+pub use ccam_project::Advice;
+pub use engine::{Block, Progress, Run, Runs};
+pub use procedure::{Assessment, CloneProcedure, Observed, Procedure, Series};
 pub use results::Results;
+pub use study::{Study, StudyOptions};

@@ -1,13 +1,33 @@
 //! Reference points, operating models and stock projections.
 
+mod amount;
 mod finding;
+mod formula;
+mod future;
+mod missing;
+mod model;
+pub mod numeric;
 mod past;
+mod place;
+mod projector;
+mod random;
+mod record;
+mod recruitment;
 mod reference;
 mod schedule;
 mod stock_recruit;
+mod survey;
 
+pub use amount::{Amount, Constants};
 pub use finding::{Finding, SimulatedMsy};
+pub use formula::{Formula, Variable};
+pub use future::Future;
+pub use model::OperatingModel;
+pub use model::settings::ModelSettings;
 pub use past::{Biology, Past};
+pub use place::Place;
+pub use projector::{Events, Projection};
+pub use record::{Advice, Record};
 pub use reference::{
     CurvePoint, GenerationTimes, ReferencePoint, ReferencePoints, Status, Zone, reference_points,
 };

@@ -1,6 +1,7 @@
 //! Reads a stock's past, its selectivity and its stock-recruit curve out of a fit.
 
-use super::{Biology, Past, mean, pattern_of};
+use super::{Biology, Past, pattern_of};
+use crate::numeric::mean;
 use crate::stock_recruit::{Form, StockRecruit};
 use ccam_data::stock::RecruitmentModel;
 use ccam_fit::Fit;

@@ -1,9 +1,13 @@
 //! The assessed history of a stock, whichever program estimated it.
 
 pub(crate) mod fitted;
+pub(crate) mod tables;
 
+use crate::Place;
+use crate::numeric::mean;
 use crate::schedule::Schedule;
 use ccam_data::{Error, Result, YearAge};
+use ccam_model::population::alive;
 use std::ops::Range;
 
 /// Biological tables, with a row for each year.
@@ -76,9 +80,51 @@ impl Past {
         Ok((from - first) as usize..(to - first) as usize + 1)
     }
 
+    /// The positions of a first and a last age, which are the setting `name`.
+    pub(crate) fn positions(
+        &self,
+        (from, to): (usize, usize),
+        place: &Place,
+        name: &str,
+    ) -> Result<(usize, usize)> {
+        let (first, last) = (self.first_age, self.first_age + self.ages() - 1);
+        if from > to || from < first || to > last {
+            let fault = place.error(
+                name,
+                format!("{from} to {to} is not a span of the stock's ages"),
+            );
+            return Err(fault.remedy(format!(
+                "Give a first and a last age within {first} to {last}."
+            )));
+        }
+        Ok((from - first, to - first))
+    }
+
+    /// The recruitments in some rows.
+    pub(crate) fn recruits(&self, rows: Range<usize>) -> Vec<f64> {
+        rows.map(|year| self.numbers[(year, 0)]).collect()
+    }
+
+    /// Each fleet's F at age in a row.
+    pub(crate) fn f_in(&self, row: usize) -> Vec<Vec<f64>> {
+        self.f.iter().map(|f| f.row(row).to_vec()).collect()
+    }
+
+    /// The SSB at spawning in each row. Where F is not known, none comes before spawning.
+    pub(crate) fn ssb(&self) -> Vec<f64> {
+        let in_row = |row| {
+            let f: Vec<f64> = total_f(&self.f_in(row))
+                .iter()
+                .map(|f| f.max(0.0))
+                .collect();
+            self.biology.ssb(row, self.numbers.row(row), &f)
+        };
+        (0..self.years()).map(in_row).collect()
+    }
+
     /// The arithmetic mean of the recruitments in some rows.
     pub(crate) fn mean_recruits(&self, rows: Range<usize>) -> f64 {
-        mean(rows.map(|year| self.numbers[(year, 0)]))
+        mean(self.recruits(rows))
     }
 
     /// Each fleet's catch weights, averaged over its last `years` years.
@@ -97,6 +143,20 @@ impl Past {
 }
 
 impl Biology {
+    /// The SSB at spawning of the numbers `n` under the total F `f`.
+    pub(crate) fn ssb(&self, row: usize, n: &[f64], f: &[f64]) -> f64 {
+        let (m, maturity) = (self.natural_mortality.row(row), self.maturity.row(row));
+        let shares = (
+            self.m_before_spawning.row(row),
+            self.f_before_spawning.row(row),
+        );
+        let weight = self.stock_weight.row(row);
+        let spawning = |a: usize| alive(n[a], m[a], f[a], shares.0[a], shares.1[a]);
+        (0..n.len())
+            .map(|a| spawning(a) * maturity[a] * weight[a])
+            .sum()
+    }
+
     /// An unfished schedule of the values that `pick` takes from each table.
     pub(crate) fn schedule<'a>(
         &'a self,
@@ -117,13 +177,6 @@ impl Biology {
     }
 }
 
-/// The arithmetic mean; NaN of nothing.
-pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
-    let add = |(sum, count), value| (sum + value, count + 1.0);
-    let (sum, count) = values.into_iter().fold((0.0, 0.0), add);
-    sum / count
-}
-
 /// The last `count` rows that are not missing, oldest first.
 pub(crate) fn recent_rows(table: &YearAge, count: usize) -> Vec<&[f64]> {
     let rows = (0..table.years()).rev().map(|year| table.row(year));
@@ -137,6 +190,12 @@ pub(crate) fn recent_mean(table: &YearAge, count: usize) -> Vec<f64> {
     let rows = recent_rows(table, count);
     let of_age = |age| mean(rows.iter().map(|row| row[age]));
     (0..table.ages()).map(of_age).collect()
+}
+
+/// The F at age of all fleets together.
+pub(crate) fn total_f(f: &[Vec<f64>]) -> Vec<f64> {
+    let of_age = |age: usize| f.iter().map(|fleet| fleet[age]).sum();
+    (0..f[0].len()).map(of_age).collect()
 }
 
 /// The mean over `fbar_ages` of the F of all fleets.

@@ -1,6 +1,7 @@
 //! Generation time, by its four usual definitions.
 
-use crate::past::{Past, mean};
+use crate::numeric::mean;
+use crate::past::Past;
 use crate::schedule::Schedule;
 
 /// Generation times in years. Each is `None` where no fish are mature, or none die.

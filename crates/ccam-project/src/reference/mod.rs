@@ -113,18 +113,8 @@ pub fn reference_points(fit: &Fit) -> Result<ReferencePoints> {
         other => other?,
     };
     let (past, settings) = (Past::from(fit), &fit.stock.reference_points);
-    let rows = past.rows(settings.recruitment_years).map_err(|error| {
-        let error = error.in_file(&fit.stock.provenance.file);
-        error.at("reference_points.recruitment_years")
-    })?;
-    let parameters = estimates(fit);
-    let values = Values::new(fit, &parameters);
-    let equilibrium = Equilibrium {
-        schedule: past.schedule(settings.biology_years, &delta::pattern(values, &fit.log_f)),
-        curve: values.curve(),
-        mean_recruits: past.mean_recruits(rows.clone()),
-        settings,
-    };
+    let equilibrium = fitted_equilibrium(fit, &past)?;
+    let rows = past.rows(settings.recruitment_years)?;
     let roots = equilibrium.roots();
     let solved = equilibrium.points(&roots);
     let lrp = solved.iter().position(|point| point.name == "lrp");
@@ -156,6 +146,23 @@ pub fn reference_points(fit: &Fit) -> Result<ReferencePoints> {
     };
     points.status = status(fit, series, &points, with_ssb.as_deref());
     Ok(points)
+}
+
+/// The equilibrium of a fit under its stock's settings.
+pub(crate) fn fitted_equilibrium<'a>(fit: &'a Fit, past: &Past) -> Result<Equilibrium<'a>> {
+    let settings = &fit.stock.reference_points;
+    let rows = past.rows(settings.recruitment_years).map_err(|error| {
+        let error = error.in_file(&fit.stock.provenance.file);
+        error.at("reference_points.recruitment_years")
+    })?;
+    let parameters = estimates(fit);
+    let values = Values::new(fit, &parameters);
+    Ok(Equilibrium {
+        schedule: past.schedule(settings.biology_years, &delta::pattern(values, &fit.log_f)),
+        curve: values.curve(),
+        mean_recruits: past.mean_recruits(rows),
+        settings,
+    })
 }
 
 /// `with_ssb` holds the covariance of the log limit with each year's log SSB.

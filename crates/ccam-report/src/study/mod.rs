@@ -4,6 +4,9 @@ mod fans;
 mod models;
 mod procedures;
 mod scores;
+mod tables;
+
+pub use tables::{add_tables, write_trajectories};
 
 use crate::Output;
 use crate::labels::counted;

@@ -1,12 +1,18 @@
 //! Commands that project a stock and give advice.
 
 mod advise;
+mod study;
 
 use super::Outcome;
 use ccam_data::Result;
+use ccam_report::study::Kind;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
+    /// Project a stock under short-term catch options
+    Forecast(study::Arguments),
+    /// Test harvest rules on operating models, in closed loop
+    Mse(study::Arguments),
     /// Apply a rule to real data: next year's limit, with the working shown
     Advise(advise::Arguments),
 }
@@ -14,6 +20,8 @@ pub(crate) enum Command {
 impl Command {
     pub(crate) fn run(self) -> Result<Outcome> {
         match self {
+            Self::Forecast(arguments) => arguments.run(Kind::Forecast),
+            Self::Mse(arguments) => arguments.run(Kind::Mse),
             Self::Advise(arguments) => arguments.run(),
         }
     }

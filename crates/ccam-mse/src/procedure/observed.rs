@@ -1,0 +1,135 @@
+//! What a manager sees when advice is due.
+
+use ccam_data::{Error, Result, words};
+use ccam_project::Record;
+use std::cell::{Cell, RefCell};
+
+/// The data at hand for one year's advice. Nothing here is the true stock.
+#[derive(Debug)]
+pub struct Observed<'a> {
+    pub(crate) record: &'a Record,
+    pub(crate) data_lag: usize,
+    pub(crate) last_tac: f64,
+    /// The steps of the working, if anyone wants them.
+    pub(crate) working: Option<RefCell<Vec<(String, f64)>>>,
+    /// This year's assessment; `Some(None)` if it failed.
+    pub(crate) assessment: Cell<Option<Option<Assessment>>>,
+}
+
+/// What an assessment made of its last year.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Assessment {
+    /// The calendar year.
+    pub year: i32,
+    /// SSB at spawning.
+    pub ssb: f64,
+    /// Fbar.
+    pub fbar: f64,
+}
+
+/// A yearly series, which may have gaps.
+#[derive(Debug, Clone, Copy)]
+pub struct Series<'a> {
+    pub(crate) first_year: i32,
+    pub(crate) values: &'a [f64],
+}
+
+impl Series<'_> {
+    /// The value of a calendar year, if it has one.
+    pub fn get(&self, year: i32) -> Option<f64> {
+        let position = usize::try_from(year.checked_sub(self.first_year)?).ok()?;
+        self.values
+            .get(position)
+            .copied()
+            .filter(|value| !value.is_nan())
+    }
+
+    /// Each year that has a value, with that value, oldest first.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (i32, f64)> {
+        let dated = |(position, &value): (usize, &f64)| (self.first_year + position as i32, value);
+        self.values
+            .iter()
+            .enumerate()
+            .map(dated)
+            .filter(|(_, value)| !value.is_nan())
+    }
+
+    /// The values, newest first.
+    pub fn latest(&self) -> impl Iterator<Item = f64> {
+        self.iter().rev().map(|(_, value)| value)
+    }
+}
+
+impl<'a> Observed<'a> {
+    /// The year that the advice is for.
+    pub fn year(&self) -> i32 {
+        self.record.next_year()
+    }
+
+    /// The last year of the catches and indices at hand.
+    pub fn last_data_year(&self) -> i32 {
+        self.year() - self.data_lag as i32
+    }
+
+    /// The TAC of the year before.
+    pub fn last_tac(&self) -> f64 {
+        self.last_tac
+    }
+
+    /// The TAC of each simulated year so far.
+    pub fn tac(&self) -> Series<'a> {
+        Series {
+            first_year: self.record.first_year,
+            values: &self.record.tac,
+        }
+    }
+
+    /// The reported catch.
+    pub fn catch(&self) -> Series<'a> {
+        self.known(&self.record.catch)
+    }
+
+    /// Each index that has one value a year, with its name.
+    pub fn indices(&self) -> impl Iterator<Item = (&'a str, Series<'a>)> {
+        let indices = self
+            .record
+            .indices
+            .iter()
+            .filter(|(_, values)| values.ages() == 1);
+        indices.map(|(name, values)| (name.as_str(), self.known(values.values())))
+    }
+
+    /// The index of this name, which must have one value a year.
+    pub fn index(&self, name: &str) -> Result<Series<'a>> {
+        let found = self.indices().find(|(known, _)| *known == name);
+        found.map(|(_, series)| series).ok_or_else(|| {
+            Error::new(format!("no index with one value a year is named `{name}`"))
+                .remedy(words::suggest(name, self.indices().map(|(name, _)| name)))
+        })
+    }
+
+    /// The index at a position of the record.
+    pub(crate) fn index_at(&self, position: usize) -> Series<'a> {
+        self.known(self.record.indices[position].1.values())
+    }
+
+    /// Notes a step of the working, for a reader of the advice.
+    pub fn show(&self, label: impl std::fmt::Display, value: f64) {
+        if let Some(working) = &self.working {
+            working.borrow_mut().push((label.to_string(), value));
+        }
+    }
+
+    /// Reports this year's assessment, or `None` if it failed.
+    pub fn assessed(&self, assessment: Option<Assessment>) {
+        self.assessment.set(Some(assessment));
+    }
+
+    fn known(&self, values: &'a [f64]) -> Series<'a> {
+        let years = (self.record.catch.len() + 1).saturating_sub(self.data_lag);
+        Series {
+            first_year: self.record.first_year,
+            values: &values[..years.min(values.len())],
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! A study: operating models by procedures, scored on statistics.
+
+pub(crate) mod file;
+mod fits;
+mod largest;
+mod options;
+mod prepare;
+mod summarise;
+
+pub use options::StudyOptions;
+
+use crate::engine::{Block, Candidate, Job, Progress};
+use crate::procedure::settings::ProcedureSettings;
+use crate::results::{Results, Score};
+use crate::statistic::Statistic;
+use ccam_data::stock::Provenance;
+use ccam_data::{Result, Settings};
+use ccam_project::{ModelSettings, OperatingModel};
+use file::{Entry, StudyFile, find};
+use std::ops::Range;
+use std::path::Path;
+
+/// A study that is checked and fitted, and ready to run.
+pub struct Study {
+    pub(crate) settings: Settings,
+    pub(crate) file: StudyFile,
+    options: StudyOptions,
+    pub(crate) seed: u64,
+    pub(crate) replicates: usize,
+    pub(crate) models: Vec<Model>,
+    pub(crate) procedures: Vec<Entry<ProcedureSettings>>,
+    /// Each set's name, with the position and weight of each member.
+    sets: Vec<(String, Vec<(usize, f64)>)>,
+    trade_offs: Vec<(usize, usize)>,
+}
+
+/// An operating model, with the procedures and statistics as they are built for it.
+pub(crate) struct Model {
+    pub(crate) name: String,
+    pub(crate) entry: Entry<ModelSettings>,
+    pub(crate) truth: OperatingModel,
+    /// The truth's own quantities, then those that procedures report.
+    pub(crate) quantities: Vec<String>,
+    pub(crate) own_quantities: usize,
+    pub(crate) candidates: Vec<Candidate>,
+    statistics: Vec<Statistic>,
+}
+
+impl Model {
+    fn new(entry: Entry<ModelSettings>, truth: OperatingModel) -> Self {
+        let quantities = truth.quantities();
+        Self {
+            name: entry.name.clone(),
+            entry,
+            truth,
+            own_quantities: quantities.len(),
+            quantities,
+            candidates: Vec::new(),
+            statistics: Vec::new(),
+        }
+    }
+}
+
+impl Study {
+    /// Reads a study file, checks it, and makes its fits.
+    pub fn read(path: impl AsRef<Path>, options: &StudyOptions) -> Result<Self> {
+        Self::from_settings(Settings::read(path, &options.read)?, options)
+    }
+
+    /// The JSON Schema of the study file.
+    pub fn schema() -> schemars::Schema {
+        StudyFile::schema()
+    }
+
+    /// The number of replicates of each scenario.
+    pub fn replicates(&self) -> usize {
+        self.replicates
+    }
+
+    /// The names of the operating models.
+    pub fn models(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        self.models.iter().map(|model| model.name.as_str())
+    }
+
+    /// The names of the procedures.
+    pub fn procedures(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        self.procedures.iter().map(|entry| entry.name.as_str())
+    }
+
+    /// The names of the yearly quantities of the operating model at a position.
+    pub fn quantities(&self, model: usize) -> &[String] {
+        &self.models[model].quantities
+    }
+
+    /// The years of a run: the last assessed one, then the projected ones.
+    pub fn years(&self) -> Range<i32> {
+        let first = self.models[0].truth.record.next_year();
+        first - 1..first + self.file.years as i32
+    }
+
+    pub(crate) fn last_year(&self) -> i32 {
+        self.years().end - 1
+    }
+
+    /// The study's settings, every file that it read, and the warnings about them.
+    pub fn provenance(&self) -> Provenance {
+        let mut provenance = Provenance::default();
+        provenance.file = self.settings.file().to_owned();
+        provenance.settings = self.settings.to_toml();
+        provenance.inputs = self.settings.files().inputs();
+        provenance.warnings = self.settings.files().warnings();
+        provenance
+    }
+
+    /// About the most memory that a run takes, in bytes. Operating models run one after another.
+    pub fn memory(&self) -> u64 {
+        let values = self
+            .models
+            .iter()
+            .map(|model| self.job(model, &model.candidates).layout().replicate());
+        // Summaries copy a few of a scenario's columns on each thread.
+        let values = values.max().unwrap_or(0) + 8 * (self.file.years + 1);
+        values as u64 * self.replicates as u64 * size_of::<f64>() as u64
+    }
+
+    /// Runs the whole study. `progress` counts up to replicates times operating models.
+    pub fn run(&self, progress: Progress) -> Result<Results> {
+        self.summarise(|model| self.simulate(model, 0..self.replicates, progress))
+    }
+
+    /// Runs some replicates, counted from 0, of the operating model at a position.
+    pub fn simulate(
+        &self,
+        model: usize,
+        replicates: Range<usize>,
+        progress: Progress,
+    ) -> Result<Block> {
+        let model = &self.models[model];
+        self.job(model, &model.candidates).run(replicates, progress)
+    }
+
+    /// Runs one procedure on an operating model or a set, and scores it on one statistic.
+    pub fn score(
+        &self,
+        model_or_set: &str,
+        procedure: &str,
+        statistic: &str,
+        progress: Progress,
+    ) -> Result<Score> {
+        let procedure = self.procedure_named(procedure)?;
+        let candidate = |model: &Model| Ok(model.candidates[procedure].clone());
+        self.score_of(
+            &self.members(model_or_set)?,
+            &candidate,
+            self.statistic_named(statistic)?,
+            progress,
+        )
+    }
+
+    fn score_of(
+        &self,
+        members: &[(usize, f64)],
+        candidate: &dyn Fn(&Model) -> Result<Candidate>,
+        statistic: usize,
+        progress: Progress,
+    ) -> Result<Score> {
+        let mut scores = Vec::new();
+        for &(position, weight) in members {
+            let model = &self.models[position];
+            let block = self
+                .job(model, &[candidate(model)?])
+                .run(0..self.replicates, progress)?;
+            scores.push((model.statistics[statistic].score(block.runs(0)), weight));
+        }
+        Ok(summarise::weighted(
+            &scores,
+            self.file.statistic[statistic].pass,
+        ))
+    }
+
+    pub(crate) fn job<'a>(&self, model: &'a Model, candidates: &'a [Candidate]) -> Job<'a> {
+        Job {
+            model,
+            candidates,
+            seed: self.seed,
+            years: self.file.years,
+        }
+    }
+
+    /// The position and weight of an operating model, or of each member of a set.
+    pub(crate) fn members(&self, name: &str) -> Result<Vec<(usize, f64)>> {
+        let names = self
+            .models()
+            .chain(self.sets.iter().map(|(name, _)| name.as_str()));
+        let position = find(&self.settings, "", ("operating model or set", name), names)?;
+        let set = position.checked_sub(self.models.len());
+        Ok(set.map_or(vec![(position, 1.0)], |set| self.sets[set].1.clone()))
+    }
+
+    pub(crate) fn procedure_named(&self, name: &str) -> Result<usize> {
+        find(&self.settings, "", ("procedure", name), self.procedures())
+    }
+
+    pub(crate) fn statistic_named(&self, name: &str) -> Result<usize> {
+        let names = self
+            .file
+            .statistic
+            .iter()
+            .map(|statistic| statistic.name.as_str());
+        find(&self.settings, "", ("statistic", name), names)
+    }
+}

@@ -1,0 +1,290 @@
+//! From simulated replicates to scores, quantiles, ranks and warnings.
+
+use super::{Model, Study};
+use crate::engine::{Block, Runs};
+use crate::results::{
+    Better, Fan, Mark, ModelResults, ProcedureSummary, QUANTILES, Results, Scenario, Score,
+    SetResults, StatisticSummary,
+};
+use ccam_data::{Error, Result};
+use ccam_project::numeric::{mean, quantiles};
+use rayon::prelude::*;
+
+/// The number of replicates whose trajectories are kept.
+const WORMS: usize = 10;
+
+impl Study {
+    /// The results, from the block of all replicates that `block_of` gives for each operating model in turn.
+    pub fn summarise(&self, mut block_of: impl FnMut(usize) -> Result<Block>) -> Result<Results> {
+        let statistics: Vec<_> = self
+            .file
+            .statistic
+            .iter()
+            .map(|statistic| statistic.describe())
+            .collect();
+        let mut models = Vec::new();
+        for (position, model) in self.models.iter().enumerate() {
+            let block = block_of(position)?;
+            if block.layout != self.job(model, &model.candidates).layout()
+                || block.runs(0).len() != self.replicates
+            {
+                return Err(Error::new(format!(
+                    "these are not all the replicates of the operating model {}",
+                    model.name
+                )));
+            }
+            models.push(self.model_results(model, &block, &statistics));
+        }
+        let procedures =
+            self.procedures
+                .iter()
+                .zip(&self.models[0].candidates)
+                .map(|(entry, candidate)| ProcedureSummary {
+                    name: entry.name.clone(),
+                    description: entry.settings.description.clone(),
+                    shape: candidate
+                        .manager
+                        .rule
+                        .as_ref()
+                        .and_then(|rule| rule.shape()),
+                });
+        let stem = self
+            .settings
+            .file()
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy();
+        let mut results = Results {
+            name: self.file.name.clone().unwrap_or_else(|| stem.into()),
+            replicates: self.replicates,
+            seed: self.seed,
+            years: self.years().collect(),
+            sets: self
+                .sets
+                .iter()
+                .map(|(name, members)| set_results(name, members, &models, &statistics))
+                .collect(),
+            models,
+            procedures: procedures.collect(),
+            statistics,
+            trade_offs: self.trade_offs.clone(),
+            tuned: None,
+            largest_tacs: self.largest_tacs()?,
+            warnings: Vec::new(),
+            units: self.models[0].truth.units.clone(),
+            provenance: self.provenance(),
+        };
+        results.warnings = self.warnings(&results);
+        Ok(results)
+    }
+
+    fn model_results(
+        &self,
+        model: &Model,
+        block: &Block,
+        statistics: &[StatisticSummary],
+    ) -> ModelResults {
+        let (truth, procedures) = (&model.truth, 0..self.procedures.len());
+        let each = procedures.into_par_iter().with_max_len(1);
+        let mut scenarios: Vec<Scenario> = each
+            .map(|procedure| scenario(model, block.runs(procedure), block.layout.years))
+            .collect();
+        rank(
+            &mut scenarios
+                .iter_mut()
+                .map(|scenario| &mut scenario.scores)
+                .collect::<Vec<_>>(),
+            statistics,
+        );
+        let assessed = truth.assessed_years();
+        let past = model.quantities[..model.own_quantities].iter().enumerate();
+        let past = past.map(|(i, name)| {
+            (
+                name.clone(),
+                assessed.iter().map(|year| year[i]).collect::<Vec<f64>>(),
+            )
+        });
+        ModelResults {
+            name: model.name.clone(),
+            description: model.entry.settings.description.clone(),
+            converged: truth.fit.as_ref().is_none_or(|fit| fit.converged),
+            reference_points: truth.reference_points.0.clone(),
+            limit: truth.limit.clone(),
+            past_years: (truth.record.first_year..truth.record.next_year()).collect(),
+            past: past
+                .filter(|(_, values)| !values.iter().all(|value| value.is_nan()))
+                .collect(),
+            findings: truth.findings.clone(),
+            simulated_msy: None,
+            scenarios,
+        }
+    }
+
+    fn warnings(&self, results: &Results) -> Vec<String> {
+        let mut warnings = results.provenance.warnings.clone();
+        let mut of_models = indexmap::IndexMap::<&String, Vec<&str>>::new();
+        for model in &self.models {
+            let of_fit = model.truth.fit.iter().flat_map(|fit| &fit.warnings);
+            for warning in of_fit.chain(&model.truth.warnings) {
+                of_models.entry(warning).or_default().push(&model.name);
+            }
+        }
+        warnings.extend(
+            of_models.iter().map(|(warning, models)| {
+                format!("operating model {}: {warning}", models.join(", "))
+            }),
+        );
+        let scenarios = || results.models.iter().flat_map(|model| &model.scenarios);
+        let mut tally = |event: &str, count: fn(&Scenario) -> u64| {
+            let (total, touched) = (
+                scenarios().map(count).sum::<u64>(),
+                scenarios().filter(|s| count(s) > 0).count(),
+            );
+            if total > 0 {
+                warnings.push(format!(
+                    "{event}: {total}, in {touched} of {} scenarios (see events.csv)",
+                    scenarios().count()
+                ));
+            }
+        };
+        tally(
+            "simulated years in which the stock could not give the catch",
+            |s| s.counts.capped_years,
+        );
+        tally("replicates that went extinct", |s| {
+            s.counts.extinct_replicates
+        });
+        tally("simulated assessments that failed", |s| {
+            s.counts.failed_assessments
+        });
+        warnings
+    }
+}
+
+fn scenario(model: &Model, runs: Runs, years: usize) -> Scenario {
+    let count = model.quantities.len();
+    let mut columns = vec![Vec::with_capacity(runs.len()); count];
+    let mut spread = vec![Vec::with_capacity(years); count];
+    for year in 0..years {
+        for run in runs.iter() {
+            let defined = columns
+                .iter_mut()
+                .zip(run.year(year))
+                .filter(|(_, value)| value.is_finite());
+            defined.for_each(|(column, &value)| column.push(value));
+        }
+        for (column, spread) in columns.iter_mut().zip(&mut spread) {
+            spread.push(quantiles(column, QUANTILES));
+            column.clear();
+        }
+    }
+    let fan = |(quantity, quantiles)| {
+        let worm = |run: crate::Run| (0..years).map(|year| run.year(year)[quantity]).collect();
+        Fan {
+            quantity: String::clone(&model.quantities[quantity]),
+            quantiles,
+            worms: runs.iter().take(WORMS).map(worm).collect(),
+        }
+    };
+    let fans = spread.into_iter().enumerate().map(fan);
+    let p_above_limit = || {
+        let (quantity, point) = model.truth.limit.as_ref()?;
+        let quantity = model.quantities.iter().position(|name| name == quantity)?;
+        let limit = model.truth.reference_points.get(point, &[]).ok()?;
+        let in_year = |year| {
+            let values = runs
+                .iter()
+                .map(|run| run.year(year)[quantity])
+                .filter(|value| !value.is_nan());
+            mean(values.map(|value| f64::from(value > limit)))
+        };
+        Some((0..years).map(in_year).collect())
+    };
+    Scenario {
+        scores: model
+            .statistics
+            .iter()
+            .map(|statistic| statistic.score(runs))
+            .collect(),
+        fans: fans
+            .filter(|fan: &Fan| fan.quantiles.iter().any(|year| !year[0].is_nan()))
+            .collect(),
+        p_above_limit: p_above_limit().unwrap_or_default(),
+        counts: runs.counts(),
+    }
+}
+
+/// The weighted mean of scores. Their errors add, since the models share their random numbers.
+pub(super) fn weighted(scores: &[(Score, f64)], pass: Option<Mark>) -> Score {
+    let mean = |of: fn(&Score) -> Option<f64>| {
+        scores
+            .iter()
+            .map(|(score, weight)| of(score).unwrap_or(f64::NAN) * weight)
+            .sum()
+    };
+    Score::new(
+        mean(|s| s.value),
+        mean(|s| s.monte_carlo_se),
+        mean(|s| Some(s.left_out)),
+        pass,
+    )
+}
+
+fn set_results(
+    name: &str,
+    members: &[(usize, f64)],
+    models: &[ModelResults],
+    statistics: &[StatisticSummary],
+) -> SetResults {
+    let of_procedure = |procedure: usize| -> (Vec<Score>, Vec<Option<usize>>) {
+        let of_statistic = |(statistic, summary): (usize, &StatisticSummary)| {
+            let score = |&(model, weight): &(usize, f64)| {
+                (models[model].scenarios[procedure].scores[statistic], weight)
+            };
+            let scores: Vec<_> = members.iter().map(score).collect();
+            let passes = scores
+                .iter()
+                .filter(|(score, _)| score.passes == Some(true))
+                .count();
+            (
+                weighted(&scores, summary.pass),
+                summary.pass.map(|_| passes),
+            )
+        };
+        statistics.iter().enumerate().map(of_statistic).unzip()
+    };
+    let (mut scores, passes): (Vec<_>, _) =
+        (0..models[0].scenarios.len()).map(of_procedure).unzip();
+    rank(&mut scores.iter_mut().collect::<Vec<_>>(), statistics);
+    SetResults {
+        name: name.to_owned(),
+        members: members.to_vec(),
+        scores,
+        passes,
+    }
+}
+
+/// Ranks the procedures, each with its scores, on every statistic that has a better direction.
+fn rank(procedures: &mut [&mut Vec<Score>], statistics: &[StatisticSummary]) {
+    for (position, statistic) in statistics.iter().enumerate() {
+        let Some(better) = statistic.better else {
+            continue;
+        };
+        let values: Vec<f64> = procedures
+            .iter()
+            .filter_map(|scores| scores[position].value)
+            .collect();
+        for score in procedures.iter_mut().map(|scores| &mut scores[position]) {
+            let beats = |other: f64, own: f64| {
+                if better == Better::Higher {
+                    other > own
+                } else {
+                    other < own
+                }
+            };
+            score.rank = score
+                .value
+                .map(|own| 1 + values.iter().filter(|&&other| beats(other, own)).count());
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! Future weights, maturity, fecundity and natural mortality.
+
+use crate::Place;
+use crate::numeric::Gaussian;
+use crate::past::{Biology, Past, recent_mean, recent_rows};
+use crate::random::{Purpose, Streams};
+use ccam_data::{Result, YearAge};
+use serde::Deserialize;
+
+const DEFAULT_YEARS: usize = 10;
+
+/// How the biology goes on.
+#[derive(Debug, Clone, Default, Deserialize, schemars::JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct BiologySettings {
+    /// How each year's values come about.
+    model: Model,
+    /// The number of last years that it draws on; 10 by default.
+    years: Option<usize>,
+    /// A factor for M in every projected year.
+    m_times: Option<f64>,
+    /// The share of F that comes before spawning, from the last assessed year on.
+    f_before_spawning: Option<f64>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[schemars(rename = "BiologyModel")]
+enum Model {
+    /// The last year's weights, maturity and fecundity, plus a normal draw with the years' covariance.
+    #[default]
+    Normal,
+    /// The mean of the years.
+    Mean,
+    /// One of the years, drawn anew each year.
+    Resample,
+}
+
+/// The future of one table.
+#[derive(Debug, Clone)]
+enum Process {
+    Constant(Vec<f64>),
+    /// Around the last row, within each age's range.
+    Normal(Gaussian, Vec<(f64, f64)>),
+    Resample(Vec<Vec<f64>>),
+}
+
+#[derive(Debug, Clone)]
+struct Table {
+    /// Names its random numbers.
+    name: String,
+    last: Vec<f64>,
+    process: Process,
+}
+
+/// The future of every table.
+#[derive(Debug, Clone)]
+pub(crate) struct FutureBiology {
+    /// In the order of [`Biology::map`].
+    tables: Vec<Table>,
+    m_times: f64,
+    f_before_spawning: Option<f64>,
+}
+
+impl Biology {
+    /// The tables that `change` makes of each one, given its name and whether it varies by chance.
+    fn map(&self, mut change: impl FnMut(&str, bool, &YearAge) -> YearAge) -> Self {
+        let female = self.proportion_female.as_ref();
+        let catch_weight = |(fleet, table)| change(&format!("catch_weight_{fleet}"), true, table);
+        Self {
+            catch_weight: self
+                .catch_weight
+                .iter()
+                .enumerate()
+                .map(catch_weight)
+                .collect(),
+            natural_mortality: change("natural_mortality", false, &self.natural_mortality),
+            maturity: change("maturity", true, &self.maturity),
+            stock_weight: change("stock_weight", true, &self.stock_weight),
+            jan1_weight: change("jan1_weight", true, &self.jan1_weight),
+            proportion_female: female.map(|table| change("proportion_female", false, table)),
+            fecundity: self
+                .fecundity
+                .as_ref()
+                .map(|table| change("fecundity", true, table)),
+            m_before_spawning: change("m_before_spawning", false, &self.m_before_spawning),
+            f_before_spawning: change("f_before_spawning", false, &self.f_before_spawning),
+        }
+    }
+}
+
+impl FutureBiology {
+    pub(crate) fn new(settings: &BiologySettings, past: &Past, place: &Place) -> Result<Self> {
+        let years = settings.years.unwrap_or(DEFAULT_YEARS.min(past.years()));
+        place.within("years", years as f64, 1.0..=past.years() as f64)?;
+        if past
+            .biology
+            .catch_weight
+            .iter()
+            .any(|table| recent_rows(table, 1).is_empty())
+        {
+            let fault = place.error(
+                "",
+                "a fleet has no catch weights, so its catch cannot be projected",
+            );
+            return Err(fault.remedy("Give the fleet's `weight` in the stock file."));
+        }
+        let mut tables = Vec::new();
+        past.biology.map(|name, varies, table| {
+            let rows = recent_rows(table, years);
+            let last = rows[rows.len() - 1].to_vec();
+            let range = |age| {
+                let values = || (0..table.years()).map(move |year| table[(year, age)]);
+                (
+                    values().fold(f64::NAN, f64::min),
+                    values().fold(f64::NAN, f64::max),
+                )
+            };
+            let process = match settings.model {
+                _ if rows.iter().all(|row| *row == last) => Process::Constant(last.clone()),
+                Model::Normal if !varies => Process::Constant(last.clone()),
+                Model::Normal => Process::Normal(
+                    Gaussian::of_rows(&rows),
+                    (0..table.ages()).map(range).collect(),
+                ),
+                Model::Mean => Process::Constant(recent_mean(table, years)),
+                Model::Resample => Process::Resample(rows.iter().map(|row| row.to_vec()).collect()),
+            };
+            // A table that stands in for the stock weight stays equal to it.
+            let name = if *table == past.biology.stock_weight {
+                "stock_weight"
+            } else {
+                name
+            };
+            tables.push(Table {
+                name: name.to_owned(),
+                last,
+                process,
+            });
+            YearAge::default()
+        });
+        let share = |share| place.within("f_before_spawning", share, 0.0..=1.0);
+        Ok(Self {
+            tables,
+            m_times: place.within("m_times", settings.m_times.unwrap_or(1.0), 0.0..=100.0)?,
+            f_before_spawning: settings.f_before_spawning.map(share).transpose()?,
+        })
+    }
+
+    /// Tables of `rows` rows, of which the first is the last assessed year.
+    pub(crate) fn draw(&self, past: &Past, rows: usize, streams: Streams) -> Biology {
+        let mut tables = self.tables.iter();
+        let mut next = || tables.next().map(|table| table.draw(rows, streams));
+        let mut biology = past.biology.map(|_, _, _| next().unwrap_or_default());
+        for row in usize::from(!past.open_last_year)..rows {
+            let m = biology.natural_mortality.row_mut(row);
+            m.iter_mut().for_each(|m| *m *= self.m_times);
+        }
+        if let Some(share) = self.f_before_spawning {
+            biology.f_before_spawning = YearAge::filled(rows, past.ages(), share);
+        }
+        biology
+    }
+}
+
+impl Table {
+    fn draw(&self, rows: usize, streams: Streams) -> YearAge {
+        let mut table = YearAge::filled(rows, self.last.len(), 0.0);
+        table.row_mut(0).copy_from_slice(&self.last);
+        match &self.process {
+            Process::Constant(values) => {
+                (1..rows).for_each(|row| table.row_mut(row).copy_from_slice(values))
+            }
+            Process::Normal(gaussian, ranges) => {
+                let mut stream = streams.get(Purpose::Biology, &self.name);
+                for row in 1..rows {
+                    let values = table.row_mut(row);
+                    values.copy_from_slice(&self.last);
+                    gaussian.add_to(values, &mut stream);
+                    for (value, (low, high)) in values.iter_mut().zip(ranges) {
+                        *value = value.max(*low).min(*high);
+                    }
+                }
+            }
+            Process::Resample(years) => {
+                // Every table takes the same year.
+                let mut stream = streams.get(Purpose::Biology, "");
+                for row in 1..rows {
+                    table
+                        .row_mut(row)
+                        .copy_from_slice(&years[stream.position(years.len())]);
+                }
+            }
+        }
+        table
+    }
+}

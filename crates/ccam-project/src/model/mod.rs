@@ -1,0 +1,188 @@
+//! An operating model: the simulated truth on which advice is tried.
+
+mod points;
+pub(crate) mod quantities;
+pub(crate) mod settings;
+
+use crate::future::biology::FutureBiology;
+use crate::future::start::Uncertain;
+use crate::missing::Missing;
+use crate::recruitment::Recruitment;
+use crate::survey::{Survey, SurveySettings};
+use crate::{Constants, Finding, ModelSettings, Past, Place, Record};
+use ccam_data::stock::Units;
+use ccam_data::{Result, words};
+use ccam_fit::Fit;
+use std::sync::Arc;
+
+const DEFAULT_MAX_F: f64 = 5.0;
+
+/// An assessed stock, ready to be projected.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct OperatingModel {
+    /// The fit that it rests on, unless it rests on tables.
+    pub fit: Option<Arc<Fit>>,
+    /// Its reference points, at the estimates.
+    pub reference_points: Constants,
+    /// The quantity and the reference point that mark the stock's limit.
+    pub limit: Option<(String, String)>,
+    /// The data that a manager has at the start.
+    pub record: Record,
+    /// The units of its results.
+    pub units: Units,
+    /// Tables of what was estimated in setting it up.
+    pub findings: Vec<Finding>,
+    /// What the user should know.
+    pub warnings: Vec<String>,
+    pub(crate) past: Past,
+    /// The SSB at spawning of each year before the last assessed one.
+    pub(crate) earlier_ssb: Vec<f64>,
+    /// The number of projected years.
+    pub(crate) years: usize,
+    pub(crate) uncertain: Uncertain,
+    pub(crate) biology: FutureBiology,
+    pub(crate) recruitment: Recruitment,
+    pub(crate) missing: Vec<Missing>,
+    pub(crate) surveys: Vec<Survey>,
+    pub(crate) max_f: f64,
+    pub(crate) extinct_below: f64,
+    pub(crate) noise: bool,
+    pub(crate) survival_sd: Option<f64>,
+    /// The positions of the ages of the quantity `biomass`.
+    pub(crate) biomass_ages: Option<(usize, usize)>,
+}
+
+impl OperatingModel {
+    /// A model of `years` projected years. Without a fit, the settings must have tables.
+    pub fn new(
+        settings: &ModelSettings,
+        fit: Option<Arc<Fit>>,
+        years: usize,
+        place: &Place,
+    ) -> Result<Self> {
+        let (past, uncertain, units) = match &fit {
+            Some(fit) if !fit.converged && !settings.allow_unconverged => {
+                let message = format!("the fit did not converge. {}", fit.problems.join(" "));
+                let remedy = "Mend the fit, or set allow_unconverged = true to use it even so.";
+                let source = if settings.fit.is_some() {
+                    "fit"
+                } else {
+                    "stock"
+                };
+                return Err(place.error(source, message).remedy(remedy));
+            }
+            Some(fit) => (
+                Past::from(&**fit),
+                Uncertain::of_fit(fit)?,
+                fit.stock.units.clone(),
+            ),
+            None => {
+                let tables = place.require("tables", settings.tables.as_ref())?;
+                let past = tables.read(&place.under("tables"))?;
+                let uncertain = Uncertain::of_tables(tables, &past, &place.under("tables"))?;
+                (past, uncertain, tables.units.clone())
+            }
+        };
+        let fished_rows = past.years() - usize::from(past.open_last_year);
+        let last_fished = past.first_year + fished_rows as i32 - 1;
+        let missing = settings.missing_catch.iter().map(|(name, source)| {
+            Missing::new(
+                name,
+                source,
+                last_fished,
+                &place.under("missing_catch").under(name),
+            )
+        });
+        let survival_sd = settings
+            .survival_sd
+            .map(|sd| place.within("survival_sd", sd, 0.0..=5.0));
+        let mut model = Self {
+            reference_points: Constants::default(),
+            limit: None,
+            record: fit
+                .as_ref()
+                .map_or_else(|| past.record(), |fit| Record::from(&fit.stock)),
+            units,
+            findings: Vec::new(),
+            warnings: Vec::new(),
+            earlier_ssb: past.ssb()[..past.years() - 1].to_vec(),
+            years,
+            uncertain,
+            biology: FutureBiology::new(&settings.biology, &past, &place.under("biology"))?,
+            recruitment: Recruitment::new(
+                &settings.recruitment,
+                &past,
+                fit.as_deref(),
+                &place.under("recruitment"),
+            )?,
+            missing: missing.collect::<Result<_>>()?,
+            surveys: surveys(settings, fit.as_deref(), &place.under("index"))?,
+            max_f: place.within(
+                "max_f",
+                settings.max_f.unwrap_or(DEFAULT_MAX_F),
+                0.01..=50.0,
+            )?,
+            extinct_below: place.not_negative("extinct_below", settings.extinct_below)?,
+            noise: settings.noise.unwrap_or(true),
+            survival_sd: survival_sd.transpose()?,
+            biomass_ages: settings
+                .biomass_ages
+                .map(|ages| past.positions(ages, place, "biomass_ages"))
+                .transpose()?,
+            past,
+            fit,
+        };
+        model.record.cut_catches(fished_rows);
+        model.set_reference_points(settings, place)?;
+        if model.noise && matches!(model.uncertain, Uncertain::Nothing) {
+            let warning =
+                "the estimates have no standard errors, so every replicate starts at them";
+            model.warnings.push(warning.to_owned());
+        }
+        Ok(model)
+    }
+
+    /// The names of the fleets.
+    pub fn fleets(&self) -> &[String] {
+        &self.past.fleets
+    }
+
+    /// The estimated biomass on 1 January of the last assessed year.
+    pub fn biomass(&self) -> f64 {
+        let (past, last) = (&self.past, self.past.years() - 1);
+        let ages = past
+            .numbers
+            .row(last)
+            .iter()
+            .zip(past.biology.jan1_weight.row(last));
+        ages.map(|(n, weight)| n * weight).sum()
+    }
+
+    /// The rows of a future: the last assessed year, and each later one.
+    pub(crate) fn rows(&self) -> usize {
+        self.years + usize::from(!self.past.open_last_year)
+    }
+}
+
+fn surveys(settings: &ModelSettings, fit: Option<&Fit>, place: &Place) -> Result<Vec<Survey>> {
+    let indices = fit.map_or(&[][..], |fit| &fit.stock.indices);
+    let names = || indices.iter().map(|index| index.name.as_str());
+    if let Some(name) = settings
+        .index
+        .keys()
+        .find(|name| !names().any(|known| known == *name))
+    {
+        let fault = place.error(name, format!("the stock has no index `{name}`"));
+        return Err(fault.remedy(words::suggest(name, names())));
+    }
+    let usual = SurveySettings::default();
+    let survey = |index: &ccam_data::stock::Index| {
+        Survey::new(
+            index,
+            settings.index.get(&index.name).unwrap_or(&usual),
+            &place.under(&index.name),
+        )
+    };
+    indices.iter().map(survey).collect()
+}

@@ -1,0 +1,63 @@
+//! The settings of an operating model.
+
+use crate::Amount;
+use crate::future::biology::BiologySettings;
+use crate::missing::MissingSettings;
+use crate::past::tables::TableSettings;
+use crate::recruitment::RecruitmentSettings;
+use crate::survey::SurveySettings;
+use indexmap::IndexMap;
+use serde::Deserialize;
+
+/// An operating model: an assessed past, and how the stock goes on from there.
+#[derive(Debug, Clone, Default, Deserialize, schemars::JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ModelSettings {
+    /// Its name in the results.
+    pub name: Option<String>,
+    /// Your words for it, for the report.
+    pub description: String,
+    /// A stock file to fit, named from the folder of this file.
+    pub stock: Option<String>,
+    /// Changes to the settings of that stock file.
+    #[schemars(with = "serde_json::Map<String, serde_json::Value>")]
+    pub change: toml::Table,
+    /// The number of starting points of its fit.
+    pub starts: Option<usize>,
+    /// A saved fit.json, named from the folder of this file.
+    pub fit: Option<String>,
+    /// The estimates of another assessment program.
+    pub(crate) tables: Option<TableSettings>,
+    /// Accepts a fit that did not converge.
+    pub allow_unconverged: bool,
+    /// The highest F of any age; 5 by default.
+    pub(crate) max_f: Option<f64>,
+    /// Once SSB at spawning falls below this, a replicate has no more recruits.
+    pub(crate) extinct_below: f64,
+    /// False switches all chance off.
+    pub(crate) noise: Option<bool>,
+    /// The SD of log survival; by default the fitted one, and 0 for tables.
+    pub(crate) survival_sd: Option<f64>,
+    /// The first and last age of the quantity `biomass`, on 1 January.
+    pub(crate) biomass_ages: Option<(usize, usize)>,
+    /// Further reference points, or other values for the usual ones.
+    pub(crate) reference_points: IndexMap<String, Amount>,
+    /// The quantity and the reference point that the report shows as the stock's limit.
+    pub(crate) limit: Option<(String, String)>,
+    /// Future weights, maturity, fecundity and M.
+    pub(crate) biology: BiologySettings,
+    /// Future recruitment.
+    pub(crate) recruitment: RecruitmentSettings,
+    /// The sources of catch beyond the TAC, by name.
+    pub(crate) missing_catch: IndexMap<String, MissingSettings>,
+    /// The future of the indices, by name.
+    pub(crate) index: IndexMap<String, SurveySettings>,
+}
+
+impl ModelSettings {
+    /// Whether it has the estimates of another program.
+    pub fn has_tables(&self) -> bool {
+        self.tables.is_some()
+    }
+}

@@ -1,0 +1,167 @@
+//! Sample statistics, and the multivariate normal.
+
+use crate::random::Stream;
+use nalgebra::DMatrix;
+
+/// The arithmetic mean; NaN of nothing.
+pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let add = |(sum, count), value| (sum + value, count + 1.0);
+    let (sum, count) = values.into_iter().fold((0.0, 0.0), add);
+    sum / count
+}
+
+/// The sum of the products of deviations from the mean, `lag` places apart.
+fn products(values: &[f64], lag: usize) -> f64 {
+    let centre = mean(values.iter().copied());
+    let pairs = values.iter().zip(values.iter().skip(lag));
+    pairs.map(|(a, b)| (a - centre) * (b - centre)).sum()
+}
+
+/// The sample variance; NaN of fewer than two values.
+pub(crate) fn variance(values: &[f64]) -> f64 {
+    products(values, 0) / values.len().saturating_sub(1) as f64
+}
+
+/// The lag-1 autocorrelation; 0 for a constant series.
+pub(crate) fn autocorrelation(values: &[f64]) -> f64 {
+    let ratio = products(values, 1) / products(values, 0);
+    if ratio.is_finite() { ratio } else { 0.0 }
+}
+
+/// The values in rising order.
+pub fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values
+}
+
+/// A quantile of sorted values, interpolated as R does by default; NaN of nothing.
+pub fn quantile(sorted: &[f64], probability: f64) -> f64 {
+    let Some(last) = sorted.len().checked_sub(1) else {
+        return f64::NAN;
+    };
+    let position = probability.clamp(0.0, 1.0) * last as f64;
+    let (below, above) = (sorted[position as usize], sorted[position.ceil() as usize]);
+    below + (above - below) * position.fract()
+}
+
+/// Quantiles of rising probabilities. It orders only as much of the values as they need.
+pub fn quantiles<const N: usize>(values: &mut [f64], probabilities: [f64; N]) -> [f64; N] {
+    /// Puts the right value at each of some rising ranks. The values start at the rank `first`.
+    fn settle(values: &mut [f64], first: usize, ranks: &[usize]) {
+        let middle = ranks.len() / 2;
+        if let Some(&rank) = ranks.get(middle) {
+            let (below, _, above) = values.select_nth_unstable_by(rank - first, f64::total_cmp);
+            settle(below, first, &ranks[..middle]);
+            settle(above, rank + 1, &ranks[middle + 1..]);
+        }
+    }
+    if let Some(last) = values.len().checked_sub(1) {
+        let positions = probabilities
+            .iter()
+            .map(|probability| probability * last as f64);
+        let ranks = positions.flat_map(|position| [position as usize, position.ceil() as usize]);
+        let mut ranks: Vec<usize> = ranks.collect();
+        ranks.sort_unstable();
+        ranks.dedup();
+        settle(values, 0, &ranks);
+    }
+    probabilities.map(|probability| quantile(values, probability))
+}
+
+/// A multivariate normal with mean zero. Its covariance may be singular.
+#[derive(Debug, Clone)]
+pub(crate) struct Gaussian {
+    root: DMatrix<f64>,
+    /// The lowest eigenvalue of the correlations. Clearly below 0, the matrix was no covariance.
+    pub(crate) lowest_eigenvalue: f64,
+}
+
+impl Gaussian {
+    /// Uses the symmetric root of the correlations, so that like covariances give like draws.
+    pub(crate) fn new(covariance: &DMatrix<f64>) -> Self {
+        let (size, sd) = (
+            covariance.nrows(),
+            covariance.diagonal().map(|v| v.max(0.0).sqrt()),
+        );
+        let correlation = |i: usize, j: usize| match covariance[(i, j)] / sd[i] / sd[j] {
+            correlation if correlation.is_finite() => correlation,
+            _ => 0.0,
+        };
+        let mut eigen = DMatrix::from_fn(size, size, correlation).symmetric_eigen();
+        let lowest_eigenvalue = eigen.eigenvalues.min();
+        eigen
+            .eigenvalues
+            .apply(|value| *value = value.max(0.0).sqrt());
+        let root = DMatrix::from_diagonal(&sd) * eigen.recompose();
+        Self {
+            root,
+            lowest_eigenvalue,
+        }
+    }
+
+    /// With the sample covariance of some rows; a single row has none.
+    pub(crate) fn of_rows(rows: &[&[f64]]) -> Self {
+        let data = DMatrix::from_fn(rows.len(), rows[0].len(), |i, j| rows[i][j]);
+        let centre = data.row_mean();
+        let deviations = data.map_with_location(|_, j, value| value - centre[j]);
+        Self::new(&(deviations.tr_mul(&deviations) / (rows.len().max(2) - 1) as f64))
+    }
+
+    /// Adds a draw to the values.
+    pub(crate) fn add_to(&self, values: &mut [f64], stream: &mut Stream) {
+        for column in self.root.as_slice().chunks_exact(values.len()) {
+            let error = stream.normal();
+            for (value, weight) in values.iter_mut().zip(column) {
+                *value += weight * error;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::{Purpose, Streams};
+    use approx::assert_relative_eq;
+
+    #[test]
+    fn sample_statistics_are_those_of_r() {
+        let values = [1.0, 3.0, 2.0, 6.0];
+        assert_relative_eq!(variance(&values), 14.0 / 3.0);
+        assert_relative_eq!(autocorrelation(&values), -3.0 / 14.0);
+        assert_relative_eq!(quantile(&sorted(values), 0.9), 5.1, epsilon = 1e-12);
+    }
+
+    #[test]
+    fn quantiles_need_no_full_sort() {
+        for length in [1, 2, 7, 500] {
+            let mut values: Vec<f64> = (0..length).map(|i| f64::from(i * 37 % 101)).collect();
+            let (in_order, probabilities) = (sorted(values.clone()), [0.05, 0.1, 0.5, 0.95]);
+            assert_eq!(
+                quantiles(&mut values, probabilities),
+                probabilities.map(|p| quantile(&in_order, p))
+            );
+        }
+    }
+
+    #[test]
+    fn a_singular_covariance_is_drawn_from_exactly() {
+        let gaussian = Gaussian::of_rows(&[&[1.0, 1e6, 5.0], &[3.0, -3e6, 5.0]]);
+        let streams = Streams {
+            seed: 1,
+            replicate: 0,
+            noise: true,
+        };
+        let mut stream = streams.get(Purpose::Biology, "");
+        let first_of_a_draw = |_| {
+            let mut draw = [0.0; 3];
+            gaussian.add_to(&mut draw, &mut stream);
+            assert_relative_eq!(draw[1] / -2e6, draw[0], epsilon = 1e-6);
+            assert_eq!(draw[2], 0.0);
+            draw[0]
+        };
+        let draws: Vec<f64> = (0..20_000).map(first_of_a_draw).collect();
+        assert_relative_eq!(variance(&draws), 2.0, max_relative = 0.03);
+    }
+}

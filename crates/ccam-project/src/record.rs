@@ -1,0 +1,79 @@
+//! The data that a manager has, and the advice that a manager gives.
+
+use ccam_data::{Stock, YearAge};
+
+/// What is to be caught in one year.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Advice {
+    /// A catch for all fleets, which fish in their usual shares of F. Missing catch comes on top.
+    Tac(f64),
+    /// A catch for each fleet. Missing catch comes on top, in the same shares.
+    FleetTacs(Vec<f64>),
+    /// The stock's true Fbar. The TAC is what the missing catch leaves of the catch at that F.
+    F(f64),
+    /// The same, as a multiple of the last assessed Fbar.
+    FMultiplier(f64),
+    /// No catch at all, not even missing catch.
+    NoFishing,
+}
+
+/// The observed series of a stock, real and then simulated. NaN stands for no value.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Record {
+    /// The calendar year at which every series starts.
+    pub first_year: i32,
+    /// Each index by name, with a column for each age that it covers, or one column.
+    pub indices: Vec<(String, YearAge)>,
+    /// The reported catch.
+    pub catch: Vec<f64>,
+    /// The TAC, which is known for the same years as the catch.
+    pub tac: Vec<f64>,
+}
+
+impl Record {
+    /// The first year without a catch, for which advice is due.
+    pub fn next_year(&self) -> i32 {
+        self.first_year + self.catch.len() as i32
+    }
+
+    /// Drops the catches from a row on.
+    pub(crate) fn cut_catches(&mut self, rows: usize) {
+        self.catch.truncate(rows);
+        self.tac.truncate(rows);
+    }
+}
+
+impl From<&Stock> for Record {
+    /// The reported catch is the lower bound of the total, or else numbers times weights.
+    fn from(stock: &Stock) -> Self {
+        let of_fleet = |fleet: &ccam_data::stock::Fleet, year: usize| match fleet.total_bounds(year)
+        {
+            _ if fleet.closed[year] => 0.0,
+            Some((lower, _)) => lower,
+            None if !fleet.has_catch(year) => f64::NAN,
+            None => {
+                let ages = fleet.numbers.row(year).iter().zip(fleet.weight.row(year));
+                ages.map(|(count, weight)| count.max(0.0) * weight).sum()
+            }
+        };
+        let catch = |year| stock.fleets.iter().map(|fleet| of_fleet(fleet, year)).sum();
+        let positive = |table: &YearAge| {
+            let value = |year, column| Some(table[(year, column)]).filter(|&value| value > 0.0);
+            YearAge::from_fn(table.years(), table.ages(), |y, c| {
+                value(y, c).unwrap_or(f64::NAN)
+            })
+        };
+        let indices = stock
+            .indices
+            .iter()
+            .map(|index| (index.name.clone(), positive(&index.values)));
+        Self {
+            first_year: stock.first_year,
+            indices: indices.collect(),
+            catch: (0..stock.years).map(catch).collect(),
+            tac: vec![f64::NAN; stock.years],
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! `ccam forecast` and `ccam mse`: runs a study, and writes and prints what it found.
+
+use crate::commands::Outcome;
+use crate::console;
+use crate::options::{InputFlags, OutputFlags, RunFlags};
+use ccam_data::{Error, Result, words};
+use ccam_mse::results::Score;
+use ccam_mse::{Block, Results, Study, StudyOptions};
+use ccam_report::format::significant;
+use ccam_report::study::{self as report, Kind};
+use ccam_report::{Output, Run};
+use std::path::PathBuf;
+
+/// The most operating models whose scores are printed.
+const MOST_PRINTED: usize = 4;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// The study file
+    #[arg(value_name = "STUDY.toml")]
+    study: PathBuf,
+    /// Also write every year of every replicate into trajectories.csv
+    #[arg(long)]
+    trajectories: bool,
+    #[command(flatten)]
+    input: InputFlags,
+    #[command(flatten)]
+    output: OutputFlags,
+    #[command(flatten)]
+    run: RunFlags,
+}
+
+impl Arguments {
+    pub(crate) fn run(self, kind: Kind) -> Result<Outcome> {
+        self.run.start_threads()?;
+        let command = if kind == Kind::Mse { "mse" } else { "forecast" };
+        let results = self.output.write(Run::results(command), |output| {
+            let study = self.read()?;
+            let bar =
+                console::progress(study.replicates() * study.models().len(), self.output.quiet);
+            let results = self.write(&study, kind, output, |model| {
+                study.simulate(model, 0..study.replicates(), &mut |done| {
+                    bar.inc(done as u64);
+                    Ok(())
+                })
+            });
+            bar.finish_and_clear();
+            results
+        })?;
+        self.print(&results);
+        Ok(Outcome::Done)
+    }
+
+    fn read(&self) -> Result<Study> {
+        let mut options = StudyOptions::default();
+        options.read = self.input.read_options();
+        options.seed = self.run.seed;
+        options.starts = self.run.starts.map(usize::from);
+        let study = Study::read(&self.study, &options)?;
+        if !self.output.quiet {
+            console::note(format_args!(
+                "{} by {}, {} of {}; about {} MB of memory",
+                words::count(study.models().len(), "operating model"),
+                words::count(study.procedures().len(), "procedure"),
+                words::count(study.replicates(), "replicate"),
+                words::count(study.years().len() - 1, "year"),
+                study.memory().div_ceil(1_000_000),
+            ));
+        }
+        Ok(study)
+    }
+
+    /// Sums up the block of each operating model, and adds the files.
+    fn write(
+        &self,
+        study: &Study,
+        kind: Kind,
+        output: &mut Output,
+        mut block_of: impl FnMut(usize) -> Result<Block>,
+    ) -> Result<Results> {
+        output.protect(study.provenance().inputs.iter().map(|input| &input.path));
+        let results = if self.trajectories {
+            let mut results = Err(Error::new("the study did not run"));
+            output.stream("trajectories.csv", |writer| {
+                results = study.summarise(|model| {
+                    let block = block_of(model)?;
+                    report::write_trajectories(writer, study, model, &block).map_err(|error| {
+                        Error::new(format!("cannot write trajectories.csv: {error}"))
+                            .in_file(&self.output.out)
+                    })?;
+                    Ok(block)
+                });
+                Ok(())
+            })?;
+            results?
+        } else {
+            study.summarise(block_of)?
+        };
+        let problems = unconverged(&results);
+        if !problems.is_empty() {
+            output.mark_unconverged(&problems)?;
+        }
+        report::add_tables(output, &results)?;
+        if !self.output.no_report {
+            report::add_report(output, &results, kind)?;
+        }
+        Ok(results)
+    }
+
+    fn print(&self, results: &Results) {
+        unconverged(results)
+            .iter()
+            .chain(&results.warnings)
+            .for_each(console::warn);
+        if self.output.quiet {
+            return;
+        }
+        console::say(&results.name);
+        for set in &results.sets {
+            print_scores(&format!("Set {}", set.name), results, set.scores.iter());
+        }
+        for model in results
+            .models
+            .iter()
+            .take(MOST_PRINTED)
+            .filter(|_| results.sets.is_empty())
+        {
+            let scores = model.scenarios.iter().map(|scenario| &scenario.scores);
+            print_scores(&format!("Operating model {}", model.name), results, scores);
+        }
+        if results
+            .statistics
+            .iter()
+            .any(|statistic| statistic.pass.is_some())
+        {
+            console::say("* meets the pass mark");
+        }
+        for largest in &results.largest_tacs {
+            let found = largest
+                .found
+                .clone()
+                .map(|(tac, _)| format!("{tac} {}", results.units.biomass));
+            let (found, model) = (found.unwrap_or_else(|why| why), &largest.operating_model);
+            console::say(format_args!(
+                "Largest TAC with {} {} in {model}: {found}",
+                largest.statistic, largest.mark
+            ));
+        }
+        self.output.say_where();
+    }
+}
+
+fn unconverged(results: &Results) -> Vec<String> {
+    let models = results.models.iter().filter(|model| !model.converged);
+    models
+        .map(|model| {
+            format!(
+                "the operating model {} rests on a fit that did not converge",
+                model.name
+            )
+        })
+        .collect()
+}
+
+/// A row for each statistic, since their names are longer than those of procedures.
+fn print_scores<'a>(
+    title: &str,
+    results: &Results,
+    scores: impl Iterator<Item = &'a Vec<Score>> + Clone,
+) {
+    let names = results
+        .procedures
+        .iter()
+        .map(|procedure| procedure.name.as_str());
+    let row = |(position, statistic): (usize, &ccam_mse::results::StatisticSummary)| {
+        let cell = |scores: &Vec<Score>| {
+            let Score { value, passes, .. } = scores[position];
+            let mark = if passes == Some(true) { "*" } else { "" };
+            format!("{mark}{}", significant(value.unwrap_or(f64::NAN), 3))
+        };
+        [statistic.name.clone()]
+            .into_iter()
+            .chain(scores.clone().map(cell))
+            .collect()
+    };
+    console::say("");
+    let rows: Vec<Vec<String>> = results.statistics.iter().enumerate().map(row).collect();
+    console::table(&[title].into_iter().chain(names).collect::<Vec<_>>(), &rows);
+}
