@@ -81,6 +81,14 @@ impl Files {
         self.record().warnings.clone()
     }
 
+    /// The files of a folder that is named like a file, with the same record.
+    pub(crate) fn within(&self, folder: &str) -> Self {
+        Self {
+            folder: self.path(folder),
+            ..self.clone()
+        }
+    }
+
     /// The same files, with an empty record.
     pub(crate) fn afresh(&self) -> Self {
         Self {

@@ -1,5 +1,6 @@
 //! Files and settings in, a validated [`Stock`] out.
 
+mod draft;
 mod error;
 mod files;
 pub mod limits;
@@ -12,8 +13,10 @@ mod stock_file;
 mod table;
 mod text;
 pub mod words;
+mod write;
 mod year_age;
 
+pub use draft::Draft;
 pub use error::{Error, Faults, Result};
 pub use files::{Files, read_file};
 pub use settings::{ReadOptions, Settings};

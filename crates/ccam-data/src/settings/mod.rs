@@ -31,6 +31,8 @@ pub struct Settings {
     root: Value,
     overridden: Vec<Vec<Step>>,
     files: Files,
+    /// Whether the command line named the folder of the data files.
+    has_data_dir: bool,
 }
 
 impl Settings {
@@ -54,6 +56,7 @@ impl Settings {
             root: Table::new().into(),
             overridden: Vec::new(),
             files,
+            has_data_dir: false,
         };
         match settings.text.parse::<Table>() {
             Ok(table) => settings.root = table.into(),
@@ -69,10 +72,21 @@ impl Settings {
     }
 
     fn with_overrides(mut self, options: &ReadOptions) -> Result<Self> {
+        self.has_data_dir = options.data_dir.is_some();
         for assignment in &options.set {
             self.set(assignment)?;
         }
         Ok(self)
+    }
+
+    /// These settings with their data in the folder that they name, unless the command line names one.
+    pub(crate) fn with_data_in(&self, folder: Option<&str>) -> Self {
+        let folder = folder.filter(|_| !self.has_data_dir);
+        let files = folder.map_or_else(|| self.files.clone(), |folder| self.files.within(folder));
+        Self {
+            files,
+            ..self.clone()
+        }
     }
 
     /// A copy to change, whose record of files and warnings goes its own way from here.

@@ -18,8 +18,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 /// A number, a list of numbers, a file name, `{ file = ..., ... }`, or a list of those to add up.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-#[serde(transparent)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct TableSource(pub(crate) Vec<Term>);
 
 /// One part of a sum. It has exactly one of `file`, `value` and `from`.
@@ -39,11 +38,12 @@ pub(crate) struct Term {
     /// The sheet of a workbook, by name or position.
     pub(crate) sheet: Option<Pick>,
     /// Keeps the rows that have these values in these columns.
-    #[serde(rename = "where")]
+    #[serde(rename = "where", skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) filter: BTreeMap<String, Pick>,
     /// The decimal mark, where the file does not settle it.
     pub(crate) decimal: Option<Decimal>,
     /// Further cell texts that mean no value.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) missing: Vec<String>,
     /// A factor for every value.
     pub(crate) times: Option<f64>,
@@ -75,21 +75,57 @@ pub(crate) enum Derived {
     NumbersTimesWeight,
 }
 
+impl Term {
+    pub(crate) fn of_file(file: &str) -> Self {
+        Self {
+            file: Some(file.to_owned()),
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn of_value(value: Numbers) -> Self {
+        Self {
+            value: Some(value),
+            ..Self::default()
+        }
+    }
+}
+
+impl From<Term> for TableSource {
+    fn from(term: Term) -> Self {
+        Self(vec![term])
+    }
+}
+
 impl From<f64> for TableSource {
     fn from(value: f64) -> Self {
-        Self(vec![Term {
-            value: Some(Numbers::One(value)),
-            ..Term::default()
-        }])
+        Term::of_value(Numbers::One(value)).into()
     }
 }
 
 impl From<&str> for TableSource {
     fn from(file: &str) -> Self {
-        Self(vec![Term {
-            file: Some(file.to_owned()),
-            ..Term::default()
-        }])
+        Term::of_file(file).into()
+    }
+}
+
+/// Writes the shortest form.
+impl Serialize for TableSource {
+    fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match &self.0[..] {
+            [
+                term @ Term {
+                    file: Some(file), ..
+                },
+            ] if *term == Term::of_file(file) => file.serialize(out),
+            [
+                term @ Term {
+                    value: Some(value), ..
+                },
+            ] if *term == Term::of_value(value.clone()) => value.serialize(out),
+            [term] => term.serialize(out),
+            terms => terms.serialize(out),
+        }
     }
 }
 
@@ -144,10 +180,7 @@ impl<'de> Visitor<'de> for SourceVisitor {
         };
         match items.iter().map(bare_number).collect::<Option<Vec<f64>>>() {
             _ if items.is_empty() => Err(de::Error::custom("the list is empty")),
-            Some(numbers) => Ok(TableSource(vec![Term {
-                value: Some(Numbers::Each(numbers)),
-                ..Term::default()
-            }])),
+            Some(numbers) => Ok(Term::of_value(Numbers::Each(numbers)).into()),
             None => Ok(TableSource(
                 items.into_iter().flat_map(|item| item.0).collect(),
             )),

@@ -1,9 +1,10 @@
 //! Questions about a stock's data and parameters.
 
 use super::{
-    AgeCorrelation, AgeErrors, CatchLikelihood, Fishing, Fleet, Index, Measure, RecruitmentModel,
-    Selectivity, StepCorrelation, Stock, TotalCatch,
+    AgeCorrelation, AgeErrors, Biology, CatchLikelihood, Fishing, Fleet, Index, Measure,
+    RecruitmentModel, Selectivity, StepCorrelation, Stock, TotalCatch,
 };
+use crate::YearAge;
 use std::collections::BTreeSet;
 
 impl Stock {
@@ -65,6 +66,25 @@ impl Stock {
             Measure::FishableBiomass if index.values[(year, 0)] > 0.0 => fleets().all(weighed),
             _ => true,
         }
+    }
+}
+
+impl Biology {
+    /// Each table that is present, with the name of its setting.
+    pub fn tables(&self) -> impl Iterator<Item = (&'static str, &YearAge)> {
+        let tables = [
+            ("natural_mortality", Some(&self.natural_mortality)),
+            ("maturity", Some(&self.maturity)),
+            ("stock_weight", Some(&self.stock_weight)),
+            ("jan1_weight", Some(&self.jan1_weight)),
+            ("proportion_female", self.proportion_female.as_ref()),
+            ("fecundity", self.fecundity.as_ref()),
+            ("m_before_spawning", Some(&self.m_before_spawning)),
+            ("f_before_spawning", Some(&self.f_before_spawning)),
+        ];
+        tables
+            .into_iter()
+            .filter_map(|(name, table)| Some((name, table?)))
     }
 }
 

@@ -15,6 +15,8 @@ use std::collections::BTreeMap;
 pub(crate) struct StockFile {
     /// The title of the assessment.
     pub(crate) name: Option<String>,
+    /// The folder of the data files, seen from this file. `--data-dir` takes its place.
+    pub(crate) data_dir: Option<String>,
     /// The model's first year. By default, the first of any catch or index.
     pub(crate) first_year: Option<i32>,
     /// The model's last year. By default, the last of any catch or index.
@@ -72,10 +74,11 @@ pub(crate) struct BiologySection {
     pub(crate) f_before_spawning: Option<TableSource>,
 }
 
-/// How recruits follow from the stock. By default they are a random walk.
+/// How recruits follow from the stock.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RecruitmentSection {
+    /// `random-walk` (the default), `beverton-holt`, `ricker` or `mean`.
     pub(crate) model: Option<RecruitmentModel>,
     /// Yearly series that shift the next year's log recruitment.
     #[serde(default)]
@@ -114,7 +117,7 @@ pub(crate) struct FleetSection {
 #[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct FishingSection {
-    /// By default, `at-age`.
+    /// The form of F: `at-age` (the default) or `separable`.
     pub(crate) model: Option<FishingModel>,
     /// Ages whose F is 0. Their catches are left out.
     #[serde(default)]
@@ -131,7 +134,7 @@ pub(crate) struct FishingSection {
     pub(crate) groups: Option<Vec<Vec<usize>>>,
     /// At age: ages that share the SD of their steps. By default all do.
     pub(crate) sd_groups: Option<Groups>,
-    /// At age: how the steps of the groups correlate. By default, `ar1`.
+    /// At age: how the yearly steps correlate: `ar1` (the default), `compound-symmetry` or `independent`.
     pub(crate) correlation: Option<StepForm>,
 }
 
@@ -175,13 +178,13 @@ pub(crate) struct CatchSection {
     pub(crate) numbers: Option<TableSource>,
     /// Mean weight in the catch, by year and age.
     pub(crate) weight: Option<TableSource>,
-    /// By default, `lognormal`.
+    /// How the numbers are observed: `lognormal` (the default) or `proportions`.
     pub(crate) likelihood: Option<CatchForm>,
     /// Ages that share an SD. By default all do. Proportions have none for the oldest fished age.
     pub(crate) sd_groups: Option<Groups>,
     /// Proportions: the count that stands in for a zero. By default 0.5.
     pub(crate) zero: Option<f64>,
-    /// Lognormal: how errors correlate across ages. By default they do not.
+    /// Lognormal: how errors correlate across ages: `independent` (the default), `ar` or `unstructured`.
     pub(crate) correlation: Option<ErrorForm>,
     /// AR errors: ages that share the distance to their next age. By default all do.
     pub(crate) distance_groups: Option<Groups>,
@@ -229,6 +232,7 @@ pub(crate) struct ScalingSection {
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct TotalSection {
+    /// `censored` (between bounds), `known` or `lognormal`.
     pub(crate) likelihood: TotalForm,
     /// Censored: each year's lower bound.
     pub(crate) lower: Option<TableSource>,
@@ -240,6 +244,27 @@ pub(crate) struct TotalSection {
     pub(crate) edge: Option<f64>,
     /// Lognormal: the SD on the log scale. By default it is fitted.
     pub(crate) sd: Option<f64>,
+}
+
+impl TotalSection {
+    pub(crate) fn new(likelihood: TotalForm) -> Self {
+        Self {
+            likelihood,
+            lower: None,
+            upper: None,
+            values: None,
+            edge: None,
+            sd: None,
+        }
+    }
+
+    pub(crate) fn censored([lower, upper]: [TableSource; 2]) -> Self {
+        Self {
+            lower: Some(lower),
+            upper: Some(upper),
+            ..Self::new(TotalForm::Censored)
+        }
+    }
 }
 
 /// The likelihood of total catch.
@@ -262,7 +287,8 @@ pub(crate) struct IndexSection {
     pub(crate) name: String,
     /// Its values by year, and by age if it measures numbers at age.
     pub(crate) values: Option<TableSource>,
-    /// What it is proportional to. By default, numbers at age.
+    /// What it is proportional to: `numbers-at-age` (the default), `ssb`, `egg-production`,
+    /// `total-biomass`, `total-numbers`, `fishable-biomass` or `catch`.
     pub(crate) measures: Option<MeasureForm>,
     /// The share of the year that has passed. By default, that of a Lowestoft survey file.
     pub(crate) timing: Option<f64>,
@@ -278,7 +304,7 @@ pub(crate) struct IndexSection {
     pub(crate) power_groups: Option<Groups>,
     /// Ages that share an SD. By default all do.
     pub(crate) sd_groups: Option<Groups>,
-    /// How errors correlate across ages. By default they do not.
+    /// How errors correlate across ages: `independent` (the default), `ar` or `unstructured`.
     pub(crate) correlation: Option<ErrorForm>,
     /// AR errors: ages that share the distance to their next age. By default all do.
     pub(crate) distance_groups: Option<Groups>,

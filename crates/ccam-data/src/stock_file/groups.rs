@@ -44,6 +44,11 @@ impl Groups {
         }
         Self::Named(named)
     }
+
+    /// The setting, if one is needed, that names the parameter of an index without ages.
+    pub(crate) fn of_one(name: &str, family: &Family) -> Option<Self> {
+        (family.names(&[vec![0]]) != [name]).then(|| Self::All(name.to_owned()))
+    }
 }
 
 /// The ages that groups are made of.

@@ -34,6 +34,7 @@ impl Stock {
     /// Reads a stock from its settings, which the caller may have changed.
     pub fn from_settings(settings: &Settings) -> Result<Self> {
         let file: StockFile = settings.deserialize()?;
+        let settings = &settings.with_data_in(file.data_dir.as_deref());
         let fleets = tables::fleets(settings, &file)?;
         let reader = Reader::new(settings, &file, &fleets)?;
         let (((biology, recruitment), (process_sd, fbar_ages)), (fleets, indices)) = both(

@@ -22,7 +22,7 @@ pub(crate) struct Owner(String);
 /// Parameters of one kind and owner, one for each group of ages.
 pub(crate) struct Family {
     /// What every name of this kind starts with.
-    pub(super) prefix: &'static str,
+    pub(crate) prefix: &'static str,
     stem: String,
     numbering: Numbering,
 }

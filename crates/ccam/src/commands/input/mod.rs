@@ -1,13 +1,74 @@
 //! Commands that check and write stock files.
 
+mod check;
+mod start;
+
 use super::Outcome;
-use ccam_data::Result;
+use crate::console;
+use crate::options::InputFlags;
+use ccam_data::{Result, Stock};
+use clap::CommandFactory;
+use std::path::PathBuf;
 
 #[derive(clap::Subcommand)]
-pub(crate) enum Command {}
+pub(crate) enum Command {
+    /// Read and validate a stock file, and show what was understood
+    Check {
+        /// The stock file
+        #[arg(value_name = "STOCK.toml")]
+        stock: PathBuf,
+        #[command(flatten)]
+        input: InputFlags,
+        /// Print only warnings and errors
+        #[arg(long, short)]
+        quiet: bool,
+    },
+    /// Write a commented stock.toml for a folder of data files
+    Init(start::Init),
+    /// Write a commented stock.toml from another program's settings
+    #[command(subcommand)]
+    Import(start::Import),
+    /// Print the JSON Schema of a settings file, for help and checks in an editor
+    Schema {
+        /// The kind of file
+        #[arg(value_enum, default_value = "stock")]
+        kind: FileKind,
+    },
+    /// Print a script that completes commands and flags in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(crate) enum FileKind {
+    /// The data and model of an assessment
+    Stock,
+}
 
 impl Command {
     pub(crate) fn run(self) -> Result<Outcome> {
-        match self {}
+        match self {
+            Self::Check {
+                stock,
+                input,
+                quiet,
+            } => check::run(&stock, &input, quiet)?,
+            Self::Init(init) => init.run()?,
+            Self::Import(import) => import.run()?,
+            Self::Schema { kind } => {
+                let schema = match kind {
+                    FileKind::Stock => Stock::schema(),
+                };
+                console::say(format_args!("{:#}", schema.as_value()));
+            }
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut crate::Cli::command(), "ccam", &mut script);
+                console::say(String::from_utf8_lossy(&script).trim_end());
+            }
+        }
+        Ok(Outcome::Done)
     }
 }

@@ -1,0 +1,276 @@
+//! SAM's `model.cfg`, as entries of rows of words.
+
+use crate::error::all;
+use crate::{Error, Result, limits, text, words};
+use indexmap::IndexMap;
+use std::path::{Path, PathBuf};
+
+/// The number that ages share where they share a parameter; `None` where unused.
+pub(super) type Key = Option<usize>;
+
+/// The entries that every version of SAM writes.
+pub(super) const BASIC: [&str; 10] = [
+    "minAge",
+    "maxAge",
+    "fbarRange",
+    "keyLogFsta",
+    "keyVarF",
+    "corFlag",
+    "keyLogFpar",
+    "keyVarLogN",
+    "keyVarObs",
+    "stockRecruitmentModelCode",
+];
+/// The other entries that are carried over.
+const FURTHER: [&str; 8] = [
+    "maxAgePlusGroup",
+    "keyQpow",
+    "obsCorStruct",
+    "keyCorObs",
+    "noScaledYears",
+    "keyScaledYears",
+    "keyParScaledYA",
+    "keyBiomassTreat",
+];
+const MOST_ENTRIES: usize = 1000;
+
+/// A configuration. With no entries it stands for SAM's defaults.
+#[derive(Debug, Default)]
+pub(super) struct Config {
+    path: PathBuf,
+    entries: IndexMap<String, Entry>,
+}
+
+#[derive(Debug)]
+struct Entry {
+    line: usize,
+    rows: Vec<Vec<String>>,
+}
+
+impl Config {
+    /// Reads a file, and refuses every option in it that the model does not have.
+    pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
+        let fault = |line: usize, message: String| {
+            Error::new(message).in_file(path).at(format!("line {line}"))
+        };
+        if bytes.len() as u64 > limits::SETTINGS_BYTES {
+            return Err(Error::new("this is too large to be a SAM configuration").in_file(path));
+        }
+        let text = text::decode(bytes).map_err(|error| error.in_file(path))?;
+        let mut entries: IndexMap<String, Entry> = IndexMap::new();
+        for (line, content) in (1..).zip(text.lines()) {
+            let content = content.split('#').next().unwrap_or_default();
+            let parts = content.split(|c: char| c.is_whitespace() || "\"'“”".contains(c));
+            let mut row: Vec<String> = parts
+                .filter(|word| !word.is_empty())
+                .map(str::to_owned)
+                .collect();
+            if let Some(name) = row.first().and_then(|word| word.strip_prefix('$')) {
+                if let Some(earlier) = entries.insert(
+                    name.to_owned(),
+                    Entry {
+                        line,
+                        rows: Vec::new(),
+                    },
+                ) {
+                    let message =
+                        format!("{} is also at line {}", words::quote(&row[0]), earlier.line);
+                    return Err(fault(line, message).remedy("Keep one of the two."));
+                }
+                if entries.len() > MOST_ENTRIES {
+                    return Err(fault(
+                        line,
+                        format!("the file is over the limit of {MOST_ENTRIES} entries"),
+                    ));
+                }
+                row.remove(0);
+            }
+            match entries.last_mut() {
+                _ if row.is_empty() => {}
+                Some((_, entry)) => entry.rows.push(row),
+                None => {
+                    let error = fault(
+                        line,
+                        format!(
+                            "expected an entry such as $minAge, found {}",
+                            words::quote(&row[0])
+                        ),
+                    );
+                    return Err(error.remedy(
+                        "Write the file with saveConf() of the R package stockassessment.",
+                    ));
+                }
+            }
+        }
+        let config = Self {
+            path: path.to_owned(),
+            entries,
+        };
+        all(config.entries.keys().map(|name| config.check_inert(name)))?;
+        Ok(config)
+    }
+
+    fn check_inert(&self, name: &str) -> Result<()> {
+        if BASIC.contains(&name) || FURTHER.contains(&name) {
+            return Ok(());
+        }
+        let is_switch = ["fixVarToWeight", "logNMeanAssumption", "initState"].contains(&name)
+            || name.starts_with("fracMix")
+            || name.ends_with("Model");
+        let (inert, is_inert): (_, fn(&str) -> bool) = match name {
+            "obsLikelihoodFlag" => ("\"LN\"", |word| word == "LN"),
+            _ if is_switch => ("0", |word| word.parse() == Ok(0.0)),
+            _ => ("empty, -1 or NA", |word| {
+                word == "NA" || word.parse() == Ok(-1.0)
+            }),
+        };
+        match self.words(name).find(|word| !is_inert(word)) {
+            None => Ok(()),
+            Some(word) => Err(self
+                .error(name, format!("ccam does not have this option, which is set to {}", words::quote(word)))
+                .remedy(format!("To fit the model without it, make it {inert} in a copy of the file. The results will then differ from SAM's."))),
+        }
+    }
+
+    pub(super) fn error(&self, name: &str, message: impl Into<String>) -> Error {
+        let line = self
+            .entries
+            .get(name)
+            .map_or(String::new(), |entry| format!("line {}: ", entry.line));
+        Error::new(message)
+            .in_file(&self.path)
+            .at(format!("{line}${name}"))
+    }
+
+    /// The values of an entry, row after row.
+    pub(super) fn words(&self, name: &str) -> impl Iterator<Item = &str> {
+        let rows = self
+            .entries
+            .get(name)
+            .into_iter()
+            .flat_map(|entry| &entry.rows);
+        rows.flatten().map(String::as_str)
+    }
+
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.words(name).next().is_some()
+    }
+
+    /// The values of an entry, however many there are.
+    pub(super) fn keys(&self, name: &str) -> Result<Vec<Key>> {
+        let key = |word: &str| match word.parse::<f64>() {
+            _ if word == "NA" => Ok(None),
+            Ok(-1.0) => Ok(None),
+            Ok(number) if number.fract() == 0.0 && (0.0..1e9).contains(&number) => {
+                Ok(Some(number as usize))
+            }
+            _ => Err(self.error(
+                name,
+                format!(
+                    "expected a whole number from 0, -1 or NA, found {}",
+                    words::quote(word)
+                ),
+            )),
+        };
+        self.words(name).map(key).collect()
+    }
+
+    /// Refuses an entry unless it has `count` values, for the reason given.
+    pub(super) fn check_count(&self, name: &str, count: usize, reason: &str) -> Result<()> {
+        match self.words(name).count() {
+            found if found == count => Ok(()),
+            found => Err(self.error(
+                name,
+                format!(
+                    "expected {}{reason}, found {found}",
+                    words::count(count, "value")
+                ),
+            )),
+        }
+    }
+
+    /// The values of an entry that is present, none of which may be unused.
+    pub(super) fn numbers(
+        &self,
+        name: &str,
+        count: usize,
+        reason: &str,
+    ) -> Result<Option<Vec<usize>>> {
+        if !self.has(name) {
+            return Ok(None);
+        }
+        self.check_count(name, count, reason)?;
+        let numbers: Option<Vec<usize>> = self.keys(name)?.into_iter().collect();
+        numbers
+            .map(Some)
+            .ok_or_else(|| self.error(name, "expected whole numbers from 0, found -1 or NA"))
+    }
+
+    pub(super) fn number(&self, name: &str) -> Result<Option<usize>> {
+        Ok(self.numbers(name, 1, "")?.map(|numbers| numbers[0]))
+    }
+
+    /// The meaning of the code in an entry that is present.
+    pub(super) fn choice<T: Copy>(
+        &self,
+        name: &str,
+        code: usize,
+        choices: &[(usize, T, &str)],
+    ) -> Result<T> {
+        let found = choices.iter().find(|(known, ..)| *known == code);
+        found.map(|(_, choice, _)| *choice).ok_or_else(|| {
+            let known = words::list(
+                choices
+                    .iter()
+                    .map(|(code, _, meaning)| format!("{code} ({meaning})")),
+            );
+            self.error(name, format!("ccam does not have option {code}"))
+                .remedy(format!("It has {known}."))
+        })
+    }
+
+    /// The rows of an entry that is present. `each` says what a row stands for.
+    pub(super) fn matrix(
+        &self,
+        name: &str,
+        rows: usize,
+        columns: usize,
+        each: &str,
+    ) -> Result<Option<Vec<Vec<Key>>>> {
+        let Some(entry) = self
+            .entries
+            .get(name)
+            .filter(|entry| !entry.rows.is_empty())
+        else {
+            return Ok(None);
+        };
+        let odd = entry
+            .rows
+            .iter()
+            .map(Vec::len)
+            .find(|&width| width != columns);
+        if entry.rows.len() != rows || odd.is_some() {
+            let shape = |rows, columns| {
+                format!(
+                    "{} of {}",
+                    words::count(rows, "row"),
+                    words::count(columns, "value")
+                )
+            };
+            let message = format!(
+                "expected {}, found {}",
+                shape(rows, columns),
+                shape(entry.rows.len(), odd.unwrap_or(columns))
+            );
+            return Err(self.error(name, message).remedy(format!(
+                "Give a row for {each}. Is this the configuration of these data?"
+            )));
+        }
+        Ok(Some(
+            self.keys(name)?
+                .chunks(columns)
+                .map(<[Key]>::to_vec)
+                .collect(),
+        ))
+    }
+}

@@ -1,0 +1,230 @@
+//! A [`Stock`] out as a stock file and its tables.
+
+mod fleet;
+mod print;
+mod scaling;
+mod tables;
+
+pub(crate) use print::print;
+pub(crate) use scaling::{Scaled, scaling_sections};
+pub(crate) use tables::bound_columns;
+
+use crate::source::Numbers;
+use crate::stock::{AgeCorrelation, AgeErrors, Index, Measure};
+use crate::stock_file::format::{
+    BiologySection, CovariateSection, ErrorForm, FleetSection, IndexSection, MeasureForm,
+    ProcessSection, RecruitmentSection, SimulationSection, StockFile,
+};
+use crate::stock_file::groups::Groups;
+use crate::stock_file::names::{Family, ONLY_FLEET, Owner, slug};
+use crate::{Stock, YearAge};
+use std::collections::BTreeMap;
+use tables::Tables;
+
+impl Stock {
+    /// The names and contents of `stock.toml`, which comes first, and of its CSV tables.
+    ///
+    /// Reading them gives this stock again. The lines of `header` open `stock.toml` as comments.
+    pub fn to_files(&self, header: &str) -> Vec<(String, String)> {
+        let mut tables = Tables::new(self);
+        let process = self.process_sd.iter().map(Some);
+        let mut file = StockFile {
+            name: Some(self.name.clone()),
+            plus_group: Some(self.plus_group),
+            fbar_ages: (
+                self.first_age + self.fbar_ages.0,
+                self.first_age + self.fbar_ages.1,
+            ),
+            units: Some(self.units.clone()),
+            biology: self.biology_section(&mut tables),
+            recruitment: Some(self.recruitment_section(&mut tables)),
+            process: Some(ProcessSection {
+                sd_groups: Some(groups(
+                    self.first_age,
+                    process,
+                    &Family::process(self.first_age),
+                )),
+            }),
+            fleet: self
+                .fleets
+                .iter()
+                .map(|fleet| self.fleet_section(fleet, &mut tables))
+                .collect(),
+            index: self
+                .indices
+                .iter()
+                .map(|index| self.index_section(index, &mut tables))
+                .collect(),
+            initial: self.by_written_name(&self.initial),
+            fixed: self.by_written_name(&self.fixed),
+            prior: self.by_written_name(&self.priors),
+            reference_points: Some(self.reference_points.clone())
+                .filter(|settings| *settings != Default::default()),
+            simulation: self.simulation.as_ref().map(|start| SimulationSection {
+                recruits: start.recruits,
+                f: Numbers::Each(start.f.clone()),
+            }),
+            ..StockFile::default()
+        };
+        let is_only = |fleet: &mut FleetSection| self.fleets.len() == 1 && fleet.name == ONLY_FLEET;
+        if let Some(only) = file.fleet.pop_if(is_only) {
+            (file.fishing, file.catch) = (only.fishing, Some(only.catch));
+        }
+        tables
+            .files
+            .insert(0, ("stock.toml".to_owned(), print(&file, header)));
+        tables.files
+    }
+
+    fn biology_section(&self, tables: &mut Tables) -> BiologySection {
+        let biology = &self.biology;
+        let mut write = |stem: &str, table: Option<&YearAge>| Some(tables.compact(stem, table?));
+        BiologySection {
+            natural_mortality: write("natural_mortality", Some(&biology.natural_mortality)),
+            maturity: write("maturity", Some(&biology.maturity)),
+            stock_weight: write("stock_weight", Some(&biology.stock_weight)),
+            jan1_weight: write(
+                "jan1_weight",
+                Some(&biology.jan1_weight).filter(|weight| **weight != biology.stock_weight),
+            ),
+            proportion_female: write("proportion_female", biology.proportion_female.as_ref()),
+            fecundity: write("fecundity", biology.fecundity.as_ref()),
+            m_before_spawning: write("m_before_spawning", Some(&biology.m_before_spawning)),
+            f_before_spawning: write("f_before_spawning", Some(&biology.f_before_spawning)),
+        }
+    }
+
+    fn recruitment_section(&self, tables: &mut Tables) -> RecruitmentSection {
+        let covariates = self
+            .recruitment
+            .covariates
+            .iter()
+            .map(|covariate| CovariateSection {
+                name: covariate.name.clone(),
+                values: tables.series(&format!("covariate_{}", slug(&covariate.name)), |year| {
+                    Some(covariate.values[year])
+                }),
+            });
+        RecruitmentSection {
+            model: Some(self.recruitment.model),
+            covariate: covariates.collect(),
+        }
+    }
+
+    fn index_section(&self, index: &Index, tables: &mut Tables) -> IndexSection {
+        let (owner, stem) = (
+            Owner::index(&index.name, self.indices.len()),
+            format!("index_{}", slug(&index.name)),
+        );
+        let (values, first_age, plus_group) = match index.measures {
+            Measure::NumbersAtAge {
+                first_age,
+                plus_group,
+            } => (
+                tables.at_age(&stem, &index.values, first_age),
+                Some(self.first_age + first_age),
+                Some(plus_group),
+            ),
+            _ => (
+                tables.series(&stem, |year| Some(index.values[(year, 0)])),
+                None,
+                None,
+            ),
+        };
+        let grouped = |names: Vec<Option<&String>>, family: Family| match first_age {
+            Some(first_age) => Some(groups(first_age, names, &family)),
+            None => Groups::of_one(names[0]?, &family),
+        };
+        let mut power_groups = grouped(
+            index.power.iter().map(Option::as_ref).collect(),
+            owner.power(),
+        );
+        if first_age.is_none() {
+            // Unlike the other parameters, a power exists only where it is named.
+            power_groups = index.power[0].clone().map(Groups::All);
+        }
+        let (correlation, distance_groups) = correlation(
+            &index.errors,
+            first_age.unwrap_or(0),
+            &owner.distance("index"),
+        );
+        IndexSection {
+            name: index.name.clone(),
+            values: Some(values),
+            measures: Some(measure_form(index.measures)),
+            timing: index.measures.has_timing().then_some(index.timing),
+            f_timing: (index.f_timing != index.timing).then_some(index.f_timing),
+            ages: None,
+            plus_group,
+            catchability_groups: grouped(
+                index.catchability.iter().map(Some).collect(),
+                owner.catchability(),
+            ),
+            power_groups,
+            sd_groups: grouped(
+                index.errors.sd.iter().map(Option::as_ref).collect(),
+                owner.sd("index"),
+            ),
+            correlation,
+            distance_groups,
+        }
+    }
+
+    fn by_written_name<T: Clone>(&self, settings: &BTreeMap<String, T>) -> BTreeMap<String, T> {
+        settings
+            .iter()
+            .map(|(name, value)| (self.written_name(name).to_owned(), value.clone()))
+            .collect()
+    }
+}
+
+/// The groups that give the ages from `first_age` on their parameters.
+fn groups<'a>(
+    first_age: usize,
+    names: impl IntoIterator<Item = Option<&'a String>>,
+    family: &Family,
+) -> Groups {
+    Groups::of(
+        (first_age..)
+            .zip(names)
+            .filter_map(|(age, name)| Some((age, name?.as_str()))),
+        family,
+    )
+}
+
+/// The settings `correlation` and `distance_groups`.
+fn correlation(
+    errors: &AgeErrors,
+    first_age: usize,
+    distances: &Family,
+) -> (Option<ErrorForm>, Option<Groups>) {
+    match &errors.correlation {
+        AgeCorrelation::Independent => (None, None),
+        AgeCorrelation::Unstructured(_) => (Some(ErrorForm::Unstructured), None),
+        AgeCorrelation::Ar(names) => {
+            let ages = (first_age..)
+                .zip(&errors.sd)
+                .filter(|(_, sd)| sd.is_some())
+                .map(|(age, _)| age);
+            (
+                Some(ErrorForm::Ar),
+                Some(Groups::of(
+                    ages.zip(names.iter().map(String::as_str)),
+                    distances,
+                )),
+            )
+        }
+    }
+}
+
+fn measure_form(measure: Measure) -> MeasureForm {
+    match measure {
+        Measure::NumbersAtAge { .. } => MeasureForm::NumbersAtAge,
+        Measure::EggProduction => MeasureForm::EggProduction,
+        Measure::Ssb => MeasureForm::Ssb,
+        Measure::Catch => MeasureForm::Catch,
+        Measure::FishableBiomass => MeasureForm::FishableBiomass,
+        Measure::TotalBiomass => MeasureForm::TotalBiomass,
+        Measure::TotalNumbers => MeasureForm::TotalNumbers,
+    }
+}
