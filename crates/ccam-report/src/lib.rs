@@ -2,12 +2,15 @@
 //!
 //! A command opens an [`Output`], adds its files, and commits them all or none.
 
+pub mod compare;
 mod csv;
+pub mod diagnose;
 mod figure;
 pub mod fit;
 pub mod format;
 mod labels;
 mod output;
+mod overlay;
 mod page;
 pub mod prepare;
 pub mod study;

@@ -5,7 +5,7 @@ mod lowestoft;
 mod reference;
 pub(crate) mod series;
 mod structure;
-mod tables;
+pub(crate) mod tables;
 
 pub use lowestoft::add_lowestoft;
 pub use reference::add_reference_tables;

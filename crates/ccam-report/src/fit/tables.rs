@@ -9,8 +9,7 @@ use ccam_fit::{Fit, Quantity};
 /// If the fit did not converge, these and all later tables are marked.
 pub fn add_tables(output: &mut Output, fit: &Fit) -> Result<()> {
     let stock = &fit.stock;
-    output.protect([&stock.provenance.file]);
-    output.protect(stock.provenance.inputs.iter().map(|input| &input.path));
+    protect_inputs(output, stock);
     if !fit.converged {
         output.mark_unconverged(&fit.problems)?;
     }
@@ -38,21 +37,35 @@ pub(super) fn total_f(fit: &Fit) -> YearAge {
     })
 }
 
-fn summary(fit: &Fit) -> Csv {
+/// Keeps the stock file and its tables from being overwritten.
+pub(crate) fn protect_inputs(output: &mut Output, stock: &Stock) {
+    output.protect([&stock.provenance.file]);
+    output.protect(stock.provenance.inputs.iter().map(|input| &input.path));
+}
+
+/// The columns of `summary.csv`.
+pub(crate) fn series_header() -> impl Iterator<Item = String> {
     let columns = Quantity::ALL
         .iter()
         .flat_map(|quantity| ["", "_lo", "_hi"].map(|end| format!("{}{end}", quantity.name())));
-    let mut table = Csv::new(["year".to_owned()].into_iter().chain(columns));
-    for year in 0..fit.stock.years {
-        table.cell(fit.stock.year(year));
-        for &quantity in Quantity::ALL {
-            let estimate = fit.series(quantity).get(year).copied().flatten();
-            table
-                .cell(estimate.map(|estimate| estimate.value))
-                .interval(estimate.and_then(|estimate| estimate.interval()));
-        }
-        table.end_row();
+    ["year".to_owned()].into_iter().chain(columns)
+}
+
+/// Ends the current row with one year of the series.
+pub(crate) fn series_row(table: &mut Csv, fit: &Fit, year: usize) {
+    table.cell(fit.stock.year(year));
+    for &quantity in Quantity::ALL {
+        let estimate = fit.series(quantity).get(year).copied().flatten();
+        table
+            .cell(estimate.map(|estimate| estimate.value))
+            .interval(estimate.and_then(|estimate| estimate.interval()));
     }
+    table.end_row();
+}
+
+fn summary(fit: &Fit) -> Csv {
+    let mut table = Csv::new(series_header());
+    (0..fit.stock.years).for_each(|year| series_row(&mut table, fit, year));
     table
 }
 

@@ -1,13 +1,29 @@
 //! Commands that fit or simulate a stock.
 
+mod compare;
+mod diagnose;
+mod fit;
+mod vary;
+
 use super::Outcome;
 use ccam_data::Result;
 
 #[derive(clap::Subcommand)]
-pub(crate) enum Command {}
+pub(crate) enum Command {
+    /// Fit a stock, and write its estimates, reference points and report
+    Fit(fit::Args),
+    /// Fit a stock, and run every diagnostic
+    Diagnose(diagnose::Args),
+    /// Set several fits, or one setting over a range, side by side
+    Compare(compare::Args),
+}
 
 impl Command {
     pub(crate) fn run(self) -> Result<Outcome> {
-        match self {}
+        match self {
+            Self::Fit(args) => args.run(),
+            Self::Diagnose(args) => args.run(),
+            Self::Compare(args) => args.run(),
+        }
     }
 }

@@ -1,0 +1,102 @@
+//! Several fits in one table or figure.
+
+use crate::Csv;
+use crate::figure::style::{self, GREY, INK};
+use crate::figure::{Figure, Mark, span};
+use crate::fit::series::{axes, interval, values};
+use crate::labels;
+use ccam_fit::{Fit, Quantity};
+use ccam_project::ReferencePoints;
+
+/// Beyond this many lines, colours follow their order, since distinct ones run out.
+const MOST_DISTINCT: usize = 8;
+
+/// The series that are overlaid, with SSB as the stock's reference points count it.
+pub(crate) fn shown(fit: &Fit) -> [Quantity; 3] {
+    [
+        labels::ssb_on(fit.stock.reference_points.basis),
+        Quantity::Fbar,
+        Quantity::Recruits,
+    ]
+}
+
+/// The series of each fit, after the `keys` that tell the fits apart.
+pub(crate) fn series_table<'a, const N: usize>(
+    keys: [&str; N],
+    fits: impl IntoIterator<Item = ([String; N], &'a Fit)>,
+) -> Csv {
+    let mut table = Csv::new(
+        keys.map(str::to_owned)
+            .into_iter()
+            .chain(crate::fit::tables::series_header()),
+    );
+    for (keys, fit) in fits {
+        for year in 0..fit.stock.years {
+            crate::fit::tables::series_row(table.cells(&keys), fit, year);
+        }
+    }
+    table
+}
+
+/// The reference points of each fit, after the `keys` that tell the fits apart.
+pub(crate) fn reference_table<'a, const N: usize>(
+    keys: [&str; N],
+    fits: impl IntoIterator<Item = ([String; N], &'a ReferencePoints)>,
+) -> Csv {
+    let mut table = Csv::new([&keys[..], &["name", "estimate", "lo", "hi"]].concat());
+    for (keys, points) in fits {
+        for point in &points.points {
+            let estimate = point.estimate.as_ref().ok();
+            table
+                .cells(&keys)
+                .cell(&point.name)
+                .cell(estimate.map(|estimate| estimate.value));
+            table
+                .interval(estimate.and_then(|estimate| estimate.interval()))
+                .end_row();
+        }
+    }
+    table
+}
+
+/// The lines of `others` over the estimate and interval of `base`, with a point at the end of each.
+pub(crate) fn figure(
+    name: &str,
+    caption: &str,
+    base: (&str, &Fit),
+    others: &[(&str, &Fit)],
+) -> Figure {
+    let panel = |quantity| {
+        let all = others.iter().flat_map(|(_, fit)| values(fit, quantity));
+        let highest = span(all.map(|point| point.1)).map_or(0.0, |ends| ends.1);
+        let lines = others
+            .iter()
+            .enumerate()
+            .flat_map(|(position, (label, fit))| {
+                let (colour, dash) = match others.len() {
+                    ..=MOST_DISTINCT => style::series(position + usize::from(position >= 6)),
+                    count => (style::ordered(position, count), &[][..]),
+                };
+                let points = values(fit, quantity);
+                [
+                    Mark::points(points.last().copied(), colour),
+                    Mark::line(points, colour)
+                        .size(1.4)
+                        .dash(dash)
+                        .named(*label),
+                ]
+            });
+        axes(base.1, quantity, highest)
+            .with(interval(base.1, quantity, GREY))
+            .with(Mark::line(values(base.1, quantity), INK).named(base.0))
+            .with_all(lines)
+    };
+    let panels = if others.is_empty() {
+        Vec::new()
+    } else {
+        shown(base.1).map(panel).into()
+    };
+    Figure::grid(name, caption, panels, 1)
+        .wide()
+        .row_height(260)
+}
