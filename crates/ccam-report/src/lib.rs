@@ -13,7 +13,9 @@ mod output;
 mod overlay;
 mod page;
 pub mod prepare;
+mod simulation;
 pub mod study;
 
 pub use csv::{Cell, Csv};
 pub use output::{Output, Run, interrupt};
+pub use simulation::add_simulation;

@@ -3,6 +3,7 @@
 mod compare;
 mod diagnose;
 mod fit;
+mod simulate;
 mod vary;
 
 use super::Outcome;
@@ -16,6 +17,8 @@ pub(crate) enum Command {
     Diagnose(diagnose::Args),
     /// Set several fits, or one setting over a range, side by side
     Compare(compare::Args),
+    /// Write a simulated data set, with the truth behind it
+    Simulate(simulate::Args),
 }
 
 impl Command {
@@ -24,6 +27,7 @@ impl Command {
             Self::Fit(args) => args.run(),
             Self::Diagnose(args) => args.run(),
             Self::Compare(args) => args.run(),
+            Self::Simulate(args) => args.run(),
         }
     }
 }
