@@ -3,13 +3,14 @@
 use crate::Csv;
 use crate::figure::style::{self, GREY, INK};
 use crate::figure::{Figure, Mark, span};
-use crate::fit::series::{axes, interval, values};
+use crate::fit::series::{axes_for, intervals, values};
 use crate::labels;
 use ccam_fit::{Fit, Quantity};
 use ccam_project::ReferencePoints;
 
 /// Beyond this many lines, colours follow their order, since distinct ones run out.
 const MOST_DISTINCT: usize = 8;
+const CLOSE_UP_YEARS: usize = 12;
 
 /// The series that are overlaid, with SSB as the stock's reference points count it.
 pub(crate) fn shown(fit: &Fit) -> [Quantity; 3] {
@@ -66,7 +67,14 @@ pub(crate) fn figure(
     base: (&str, &Fit),
     others: &[(&str, &Fit)],
 ) -> Figure {
-    let panel = |quantity| {
+    let panel = |(quantity, from): (Quantity, f64)| {
+        let values = |fit, quantity| {
+            Vec::from_iter(
+                values(fit, quantity)
+                    .into_iter()
+                    .filter(|point| point.0 >= from),
+            )
+        };
         let all = others.iter().flat_map(|(_, fit)| values(fit, quantity));
         let highest = span(all.map(|point| point.1)).map_or(0.0, |ends| ends.1);
         let lines = others
@@ -86,17 +94,32 @@ pub(crate) fn figure(
                         .named(*label),
                 ]
             });
-        axes(base.1, quantity, highest)
-            .with(interval(base.1, quantity, GREY))
+        let own = span(values(base.1, quantity).iter().map(|point| point.1)).unwrap_or_default();
+        let ends = intervals(base.1, quantity).filter(|ends| ends.0 >= from);
+        axes_for(base.1, quantity, highest.max(own.1))
+            .with(Mark::band(ends, GREY))
             .with(Mark::line(values(base.1, quantity), INK).named(base.0))
             .with_all(lines)
     };
-    let panels = if others.is_empty() {
-        Vec::new()
+    // The fits part at their ends, which a long series would hide.
+    let stock = &base.1.stock;
+    let mut starts = vec![f64::NEG_INFINITY];
+    if stock.years > 2 * CLOSE_UP_YEARS {
+        starts.push(stock.year(stock.years - CLOSE_UP_YEARS).into());
+    }
+    let quantities = shown(base.1).into_iter().filter(|_| !others.is_empty());
+    let views = quantities.flat_map(|quantity| starts.iter().map(move |&from| (quantity, from)));
+    let close_up = if starts.len() > 1 {
+        " The latest years are enlarged on the right."
     } else {
-        shown(base.1).map(panel).into()
+        ""
     };
-    Figure::grid(name, caption, panels, 1)
-        .wide()
-        .row_height(260)
+    Figure::grid(
+        name,
+        format!("{caption}{close_up}"),
+        views.map(panel).collect(),
+        starts.len(),
+    )
+    .wide()
+    .row_height(260)
 }

@@ -1,7 +1,7 @@
 //! Figures and tests of the residuals.
 
 use crate::figure::style::{BLUE, DASHED, GREY};
-use crate::figure::{Axis, Figure, Mark, Panel, bubbles};
+use crate::figure::{Axis, Figure, Mark, Panel, residuals};
 use crate::format::{MISSING, fixed};
 use crate::page::{Entry, Page, Table, Tone};
 use ccam_fit::diagnose::{Diagnostics, ResidualKind, Residuals};
@@ -11,19 +11,16 @@ pub(super) fn add(page: &mut Page, found: &Diagnostics) {
     let of = |kind| found.residuals.iter().filter(move |set| set.kind == kind);
     let one_step = "One-step-ahead residuals: each observation against its prediction from all earlier ones. \
                     Under the model they are independent and standard normal. A catch between bounds has a seeded quantile residual.";
-    page.figure(Figure::grid(
+    let by_year = |name, caption, kind| {
+        residuals::figure(name, caption, &Vec::from_iter(of(kind).map(cells)))
+    };
+    page.figure(by_year(
         "residuals_one_step_ahead",
         one_step,
-        of(ResidualKind::OneStepAhead).map(by_year).collect(),
-        2,
+        ResidualKind::OneStepAhead,
     ));
     let process = "Process residuals, from one draw of the states given the data. Under the model these too are independent and standard normal.";
-    page.figure(Figure::grid(
-        "residuals_process",
-        process,
-        of(ResidualKind::Process).map(by_year).collect(),
-        2,
-    ));
+    page.figure(by_year("residuals_process", process, ResidualKind::Process));
     let tested = of(ResidualKind::OneStepAhead).chain(of(ResidualKind::Process));
     page.figure(Figure::grid(
         "residual_quantiles",
@@ -34,28 +31,12 @@ pub(super) fn add(page: &mut Page, found: &Diagnostics) {
     page.table(tests(found));
 }
 
-fn by_year(set: &Residuals) -> Panel {
-    let at_age: Vec<_> = set
-        .values
-        .iter()
-        .filter_map(|one| Some(((f64::from(one.year), one.age? as f64), one.value)))
-        .collect();
-    if at_age.iter().any(|cell| cell.0.1 != at_age[0].0.1) {
-        return bubbles::residuals(&at_age, "Age").titled(&set.source);
-    }
-    let points = || {
-        set.values
-            .iter()
-            .map(|one| (f64::from(one.year), one.value))
-    };
-    Panel::new(
-        Axis::years(),
-        Axis::new("Residual (SDs)").covering([-3.0, 3.0]),
-    )
-    .titled(&set.source)
-    .with(Mark::horizontal(0.0, GREY))
-    .with(Mark::segments(points().map(|point| ((point.0, 0.0), point)), BLUE).opacity(0.5))
-    .with(Mark::points(points(), BLUE))
+fn cells(set: &Residuals) -> residuals::Source {
+    let cells = set.values.iter().map(|one| {
+        let age = one.age.unwrap_or_default();
+        ((f64::from(one.year), age as f64), one.value)
+    });
+    (set.source.clone(), cells.collect())
 }
 
 fn quantiles(set: &Residuals) -> Panel {

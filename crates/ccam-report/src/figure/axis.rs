@@ -1,9 +1,20 @@
 //! An axis: its label, range and ticks.
 
+use super::text;
 use crate::format;
 
 /// Values beyond this size are drawn at it, so that ranges stay finite.
 const LARGEST: f64 = 1e100;
+
+const MOST_TICKS: f64 = 12.0;
+
+/// The ends of an axis, and its ticks.
+#[derive(Debug, PartialEq)]
+pub(super) struct Scale {
+    pub(super) range: (f64, f64),
+    pub(super) ticks: Vec<f64>,
+    pub(super) labels: Vec<String>,
+}
 
 /// One axis of a panel.
 #[derive(Debug, Clone)]
@@ -12,6 +23,8 @@ pub(crate) struct Axis {
     ticks: Ticks,
     /// Values that the range covers whatever the data.
     pub(super) covers: Vec<f64>,
+    /// Whether zero is the very end of the axis, with no margin before it.
+    is_from_zero: bool,
     /// The range ends here at the latest, and larger values are drawn at the edge.
     cap: f64,
     /// The margin beyond the data, as a share of their range.
@@ -33,18 +46,22 @@ impl Axis {
             label: label.into(),
             ticks: Ticks::Numbers,
             covers: Vec::new(),
+            is_from_zero: false,
             cap: LARGEST,
             margin: 0.04,
         }
     }
 
     pub(crate) fn from_zero(label: impl Into<String>) -> Self {
-        Self::new(label).covering([0.0])
+        Self {
+            is_from_zero: true,
+            ..Self::new(label).covering([0.0])
+        }
     }
 
     /// An axis from 0 to 1.
     pub(crate) fn share(label: impl Into<String>) -> Self {
-        Self::new(label).covering([0.0, 1.0])
+        Self::from_zero(label).covering([1.0])
     }
 
     /// An axis of whole numbers, with no thousands separators.
@@ -86,8 +103,18 @@ impl Axis {
         self
     }
 
-    /// The ends of the axis for these data.
-    pub(super) fn range(&self, data: impl Iterator<Item = f64>) -> (f64, f64) {
+    /// The scale for these data along `length` pixels, with `room` for each label.
+    pub(super) fn scale(&self, data: [f64; 2], length: f64, room: fn(&str) -> f64) -> Scale {
+        let range = self.range(data.into_iter());
+        let (ticks, labels) = self.ticks(range, length, room);
+        Scale {
+            range,
+            ticks,
+            labels,
+        }
+    }
+
+    fn range(&self, data: impl Iterator<Item = f64>) -> (f64, f64) {
         let values = data.chain(self.covers.iter().copied());
         let (low, high) = span(values).unwrap_or((0.0, 1.0));
         let (low, high) = (low.clamp(-LARGEST, self.cap), high.clamp(-LARGEST, LARGEST));
@@ -98,7 +125,7 @@ impl Axis {
         } else {
             0.1 * high.abs().min(self.cap)
         };
-        let starts_at_zero = low == 0.0 && self.covers.first() == Some(&0.0);
+        let starts_at_zero = low == 0.0 && self.is_from_zero;
         let start = if starts_at_zero { 0.0 } else { low - margin };
         (
             start,
@@ -110,20 +137,41 @@ impl Axis {
         )
     }
 
-    /// At most about `count` ticks at round values, with their labels.
-    pub(super) fn ticks(&self, (low, high): (f64, f64), count: f64) -> (Vec<f64>, Vec<String>) {
+    /// The closest round ticks that leave each label its `room` along `length` pixels.
+    fn ticks(
+        &self,
+        (low, high): (f64, f64),
+        length: f64,
+        room: fn(&str) -> f64,
+    ) -> (Vec<f64>, Vec<String>) {
         if let Ticks::Names(names) = &self.ticks {
             let positions = (0..names.len()).map(|position| position as f64);
-            let labels = names.iter().map(|name| super::shortened(name, 190.0));
+            let labels = names.iter().map(|name| text::shortened(name, 190.0));
             return (positions.collect(), labels.collect());
         }
-        let least = (high - low) / count.max(3.0);
+        let least = ((high - low) / MOST_TICKS).max(f64::from(self.ticks == Ticks::Whole));
         let power = 10_f64.powf(least.log10().floor());
-        let mut steps = [1.0, 2.0, 5.0].into_iter().map(|step| step * power);
-        let mut step = steps.find(|&step| step >= least).unwrap_or(10.0 * power);
-        if self.ticks == Ticks::Whole {
-            step = step.max(1.0);
+        let steps = [1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0].map(|step| step * power);
+        let mut best = (Vec::new(), Vec::new());
+        for step in steps.into_iter().filter(|&step| step >= least) {
+            let ticks = self.ticks_at(step, (low, high));
+            // One tick gives no scale, so crowding is the lesser fault.
+            if ticks.0.len() < 2 && !best.0.is_empty() {
+                break;
+            }
+            best = ticks;
+            if best
+                .1
+                .iter()
+                .all(|label| room(label) <= length * step / (high - low))
+            {
+                break;
+            }
         }
+        best
+    }
+
+    fn ticks_at(&self, step: f64, (low, high): (f64, f64)) -> (Vec<f64>, Vec<String>) {
         let decimals = (-step.log10() - 1e-9).ceil().max(0.0) as usize;
         let size = high.abs().max(low.abs());
         let label = |value: f64| match self.ticks {
@@ -160,7 +208,8 @@ mod tests {
 
     #[test]
     fn ticks_are_round_and_years_are_whole() {
-        let labels = |axis: Axis, range| axis.ticks(range, 4.0).1;
+        let labels = |axis: Axis, range| axis.ticks(range, 120.0, |_| 27.0).1;
+        assert_eq!(labels(Axis::whole(""), (0.7, 9.3)), ["2", "4", "6", "8"]);
         assert_eq!(labels(Axis::years(), (2020.9, 2022.1)), ["2021", "2022"]);
         assert_eq!(
             labels(Axis::new(""), (0.0, 0.35)),

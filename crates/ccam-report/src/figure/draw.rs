@@ -1,40 +1,68 @@
 //! Draws a panel with `ggplot-rs`.
 
-use super::panel::{Mark, Panel, Point, Shape, is_finite};
+use super::axis::Scale;
+use super::layers::{Frame, dash_level};
+use super::panel::{Mark, Panel, Shape};
 use super::style::{GREY, INK};
-use super::{Axis, FONT, FONT_SIZE, shortened};
+use super::text::{self, FONT, FONT_SIZE, shortened};
 use ggplot_rs::prelude::*;
 
-type Data = Vec<(String, Vec<Value>)>;
+/// Where a panel lies in its figure, and which of its texts it writes itself.
+pub(super) struct Cell {
+    pub(super) left: u32,
+    pub(super) top: u32,
+    pub(super) width: u32,
+    pub(super) height: u32,
+    pub(super) x_title: bool,
+    pub(super) y_title: bool,
+    /// The letters to make room for in the labels of y; `None` leaves the labels out.
+    pub(super) y_letters: Option<usize>,
+}
 
-/// A panel as a nested `<svg>` with this upper left corner and size.
-pub(super) fn panel(
-    panel: &Panel,
-    (left, top): (u32, u32),
-    (width, height): (u32, u32),
-) -> Result<String, GGError> {
-    let corners = panel.extent();
+pub(super) fn y_scale(panel: &Panel, height: u32) -> Scale {
+    let data = panel.extent().map(|corner| corner.1);
+    panel.y.scale(data, f64::from(height) - 50.0, |_| 24.0)
+}
+
+/// The pixels that the library keeps for labels of y of so many letters and a space.
+pub(super) fn label_room(letters: usize) -> f64 {
+    (FONT_SIZE - 1.0) * (0.6 * (letters + 1) as f64).max(3.5) + 4.0
+}
+
+/// A panel as a nested `<svg>`.
+pub(super) fn panel(panel: &Panel, cell: &Cell) -> Result<String, GGError> {
+    let (across, down) = (f64::from(cell.width), f64::from(cell.height));
+    let margin =
+        24.0 + cell.y_letters.map_or(0.0, label_room) + if cell.y_title { 20.0 } else { 0.0 };
+    let data = panel.extent().map(|corner| corner.0);
+    let x = panel
+        .x
+        .scale(data, across - margin, |label| text::width(label) + 12.0);
+    let mut y = y_scale(panel, cell.height);
+    for label in &mut y.labels {
+        *label = format!(" {label:>0$}", cell.y_letters.unwrap_or(0));
+    }
     let frame = Frame {
-        x: panel.x.range(corners.iter().map(|corner| corner.0)),
-        y: panel.y.range(corners.iter().map(|corner| corner.1)),
+        x: x.range,
+        y: y.range,
     };
-    let (across, down) = (f64::from(width), f64::from(height));
-    // A tick label is about as wide as the digits of the axis's end.
-    let label_width = if frame.x.1 < 1e4 { 52.0 } else { 72.0 };
+    let mut theme = theme();
+    (theme.axis_title_x.visible, theme.axis_title_y.visible) = (cell.x_title, cell.y_title);
+    theme.axis_text_y.visible = cell.y_letters.is_some();
     let mut plot = GGPlot::new(frame.data(&[(frame.x.0, frame.y.0), (frame.x.1, frame.y.1)]))
         .aes(Aes::new().x("x").y("y"))
         .geom_blank()
-        .theme(theme())
+        .theme(theme)
         .svg_root_data(false)
-        .scale_x_continuous(scale(&panel.x, frame.x, (across - 70.0) / label_width))
-        .scale_y_continuous(scale(&panel.y, frame.y, (down - 50.0) / 30.0))
+        .scale_x_continuous(scale(x))
+        .scale_y_continuous(scale(y))
         .scale_size(
             ScaleSizeContinuous::new()
                 .with_limits(0.0, 1.0)
                 .area(bubble_radius(panel)),
         )
         .xlab(&shortened(&panel.x.label, across - 30.0))
-        .ylab(&shortened(&panel.y.label, down * 1.1));
+        .ylab(&shortened(&panel.y.label, down));
     let dashes: Vec<_> = panel
         .marks
         .iter()
@@ -44,7 +72,7 @@ pub(super) fn panel(
     let patterns = patterns.map(|(level, dash)| (level.as_str(), Linetype::Custom(dash.to_vec())));
     plot = plot.scale_linetype_manual(patterns.collect());
     if !panel.title.is_empty() {
-        plot = plot.title(&shortened(&panel.title, across - 60.0));
+        plot = plot.title(&shortened(&panel.title, (across - margin) / 1.08));
     }
     if let Some(ratio) = panel.aspect {
         plot = plot.aspect_ratio(ratio * (frame.y.1 - frame.y.0) / (frame.x.1 - frame.x.0));
@@ -53,12 +81,7 @@ pub(super) fn panel(
         .marks
         .iter()
         .fold(plot, |plot, mark| frame.draw(plot, mark));
-    plot.render_svg_native_at(left.into(), top.into(), width, height)
-}
-
-/// A path takes its pattern only from a scale, so each pattern is a level of one.
-fn dash_level(mark: &Mark) -> String {
-    format!("{:?}", mark.dash)
+    plot.render_svg_native_at(cell.left.into(), cell.top.into(), cell.width, cell.height)
 }
 
 fn bubble_radius(panel: &Panel) -> f64 {
@@ -67,12 +90,17 @@ fn bubble_radius(panel: &Panel) -> f64 {
     radius.unwrap_or(1.0)
 }
 
-fn scale(axis: &Axis, range: Point, count: f64) -> ScaleContinuous {
-    let (breaks, labels) = axis.ticks(range, count.min(11.0));
+fn scale(
+    Scale {
+        range,
+        ticks,
+        labels,
+    }: Scale,
+) -> ScaleContinuous {
     ScaleContinuous::new()
         .with_limits(range.0, range.1)
         .with_expand(0.0, 0.0)
-        .with_breaks(breaks)
+        .with_breaks(ticks)
         .with_labels(labels)
 }
 
@@ -95,158 +123,4 @@ fn theme() -> Theme {
     theme.legend_position = LegendPosition::None;
     theme.plot_margin.right = 16.0;
     theme
-}
-
-/// The ranges of a panel's axes. Points outside are drawn at the edge.
-struct Frame {
-    x: Point,
-    y: Point,
-}
-
-impl Frame {
-    fn columns(&self, [x, y]: [&str; 2], points: impl Iterator<Item = Point>) -> Data {
-        let inside = |value: f64, (low, high): Point| Value::Float(value.clamp(low, high));
-        let (xs, ys) = points
-            .map(|point| (inside(point.0, self.x), inside(point.1, self.y)))
-            .unzip();
-        vec![(x.to_owned(), xs), (y.to_owned(), ys)]
-    }
-
-    fn data(&self, points: &[Point]) -> Data {
-        self.columns(["x", "y"], points.iter().copied())
-    }
-
-    fn draw(&self, plot: GGPlot, mark: &Mark) -> GGPlot {
-        let ((left, right), (bottom, top)) = (self.x, self.y);
-        match &mark.shape {
-            Shape::Line(points) => self.line(plot, mark, points),
-            Shape::Horizontal(y) if *y <= top => self.line(plot, mark, &[(left, *y), (right, *y)]),
-            Shape::Vertical(x) if *x <= right => self.line(plot, mark, &[(*x, bottom), (*x, top)]),
-            Shape::Horizontal(_) | Shape::Vertical(_) => plot,
-            Shape::Points(points) => self.points(plot, mark, mark.size, points),
-            Shape::Bubbles(bubbles) => self.bubbles(plot, mark, bubbles),
-            Shape::Band(ends) => self.band(plot, mark, ends),
-            Shape::Zone(from, to) => {
-                let ends = (from.max(bottom), to.min(top));
-                self.band(plot, mark, &[(left, ends), (right, ends)])
-            }
-            Shape::Segments(ends) => self.segments(plot, mark, ends),
-            Shape::Labels(labels) => self.labels(plot, mark, labels),
-        }
-    }
-
-    fn line(&self, mut plot: GGPlot, mark: &Mark, points: &[Point]) -> GGPlot {
-        for run in points.split(|point| !is_finite(point)) {
-            if run.len() < 2 {
-                plot = self.points(plot, mark, mark.size, run);
-                continue;
-            }
-            let path = GeomPath::default().color(mark.colour).alpha(mark.opacity);
-            plot = plot.geom_path_with(path.linewidth(mark.size));
-            let mut data = self.data(run);
-            if !mark.dash.is_empty() {
-                let level = Value::Str(dash_level(mark));
-                data.push(("dash".to_owned(), vec![level; run.len()]));
-                plot = plot.layer_aes(Aes::new().linetype("dash"));
-            }
-            plot = plot.layer_data(data).decorative();
-        }
-        plot
-    }
-
-    fn points(&self, plot: GGPlot, mark: &Mark, size: f64, points: &[Point]) -> GGPlot {
-        let points: Vec<_> = points.iter().copied().filter(is_finite).collect();
-        layer(plot, self.data(&points), Aes::new(), |plot| {
-            plot.geom_point_with(circles(mark, size))
-        })
-    }
-
-    fn bubbles(&self, plot: GGPlot, mark: &Mark, bubbles: &[(Point, f64)]) -> GGPlot {
-        let shown = bubbles
-            .iter()
-            .filter(|(at, share)| is_finite(at) && *share > 0.0);
-        let mut data = self.columns(["x", "y"], shown.clone().map(|bubble| bubble.0));
-        let shares = shown.map(|bubble| Value::Float(bubble.1.min(1.0)));
-        data.push(("share".to_owned(), shares.collect()));
-        layer(plot, data, Aes::new().size("share"), |plot| {
-            plot.geom_point_with(circles(mark, mark.size))
-        })
-    }
-
-    fn band(&self, mut plot: GGPlot, mark: &Mark, ends: &[(f64, Point)]) -> GGPlot {
-        for run in ends.split(|(x, ends)| !x.is_finite() || !is_finite(ends)) {
-            let lower = run.iter().map(|&(x, (low, _))| (x, low));
-            let upper = run.iter().map(|&(x, (_, high))| (x, high));
-            if run.len() == 1 {
-                let bar = Mark::segments([], mark.colour)
-                    .size(5.0)
-                    .opacity(mark.opacity);
-                plot = self.segments(plot, &bar, &Vec::from_iter(lower.zip(upper)));
-                continue;
-            }
-            let mut data = self.columns(["x", "y"], lower);
-            data.extend(self.columns(["", "high"], upper).pop());
-            plot = layer(plot, data, Aes::new().ymin("y").ymax("high"), |plot| {
-                plot.geom_ribbon_with(GeomRibbon {
-                    fill: mark.colour,
-                    alpha: mark.opacity,
-                    ..Default::default()
-                })
-            });
-        }
-        plot
-    }
-
-    fn segments(&self, plot: GGPlot, mark: &Mark, ends: &[(Point, Point)]) -> GGPlot {
-        let shown = ends.iter().filter(|(a, b)| is_finite(a) && is_finite(b));
-        let mut data = self.columns(["x", "y"], shown.clone().map(|ends| ends.0));
-        data.extend(self.columns(["xend", "yend"], shown.map(|ends| ends.1)));
-        layer(plot, data, Aes::new().xend("xend").yend("yend"), |plot| {
-            plot.geom_segment_with(GeomSegment {
-                color: mark.colour,
-                width: mark.size,
-                alpha: mark.opacity,
-                ..Default::default()
-            })
-        })
-    }
-
-    fn labels(&self, plot: GGPlot, mark: &Mark, labels: &[(Point, String)]) -> GGPlot {
-        let shown = labels.iter().filter(|label| is_finite(&label.0));
-        let mut data = self.columns(["x", "y"], shown.clone().map(|label| label.0));
-        let texts = shown.map(|label| Value::Str(shortened(&label.1, 130.0)));
-        data.push(("text".to_owned(), texts.collect()));
-        layer(plot, data, Aes::new().label("text"), |plot| {
-            plot.geom_text_repel_with(GeomTextRepel {
-                size: mark.size,
-                color: mark.colour,
-                repel: RepelParams {
-                    // A limit on steps, not on time, gives the same bytes on every run.
-                    max_iter: 300,
-                    max_time: std::time::Duration::from_secs(3600),
-                    max_overlaps: usize::MAX,
-                    point_size: 4.0,
-                    ..Default::default()
-                },
-                ..Default::default()
-            })
-        })
-    }
-}
-
-fn circles(mark: &Mark, size: f64) -> GeomPoint {
-    GeomPoint {
-        size,
-        color: mark.colour,
-        alpha: mark.opacity,
-        ..Default::default()
-    }
-}
-
-/// Adds a layer unless it has no rows. As decoration it carries no tooltips, which halves its size.
-fn layer(plot: GGPlot, data: Data, aes: Aes, geom: impl FnOnce(GGPlot) -> GGPlot) -> GGPlot {
-    if data[0].1.is_empty() {
-        return plot;
-    }
-    geom(plot).layer_data(data).layer_aes(aes).decorative()
 }

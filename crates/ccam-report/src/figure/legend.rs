@@ -2,7 +2,7 @@
 
 use super::panel::{Mark, Panel, Shape};
 use super::style::hex;
-use super::{FONT_SIZE, shortened};
+use super::text::{self, shortened};
 use maud::{Markup, html};
 
 const ROW_HEIGHT: u32 = 19;
@@ -45,8 +45,7 @@ pub(super) fn draw(panels: &[Panel], width: u32, top: u32) -> (Markup, u32) {
 }
 
 fn entry_width(name: &str) -> f64 {
-    let width = |letter: char| if letter.is_uppercase() { 0.7 } else { 0.52 };
-    KEY_WIDTH + 5.0 + FONT_SIZE * name.chars().map(width).sum::<f64>() + GAP
+    KEY_WIDTH + 5.0 + text::width(name) + GAP
 }
 
 fn row_width(row: &[(&Mark, String)]) -> f64 {
@@ -55,6 +54,10 @@ fn row_width(row: &[(&Mark, String)]) -> f64 {
 
 fn key(mark: &Mark) -> Markup {
     let colour = hex(mark.colour);
+    let radius = match mark.shape {
+        Shape::Points(_) => mark.size.clamp(2.5, 9.0),
+        _ => 4.0,
+    };
     let dashes = mark.dash.iter().map(|(dash, gap)| format!("{dash} {gap}"));
     let dashes = Some(dashes.collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty());
     html! {
@@ -63,7 +66,7 @@ fn key(mark: &Mark) -> Markup {
                 rect y="-6" width=(KEY_WIDTH) height="12" fill=(colour) opacity=(mark.opacity) {}
             }
             Shape::Points(_) | Shape::Bubbles(_) | Shape::Labels(_) => {
-                circle cx=(KEY_WIDTH - 7.0) r=(mark.size.clamp(2.5, 5.0)) fill=(colour)
+                circle cx=(KEY_WIDTH - 7.0) r=(format!("{radius:.1}")) fill=(colour)
                     opacity=(mark.opacity) {}
             }
             _ => {

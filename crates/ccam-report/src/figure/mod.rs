@@ -1,25 +1,24 @@
 //! Figures: panels of marks on a grid, under one legend, as SVG.
 //!
-//! Only `draw` knows the plotting library. It is `ggplot-rs` rather than `kuva`, which typesets
+//! Only `draw` and `layers` know the plotting library. It is `ggplot-rs` rather than `kuva`, which typesets
 //! any `$...$` in a label as mathematics and so cannot show every name as the user wrote it.
 
 mod axis;
 pub(crate) mod bubbles;
 mod draw;
+mod layers;
+mod layout;
 mod legend;
 mod panel;
+pub(crate) mod residuals;
 pub(crate) mod style;
+mod text;
 
 pub(crate) use axis::{Axis, span};
 pub(crate) use panel::{Mark, Panel, Point};
 
-use ccam_data::{Error, Result};
-use maud::{PreEscaped, html};
-
 const HALF_WIDTH: u32 = 490;
 const FULL_WIDTH: u32 = 1000;
-const FONT: &str = "Helvetica, Arial, sans-serif";
-const FONT_SIZE: f64 = 12.5;
 
 /// A figure with its caption and file name.
 pub(crate) struct Figure {
@@ -88,55 +87,6 @@ impl Figure {
     /// Whether there is nothing to draw.
     pub(crate) fn is_empty(&self) -> bool {
         self.panels.iter().all(Panel::is_empty)
-    }
-
-    /// The figure as a document that also works inside a page. A `stamp` is written on top in red.
-    pub(crate) fn svg(&self, stamp: Option<&str>) -> Result<String> {
-        let top = if stamp.is_some() { 22 } else { 0 };
-        let rows = self.panels.len().div_ceil(self.columns) as u32;
-        let cell = (self.width / self.columns as u32, self.row_height);
-        let mut drawn = String::new();
-        for (position, panel) in self.panels.iter().enumerate() {
-            let (row, column) = (position / self.columns, position % self.columns);
-            let corner = (column as u32 * cell.0, top + row as u32 * cell.1);
-            drawn += &draw::panel(panel, corner, cell).map_err(|error| {
-                Error::new(format!("cannot draw the figure {}: {error}", self.name))
-                    .remedy("Run with --no-report to get the tables alone.")
-            })?;
-        }
-        let bottom = top + rows * cell.1;
-        let (legend, legend_height) = legend::draw(&self.panels, self.width, bottom);
-        let (width, height) = (self.width, bottom + legend_height);
-        let document = html! {
-            svg xmlns="http://www.w3.org/2000/svg" width=(width) height=(height)
-                viewBox={ "0 0 " (width) " " (height) } role="img"
-                font-family=(FONT) font-size=(FONT_SIZE) {
-                desc { (printable(&self.caption)) }
-                rect width=(width) height=(height) fill="#fff" {}
-                @if let Some(stamp) = stamp {
-                    text x=(width / 2) y="15" text-anchor="middle" font-weight="bold"
-                        fill=(style::hex(style::VERMILION)) { (stamp) }
-                }
-                (PreEscaped(drawn))
-                (legend)
-            }
-        };
-        Ok(document.into_string())
-    }
-}
-
-/// Text without the control characters that XML forbids.
-fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
-
-/// Text cut to about the width available, in pixels.
-fn shortened(text: &str, width: f64) -> String {
-    let room = (width / (0.55 * FONT_SIZE)) as usize;
-    let text = printable(text);
-    match text.char_indices().nth(room) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text,
     }
 }
 

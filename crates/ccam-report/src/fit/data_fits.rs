@@ -1,8 +1,8 @@
 //! Figures of a fit against its observations.
 
 use super::structure::for_fleet;
-use crate::figure::style::{BLUE, DASHED, INK, VERMILION};
-use crate::figure::{Axis, Figure, Mark, Panel, Point, bubbles};
+use crate::figure::style::{BLUE, GREY, INK};
+use crate::figure::{Axis, Figure, Mark, Panel, Point, residuals};
 use crate::fit::series;
 use crate::page::{Page, slug};
 use ccam_data::stock::{Index, Measure, TotalCatch};
@@ -46,44 +46,26 @@ impl Terms {
 
 pub(super) fn add(page: &mut Page, fit: &Fit) -> Result<()> {
     let (stock, terms) = (&fit.stock, Terms::of(fit)?);
-    let mut residuals = Vec::new();
-    for (position, fleet) in stock.fleets.iter().enumerate() {
+    let mut sources = Vec::new();
+    for position in 0..stock.fleets.len() {
         page.figure(catch(fit, position));
         let title = format!("Catch at age{}", for_fleet(stock, position, "").1);
         let parts = [Part::CatchAtAge(position), Part::CatchLogits(position)];
         let cells = parts
             .map(|part| terms.residuals(part, stock.first_age))
             .concat();
-        if fleet.numbers.values().iter().any(|value| value.is_finite()) {
-            residuals.push(bubbles::residuals(&cells, "Age").titled(title));
-        }
+        sources.push((title, cells));
     }
     for (position, index) in stock.indices.iter().enumerate() {
         page.figure(index_fit(stock, &terms, position));
         let first_age = first_age(stock, index);
         let cells = terms.residuals(Part::Index(position), first_age.unwrap_or(0));
-        let panel = match first_age {
-            Some(_) => bubbles::residuals(&cells, "Age"),
-            None => residual_series(cells.iter().map(|&((year, _), z)| (year, z)).collect()),
-        };
-        residuals.push(panel.titled(&index.name));
+        sources.push((index.name.clone(), cells));
     }
     let caption = "Observed minus fitted values on the model's log or logit scale, in standard \
-                   deviations. A bubble's area grows with the size of the residual, up to 4.";
-    page.figure(Figure::grid("residuals", caption, residuals, 2));
+                   deviations (SDs).";
+    page.figure(residuals::figure("residuals", caption, &sources));
     Ok(())
-}
-
-/// Standardised residuals of a single series, as stems from zero.
-pub(crate) fn residual_series(residuals: Vec<Point>) -> Panel {
-    let stems = residuals.iter().map(|&(year, z)| ((year, 0.0), (year, z)));
-    Panel::new(
-        Axis::years(),
-        Axis::new("Residual (SDs)").covering([-2.5, 2.5]),
-    )
-    .with(Mark::horizontal(0.0, INK).size(0.8))
-    .with(Mark::segments(stems, INK).opacity(0.4))
-    .with(Mark::points(residuals, INK))
 }
 
 fn first_age(stock: &Stock, index: &Index) -> Option<usize> {
@@ -97,10 +79,11 @@ fn catch(fit: &Fit, position: usize) -> Figure {
     let (stock, fleet) = (&fit.stock, &fit.stock.fleets[position]);
     let years = || (0..stock.years).map(|year| (year, f64::from(stock.year(year))));
     let mut panel = series::axes(fit, Quantity::Catch, 0.0);
-    if stock.fleets.len() == 1 {
-        panel = panel.with(series::interval(fit, Quantity::Catch, BLUE).named("95% interval"));
+    let is_censored = matches!(fleet.total, Some(TotalCatch::Censored { .. }));
+    // Between the bounds the likelihood is flat, so a normal interval would spill over them.
+    if stock.fleets.len() == 1 && !is_censored {
+        panel = panel.with(series::interval(fit, Quantity::Catch));
     }
-    panel = panel.with(Mark::line(fleet_catch(fit, position), BLUE).named("Predicted"));
     let reported = |value: &dyn Fn(usize) -> Option<f64>| -> Vec<Point> {
         years()
             .map(|(year, x)| (x, value(year).unwrap_or(f64::NAN)))
@@ -109,16 +92,12 @@ fn catch(fit: &Fit, position: usize) -> Figure {
     let (name, of_fleet) = for_fleet(stock, position, "catch");
     let against = match &fleet.total {
         Some(TotalCatch::Censored { bounds, .. }) => {
+            let ends = years().map(|(year, x)| (x, bounds[year].unwrap_or((f64::NAN, f64::NAN))));
             let lower = reported(&|year| bounds[year].map(|ends| ends.0));
             let upper = reported(&|year| bounds[year].map(|ends| ends.1));
             panel = panel
-                .with(Mark::line(lower, INK).size(1.1).named("Lower bound"))
-                .with(
-                    Mark::line(upper, VERMILION)
-                        .size(1.1)
-                        .dash(DASHED)
-                        .named("Upper bound"),
-                );
+                .with(Mark::band(ends, GREY).named("Between the bounds"))
+                .with_all([lower, upper].map(|bound| Mark::line(bound, GREY).size(0.8)));
             "between its bounds"
         }
         Some(TotalCatch::Lognormal { values, .. }) => {
@@ -137,6 +116,7 @@ fn catch(fit: &Fit, position: usize) -> Figure {
             "and the sum of observed numbers times weights"
         }
     };
+    let panel = panel.with(Mark::line(fleet_catch(fit, position), BLUE).named("Predicted"));
     let figure = Figure::new(name, format!("Predicted catch{of_fleet} {against}."), panel);
     figure.wide()
 }
@@ -175,7 +155,7 @@ fn index_fit(stock: &Stock, terms: &Terms, position: usize) -> Figure {
             .iter()
             .map(|&(year, member)| (year, member.predicted));
         let actual = members.iter().map(|&(year, member)| (year, member.actual));
-        let title = first_age.map_or(index.name.clone(), |age| format!("Age {}", age + column));
+        let title = first_age.map_or(String::new(), |age| format!("Age {}", age + column));
         Panel::new(Axis::years(), Axis::new("Log index"))
             .titled(title)
             .with(

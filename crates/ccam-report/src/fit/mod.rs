@@ -50,7 +50,7 @@ pub(crate) fn start_page(fit: &Fit, kind: &str) -> Page {
 
 /// Adds the sections that describe a fit, down to its settings and inputs.
 pub(crate) fn finish_page(page: &mut Page, fit: &Fit, points: &ReferencePoints) -> Result<()> {
-    page.section("Stock status");
+    page.section(format!("Stock status in {}", fit.stock.last_year()));
     page.headlines(&headlines(fit, points));
     series::add(page, fit, points);
     page.section("Reference points");
@@ -70,7 +70,6 @@ pub(crate) fn finish_page(page: &mut Page, fit: &Fit, points: &ReferencePoints) 
 }
 
 fn headlines(fit: &Fit, points: &ReferencePoints) -> Vec<[String; 3]> {
-    let year = fit.stock.last_year();
     let shown = [
         labels::ssb_on(points.basis),
         Quantity::Fbar,
@@ -79,7 +78,7 @@ fn headlines(fit: &Fit, points: &ReferencePoints) -> Vec<[String; 3]> {
     let last = |quantity| {
         let estimate = (*fit.series(quantity).last()?)?;
         Some([
-            format!("{}, {year}", labels::series(quantity, &fit.stock)),
+            labels::series(quantity, &fit.stock),
             significant(estimate.value, 3),
             format::interval(estimate.interval(), 3),
         ])
@@ -87,7 +86,7 @@ fn headlines(fit: &Fit, points: &ReferencePoints) -> Vec<[String; 3]> {
     let status = points.status.last().map(|status| {
         let risk = status.p_below_lrp.map(format::percent);
         [
-            format!("SSB / LRP, {}", status.year),
+            "SSB / LRP".to_owned(),
             format!(
                 "{}, {}",
                 fixed(status.ssb_over_lrp.value, 2),

@@ -101,7 +101,7 @@ pub(super) fn add(page: &mut Page, fit: &Fit, points: &ReferencePoints) {
             Ok(estimate) => [
                 label,
                 significant(estimate.value, 3),
-                format::interval(estimate.interval(), 3),
+                format::interval(estimate.interval().filter(|(lo, hi)| lo < hi), 3),
                 String::new(),
             ],
             Err(reason) => [label, MISSING.into(), MISSING.into(), reason.clone()],

@@ -1,6 +1,6 @@
 //! Figures of a fit's yearly series.
 
-use crate::figure::style::{BLUE, Colour, DASHED, DOTTED, GREEN, INK, ORANGE, VERMILION};
+use crate::figure::style::{BLUE, DASHED, DOTTED, GREEN, INK, ORANGE, VERMILION};
 use crate::figure::{Axis, Figure, Mark, Panel, Point, span};
 use crate::labels;
 use crate::page::Page;
@@ -19,20 +19,32 @@ pub(crate) fn values(fit: &Fit, quantity: Quantity) -> Vec<Point> {
         .collect()
 }
 
-/// The 95% interval of a series.
-pub(crate) fn interval(fit: &Fit, quantity: Quantity, colour: Colour) -> Mark {
+/// Each calendar year with the ends of its 95% interval.
+pub(crate) fn intervals(fit: &Fit, quantity: Quantity) -> impl Iterator<Item = (f64, Point)> {
     let years = (fit.stock.first_year..).map(f64::from);
-    let ends = fit.series(quantity).iter().map(|estimate| {
+    years.zip(fit.series(quantity).iter().map(|estimate| {
         let ends = estimate.and_then(|estimate| estimate.interval());
         ends.unwrap_or((f64::NAN, f64::NAN))
-    });
-    Mark::band(years.zip(ends), colour)
+    }))
+}
+
+/// The 95% interval of a series.
+pub(super) fn interval(fit: &Fit, quantity: Quantity) -> Mark {
+    Mark::band(intervals(fit, quantity), BLUE).named("95% interval")
 }
 
 /// Empty axes for a series, which reach at least as high as `level`.
 pub(crate) fn axes(fit: &Fit, quantity: Quantity, level: f64) -> Panel {
     let estimates = values(fit, quantity).into_iter().map(|point| point.1);
-    let largest = span(estimates.chain([level])).map_or(0.0, |ends| ends.1);
+    axes_for(
+        fit,
+        quantity,
+        span(estimates.chain([level])).map_or(0.0, |ends| ends.1),
+    )
+}
+
+/// Empty axes for estimates of a series up to `largest`.
+pub(crate) fn axes_for(fit: &Fit, quantity: Quantity, largest: f64) -> Panel {
     let y = Axis::from_zero(labels::series(quantity, &fit.stock));
     Panel::new(Axis::years(), y.capped(HEADROOM * largest))
 }
@@ -40,7 +52,7 @@ pub(crate) fn axes(fit: &Fit, quantity: Quantity, level: f64) -> Panel {
 /// An estimate over its interval.
 pub(super) fn estimate(fit: &Fit, quantity: Quantity) -> [Mark; 2] {
     [
-        interval(fit, quantity, BLUE).named("95% interval"),
+        interval(fit, quantity),
         Mark::line(values(fit, quantity), BLUE).named("Estimate"),
     ]
 }

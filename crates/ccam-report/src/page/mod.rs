@@ -27,6 +27,7 @@ pub(crate) struct Page {
 enum Block {
     Heading(String),
     Html(Markup),
+    Table(Table),
     Figure(Figure),
 }
 
@@ -82,7 +83,7 @@ impl Page {
     /// Adds a table, unless it has no rows.
     pub(crate) fn table(&mut self, table: Table) {
         if !table.is_empty() {
-            self.html(table.html());
+            self.blocks.push(Block::Table(table));
         }
     }
 
@@ -133,7 +134,7 @@ impl Page {
         let drawings: Vec<_> = self.blocks.par_iter().map(draw).collect::<Result<_>>()?;
         let mut body = Vec::new();
         let mut headings = Vec::new();
-        let mut figures = 0;
+        let (mut tables, mut figures) = (0, 0);
         for (block, svg) in self.blocks.iter().zip(&drawings) {
             body.push(match block {
                 Block::Heading(heading) => {
@@ -141,6 +142,10 @@ impl Page {
                     html! { h2 #{ "section-" (headings.len()) } { (heading) } }
                 }
                 Block::Html(markup) => markup.clone(),
+                Block::Table(table) => {
+                    tables += 1;
+                    table.html(tables)
+                }
                 Block::Figure(figure) => {
                     let file = format!("figures/{}.svg", figure.name);
                     output.add(&file, svg)?;

@@ -4,6 +4,8 @@ use maud::{Markup, html};
 
 /// Rows beyond this are left to the CSV files.
 const MOST_ROWS: usize = 400;
+/// A table with more columns after its first is shown in parts, so that it prints whole.
+const MOST_COLUMNS: usize = 11;
 
 /// How a result should be read. The text of a cell always says so too, for print and colour-blind readers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,7 +34,8 @@ impl<T: Into<String>> From<T> for Entry {
     }
 }
 
-/// A captioned table. Columns of words are aligned left, and columns of numbers right.
+/// A captioned table. Columns of words are aligned left, columns of numbers right, and
+/// empty columns are left out.
 pub(crate) struct Table {
     caption: String,
     header: Vec<String>,
@@ -59,38 +62,73 @@ impl Table {
         self.rows.is_empty()
     }
 
-    pub(super) fn html(&self) -> Markup {
-        let is_word = |entry: &Entry| entry.0.starts_with(char::is_alphabetic);
-        let has_words = |column| {
-            self.rows
-                .iter()
-                .flat_map(|row| row.get(column))
-                .any(is_word)
-        };
-        let is_text: Vec<bool> = (0..self.header.len())
-            .map(|column: usize| column == 0 || has_words(column))
-            .collect();
+    fn cells(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.rows
+            .iter()
+            .filter_map(move |row| Some(row.get(column)?.0.as_str()))
+    }
+
+    pub(super) fn html(&self, number: usize) -> Markup {
+        let is_filled = |column: &usize| self.cells(*column).any(|text| !text.is_empty());
+        let columns: Vec<_> = (1..self.header.len()).filter(is_filled).collect();
+        let parts = columns.len().div_ceil(MOST_COLUMNS).max(1);
+        let in_each = columns.len().div_ceil(parts);
         html! {
             div.table {
-                p.caption { (self.caption) }
-                table.dense[self.header.len() > 9] {
-                    thead { tr {
-                        @for (name, &is_text) in self.header.iter().zip(&is_text) {
-                            th.text[is_text] { (name) }
-                        }
-                    } }
-                    @for row in self.rows.iter().take(MOST_ROWS) {
-                        tr {
-                            @for (Entry(text, tone), &is_text) in row.iter().zip(&is_text) {
-                                td.text[is_text] .(tone.map_or("", Tone::class)) { (text) }
-                            }
-                        }
-                    }
+                p.caption { b { "Table " (number) ". " } (self.caption) }
+                @for part in 0..parts {
+                    (self.part(columns.iter().copied().skip(part * in_each).take(in_each)))
                 }
                 @if self.rows.len() > MOST_ROWS {
                     p { "The first " (MOST_ROWS) " of " (self.rows.len()) " rows. The CSV files hold them all." }
                 }
             }
         }
+    }
+
+    /// The first column and these others.
+    fn part(&self, others: impl Iterator<Item = usize>) -> Markup {
+        let kind = |column| match self
+            .cells(column)
+            .any(|text| text.starts_with(char::is_alphabetic))
+        {
+            true => "text",
+            false => "number",
+        };
+        let others = others.map(|column| (column, kind(column)));
+        let columns: Vec<_> = [(0, "text")].into_iter().chain(others).collect();
+        html! {
+            table.dense[columns.len() > 8] {
+                thead { tr {
+                    @for &(column, kind) in &columns {
+                        th.(kind) { @for word in self.header[column].split_inclusive('_') { (word) wbr; } }
+                    }
+                } }
+                @for row in self.rows.iter().take(MOST_ROWS) {
+                    tr {
+                        @for &(column, kind) in &columns {
+                            @if let Some(Entry(text, tone)) = row.get(column) {
+                                td class={ (kind) @if let Some(tone) = tone { " " (tone.class()) } } { (text) }
+                            }
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cell_keeps_its_tone_and_an_empty_column_goes() {
+        let mut table = Table::new("", ["Check", "Note", "p"]);
+        let toned = |text: &str| Entry(text.into(), Some(Tone::Bad));
+        table.row([toned("fail"), "".into(), toned("0.01")]);
+        let html = table.html(1).into_string();
+        assert!(html.contains(r#"<td class="text bad">fail</td><td class="number bad">0.01"#));
+        assert!(!html.contains("Note"));
     }
 }

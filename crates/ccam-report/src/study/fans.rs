@@ -1,6 +1,5 @@
 //! A study's trajectories: fans of quantiles, single replicates, and risk over time.
 
-use super::Kind;
 use crate::figure::style::{self, BLUE, DASHED, INK, VERMILION};
 use crate::figure::{Axis, Figure, Mark, Panel, span};
 use crate::labels;
@@ -14,9 +13,7 @@ const WORMS_ON_FAN: usize = 3;
 /// The colours of successive single trajectories.
 const WORM_COLOURS: [style::Colour; 3] = [style::ORANGE, style::GREEN, style::PURPLE];
 /// The least number of assessed years shown before the projection.
-const PAST_YEARS: usize = 12;
-
-const FAN_CAPTION: &str = "Thin lines are single replicates, the same ones in every panel.";
+const PAST_YEARS: usize = 7;
 
 fn years(results: &Results) -> impl Iterator<Item = f64> {
     results.years.iter().map(|&year| year.into())
@@ -31,51 +28,79 @@ fn find<'a>(scenario: &'a Scenario, quantity: &str) -> Option<&'a Fan> {
     scenario.fans.iter().find(|fan| fan.quantity == quantity)
 }
 
-/// The first operating model in full, then the stock and catch of each of the others.
-pub(super) fn add(page: &mut Page, results: &Results, kind: Kind) {
-    for (position, model) in results.models.iter().enumerate() {
-        let stock = stock_quantity(model);
-        let mut quantities = vec![stock];
-        if position == 0 || kind == Kind::Forecast {
-            quantities.extend(["biomass", "fbar", "recruits", "catch"]);
-            let fans = model
-                .scenarios
-                .iter()
-                .take(1)
-                .flat_map(|scenario| &scenario.fans);
-            let names = fans.map(|fan| fan.quantity.as_str());
-            quantities.extend(names.filter(|name| name.starts_with("missing")));
-        }
-        for (order, &quantity) in quantities.iter().enumerate() {
-            if quantities[..order].contains(&quantity) {
-                continue;
-            }
-            let label = labels::quantity(quantity, &results.units);
-            let source = quantity
-                .strip_prefix("missing_")
-                .map(|source| format!(" from {source}"));
-            let caption = format!(
-                "{label}{} under the operating model {}. {FAN_CAPTION}",
-                source.unwrap_or_default(),
-                model.name
-            );
-            let name = format!(
-                "fan_{}_{}",
-                slug(position, &model.name),
-                slug(order, quantity)
-            );
-            let panels = panels(results, model, quantity, |fan| spread(results, fan));
-            page.figure(Figure::grid(name, caption, panels, 4).same_axes());
-        }
-        if position == 0 && kind == Kind::Mse {
-            for (order, quantity) in [stock, "catch"].into_iter().enumerate() {
-                let label = labels::quantity(quantity, &results.units);
-                let caption = format!("Worm plot: {label} in single replicates of {}.", model.name);
-                let panels = panels(results, model, quantity, |fan| worms(results, fan));
-                let name = format!("worms_{}", slug(order, quantity));
-                page.figure(Figure::grid(name, caption, panels, 4).same_axes());
-            }
-        }
+/// The fans of the stock, its fishing and its missing catch under one operating model.
+pub(super) fn add_every_quantity(page: &mut Page, results: &Results, position: usize) {
+    let model = &results.models[position];
+    let stock = stock_quantity(model);
+    let fans = model
+        .scenarios
+        .iter()
+        .take(1)
+        .flat_map(|scenario| &scenario.fans);
+    let missing = fans
+        .map(|fan| fan.quantity.as_str())
+        .filter(|name| name.starts_with("missing"));
+    let others = ["biomass", "fbar", "recruits", "tac", "catch"]
+        .into_iter()
+        .chain(missing);
+    for quantity in [stock]
+        .into_iter()
+        .chain(others.filter(|&other| other != stock))
+    {
+        page.figure(fan(results, position, quantity));
+    }
+}
+
+/// The fans of the stock alone.
+pub(super) fn add_stock(page: &mut Page, results: &Results, position: usize) {
+    page.figure(fan(
+        results,
+        position,
+        stock_quantity(&results.models[position]),
+    ));
+}
+
+fn fan(results: &Results, position: usize, quantity: &str) -> Figure {
+    let model = &results.models[position];
+    let source = quantity
+        .strip_prefix("missing_")
+        .map(|source| format!(", source {source},"));
+    let caption = format!(
+        "{}{} under the operating model {}. Thin lines are single replicates, the same ones in every panel.",
+        labels::quantity(quantity, &results.units),
+        source.unwrap_or_default(),
+        model.name
+    );
+    // The user names the sources of missing catch, so their names may not suit a file.
+    let mut fans = model
+        .scenarios
+        .iter()
+        .take(1)
+        .flat_map(|scenario| &scenario.fans);
+    let shown = match quantity.strip_prefix("missing_") {
+        Some(_) => slug(
+            fans.position(|fan| fan.quantity == quantity).unwrap_or(0),
+            quantity,
+        ),
+        None => quantity.to_owned(),
+    };
+    let name = format!("fan_{}_{shown}", slug(position, &model.name));
+    let panels = panels(results, model, quantity, |fan| spread(results, fan));
+    Figure::grid(name, caption, panels, 4).same_axes()
+}
+
+/// Single replicates of the stock and the catch under the first operating model.
+pub(super) fn add_worms(page: &mut Page, results: &Results) {
+    let model = &results.models[0];
+    let stock = Some(stock_quantity(model)).filter(|&stock| stock != "catch");
+    for quantity in stock.into_iter().chain(["catch"]) {
+        let label = labels::quantity(quantity, &results.units);
+        let caption = format!(
+            "{label} in single replicates (worms) under the operating model {}.",
+            model.name
+        );
+        let panels = panels(results, model, quantity, |fan| worms(results, fan));
+        page.figure(Figure::grid(format!("worms_{quantity}"), caption, panels, 4).same_axes());
     }
 }
 

@@ -5,6 +5,7 @@ mod models;
 mod procedures;
 mod scores;
 mod tables;
+mod trade_offs;
 
 pub use tables::{add_tables, write_trajectories};
 
@@ -57,18 +58,34 @@ pub fn add_report(output: &mut Output, results: &Results, kind: Kind) -> Result<
     }
     page.warnings(&results.warnings);
     page.section(table);
-    scores::add_tables(&mut page, results, kind);
+    // In an evaluation the sets, or else the first model, stand for the rest until the last section.
+    let leading = match kind {
+        Kind::Forecast => results.models.len(),
+        Kind::Mse => usize::from(results.sets.is_empty()),
+    };
+    scores::add_overview(&mut page, results, kind, leading);
     page.section("Tuning");
     procedures::add_tuning(&mut page, results);
     page.section("Trade-offs and risk");
-    scores::add_figures(&mut page, results, kind);
+    trade_offs::add(&mut page, results, kind);
     page.figure(fans::above_limit(results));
     page.section("Trajectories");
-    fans::add(&mut page, results, kind);
+    let in_full = leading.max(1);
+    (0..in_full).for_each(|model| fans::add_every_quantity(&mut page, results, model));
+    if kind == Kind::Mse {
+        fans::add_worms(&mut page, results);
+    }
     page.section(format!("{}s", kind.procedure()));
     procedures::add(&mut page, results, kind);
     page.section("Operating models");
     models::add(&mut page, results, kind);
+    page.section("Results of each operating model");
+    for model in leading..results.models.len() {
+        scores::add_model(&mut page, results, kind, model);
+        if model >= in_full {
+            fans::add_stock(&mut page, results, model);
+        }
+    }
     let provenance = &results.provenance;
     page.sources(&[("Study file", &provenance.settings)], &provenance.inputs);
     page.add_to(output, "report.html")

@@ -13,7 +13,7 @@ use ccam_mse::results::{Counts, Finding, ModelResults, SimulatedMsy};
 const RECRUITMENT_QUANTILES: &str = "recruitment_distribution";
 
 pub(super) fn add(page: &mut Page, results: &Results, kind: Kind) {
-    let mut table = Table::new("", ["Operating model", "Description"]);
+    let mut table = Table::new("The operating models.", ["Operating model", "Description"]);
     for model in results
         .models
         .iter()

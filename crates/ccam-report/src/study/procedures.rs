@@ -8,7 +8,7 @@ use crate::page::{Page, Table};
 use ccam_mse::Results;
 
 pub(super) fn add(page: &mut Page, results: &Results, kind: Kind) {
-    let mut table = Table::new("", [kind.procedure(), "Description"]);
+    let mut table = Table::new("What each one does.", [kind.procedure(), "Description"]);
     let mut shapes = Vec::new();
     for procedure in &results.procedures {
         if !procedure.description.is_empty() {

@@ -1,22 +1,20 @@
-//! A study's statistics: pass tables, decision tables and trade-off plots.
+//! A study's statistics: pass tables and decision tables.
 
 use super::Kind;
-use crate::figure::style::{self, BLUE, DASHED, GREY, INK, VERMILION};
-use crate::figure::{Axis, Figure, Mark, Panel};
-use crate::format::{MISSING, significant};
-use crate::page::{Entry, Page, Table, Tone, slug};
+use crate::format::{fixed, significant};
+use crate::page::{Entry, Page, Table, Tone};
 use ccam_mse::Results;
-use ccam_mse::results::{Score, SetResults, StatisticSummary};
+use ccam_mse::results::{Score, SetResults};
 
 /// The scores of one operating model or set, by procedure and statistic.
-struct Board<'a> {
-    name: &'a str,
+pub(super) struct Board<'a> {
+    pub(super) name: &'a str,
     caption: String,
-    scores: Vec<&'a [Score]>,
+    pub(super) scores: Vec<&'a [Score]>,
 }
 
 /// The sets, then the operating models.
-fn boards(results: &Results) -> Vec<Board<'_>> {
+pub(super) fn boards(results: &Results) -> Vec<Board<'_>> {
     let sets = results.sets.iter().map(|set| Board {
         name: &set.name,
         caption: format!(
@@ -46,10 +44,10 @@ fn members(results: &Results, set: &SetResults) -> String {
     names.collect::<Vec<_>>().join(", ")
 }
 
-pub(super) fn add_tables(page: &mut Page, results: &Results, kind: Kind) {
-    let all: Vec<_> = (0..results.statistics.len()).collect();
+/// The pass tables, the scores of the sets and of the first `models`, and what the statistics mean.
+pub(super) fn add_overview(page: &mut Page, results: &Results, kind: Kind, models: usize) {
     let has_mark = |statistic: &usize| results.statistics[*statistic].pass.is_some();
-    let marked: Vec<_> = all.iter().copied().filter(has_mark).collect();
+    let marked: Vec<_> = (0..results.statistics.len()).filter(has_mark).collect();
     for set in results.sets.iter().filter(|_| !marked.is_empty()) {
         let caption = format!(
             "Pass table of the set {}: how many of its operating models ({}) meet each mark.",
@@ -75,26 +73,64 @@ pub(super) fn add_tables(page: &mut Page, results: &Results, kind: Kind) {
             },
         ));
     }
+    for board in &boards(results)[..results.sets.len() + models] {
+        page.table(table(results, kind, board, kind == Kind::Mse));
+    }
     page.table(largest_tacs(results));
     page.table(definitions(results));
-    if !marked.is_empty() {
-        page.text("✓ meets the pass mark and ✗ does not.");
+}
+
+pub(super) fn add_model(page: &mut Page, results: &Results, kind: Kind, model: usize) {
+    page.table(table(
+        results,
+        kind,
+        &boards(results)[results.sets.len() + model],
+        false,
+    ));
+}
+
+fn table(results: &Results, kind: Kind, board: &Board, shows_ranks: bool) -> Table {
+    let has = |test: fn(&Score) -> bool| board.scores.iter().copied().flatten().any(test);
+    let mut caption = board.caption.trim_end().to_owned();
+    if has(|score| score.passes.is_some()) {
+        caption += " ✓ meets the pass mark and ✗ does not.";
     }
-    for (position, board) in boards(results).into_iter().enumerate() {
-        let shows_ranks = kind == Kind::Mse && position < results.sets.len().max(1);
-        let ranks = if shows_ranks {
-            " Ranks are in brackets."
-        } else {
-            ""
-        };
-        let caption = format!("{}{ranks}", board.caption.trim_end());
-        page.table(grid(
-            results,
-            kind,
-            caption,
-            &all,
-            |procedure, statistic| score(&board.scores[procedure][statistic], shows_ranks),
-        ));
+    if shows_ranks && has(|score| score.rank.is_some()) {
+        caption += " Ranks are in brackets.";
+    }
+    let all: Vec<_> = (0..results.statistics.len()).collect();
+    let formats: Vec<_> = all
+        .iter()
+        .map(|&statistic| number_format(board, statistic))
+        .collect();
+    grid(results, kind, caption, &all, |procedure, statistic| {
+        let score = &board.scores[procedure][statistic];
+        let mut text = formats[statistic](score.value.unwrap_or(f64::NAN));
+        if let Some(rank) = score.rank.filter(|_| shows_ranks) {
+            text += &format!(" ({rank})");
+        }
+        match score.passes {
+            Some(true) => Entry(text + " ✓", Some(Tone::Good)),
+            Some(false) => Entry(text + " ✗", Some(Tone::Bad)),
+            None => text.into(),
+        }
+    })
+}
+
+/// Probabilities and counts get a fixed number of decimals, so that their digits line up.
+fn number_format(board: &Board, statistic: usize) -> fn(f64) -> String {
+    let values = || {
+        board
+            .scores
+            .iter()
+            .filter_map(|scores| scores[statistic].value)
+    };
+    if values().all(|value| value.fract() == 0.0) {
+        |value| fixed(value, 0)
+    } else if values().all(|value| value == 0.0 || (0.0005..=1.0).contains(&value)) {
+        |value| fixed(value, 3)
+    } else {
+        |value| significant(value, 3)
     }
 }
 
@@ -132,18 +168,6 @@ fn grid(
     table
 }
 
-fn score(score: &Score, shows_rank: bool) -> Entry {
-    let mut text = significant(score.value.unwrap_or(f64::NAN), 3);
-    if let Some(rank) = score.rank.filter(|_| shows_rank) {
-        text += &format!(" ({rank})");
-    }
-    match score.passes {
-        Some(true) => Entry(text + " ✓", Some(Tone::Good)),
-        Some(false) => Entry(text + " ✗", Some(Tone::Bad)),
-        None => text.into(),
-    }
-}
-
 fn definitions(results: &Results) -> Table {
     let mut table = Table::new(
         "The statistics. Each score's own Monte Carlo standard error is in performance.csv.",
@@ -160,9 +184,9 @@ fn definitions(results: &Results) -> Table {
         table.row([
             statistic.name.clone(),
             statistic.description.clone(),
-            statistic
-                .pass
-                .map_or(MISSING.to_owned(), |mark| mark.to_string()),
+            statistic.pass.map_or(String::new(), |mark| {
+                mark.to_string().replace(' ', "\u{a0}")
+            }),
             significant(errors.fold(f64::NAN, f64::max), 2),
         ]);
     }
@@ -190,102 +214,4 @@ fn largest_tacs(results: &Results) -> Table {
         ]);
     }
     table
-}
-
-pub(super) fn add_figures(page: &mut Page, results: &Results, kind: Kind) {
-    let boards = boards(results);
-    // Sets stand for their members, and a long list of models would hide the point.
-    let shown = &boards[..if results.sets.is_empty() {
-        boards.len().min(6)
-    } else {
-        results.sets.len()
-    }];
-    for (position, &(x, y)) in results.trade_offs.iter().enumerate() {
-        let panels = shown.iter().map(|board| trade_off(results, board, (x, y)));
-        let [x, y] = [x, y].map(|statistic| &results.statistics[statistic]);
-        let name = format!(
-            "trade_off_{}",
-            slug(position, &format!("{} {}", y.name, x.name))
-        );
-        let caption = format!("Trade-off: {} against {}.", described(y), described(x));
-        page.figure(
-            Figure::grid(name, caption, panels.collect(), 2)
-                .same_axes()
-                .row_height(340),
-        );
-    }
-    if results.procedures.len() > 1 {
-        let panels =
-            (0..results.statistics.len()).map(|statistic| by_model(results, kind, statistic));
-        let caption = "Every statistic under each operating model.";
-        let height = (80 + 17 * results.procedures.len() as u32).max(130);
-        page.figure(Figure::grid("scores", caption, panels.collect(), 3).row_height(height));
-    }
-}
-
-fn described(statistic: &StatisticSummary) -> String {
-    format!(
-        "{} ({})",
-        statistic.name,
-        statistic.description.trim_end_matches('.')
-    )
-}
-
-fn pass_mark(statistic: &StatisticSummary, line: fn(f64, style::Colour) -> Mark) -> Option<Mark> {
-    Some(
-        line(statistic.pass?.level(), VERMILION)
-            .dash(DASHED)
-            .named("Pass mark"),
-    )
-}
-
-fn trade_off(results: &Results, board: &Board, (x, y): (usize, usize)) -> Panel {
-    let value = |score: &Score| score.value.unwrap_or(f64::NAN);
-    let points = board
-        .scores
-        .iter()
-        .map(|scores| (value(&scores[x]), value(&scores[y])));
-    let names = results
-        .procedures
-        .iter()
-        .map(|procedure| procedure.name.clone());
-    let [x, y] = [x, y].map(|statistic| &results.statistics[statistic]);
-    Panel::new(
-        Axis::new(&x.name).margin(0.1),
-        Axis::new(&y.name).margin(0.1),
-    )
-    .titled(board.name)
-    .with_all(pass_mark(x, Mark::vertical))
-    .with_all(pass_mark(y, Mark::horizontal))
-    .with(Mark::points(points.clone(), BLUE).size(4.0))
-    .with(Mark::labels(points.zip(names), INK))
-}
-
-/// One statistic as a dot for each operating model, in a row for each procedure.
-fn by_model(results: &Results, kind: Kind, statistic: usize) -> Panel {
-    let names = results
-        .procedures
-        .iter()
-        .rev()
-        .map(|procedure| procedure.name.clone());
-    let summary = &results.statistics[statistic];
-    let (rows, count) = (results.procedures.len(), results.models.len());
-    let dots = results.models.iter().enumerate().map(|(position, model)| {
-        let dots = model.scenarios.iter().enumerate().map(|(row, scenario)| {
-            let value = scenario.scores[statistic].value.unwrap_or(f64::NAN);
-            let offset = 0.5 * ((position as f64 + 0.5) / count as f64 - 0.5);
-            (value, (rows - 1 - row) as f64 - offset)
-        });
-        // Colours run out, and dots have no pattern to tell a second round by.
-        match style::series(position) {
-            (colour, []) => Mark::points(dots, colour).named(&model.name),
-            _ => Mark::points(dots, GREY).opacity(0.6).named("Other models"),
-        }
-    });
-    Panel::new(
-        Axis::new(&summary.name),
-        Axis::names(kind.procedure(), names.collect()),
-    )
-    .with_all(pass_mark(summary, Mark::vertical))
-    .with_all(dots)
 }

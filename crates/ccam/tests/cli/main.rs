@@ -4,4 +4,5 @@ mod advice;
 mod assess;
 mod input;
 mod prepare;
+mod report;
 mod support;

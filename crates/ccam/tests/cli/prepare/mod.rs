@@ -5,6 +5,7 @@ mod eggs;
 mod fecundity;
 mod maturity;
 mod smooth;
+mod walk;
 
 use crate::support::{Row, ccam, expect_exit, read_csv, shared};
 use std::fs;
