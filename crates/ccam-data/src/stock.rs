@@ -307,6 +307,25 @@ pub struct Index {
     pub errors: AgeErrors,
 }
 
+impl Index {
+    /// An index of total biomass that is part of no fit, so its parameters have no names.
+    pub fn of_biomass(name: &str, values: YearAge, timing: f64) -> Self {
+        Self {
+            name: name.to_owned(),
+            measures: Measure::TotalBiomass,
+            values,
+            timing,
+            f_timing: timing,
+            catchability: vec![String::new()],
+            power: vec![None],
+            errors: AgeErrors {
+                sd: vec![None],
+                correlation: AgeCorrelation::Independent,
+            },
+        }
+    }
+}
+
 /// What an index is proportional to.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

@@ -8,6 +8,7 @@ mod missing;
 mod model;
 pub mod numeric;
 mod past;
+mod perception;
 mod place;
 mod projector;
 mod random;
@@ -15,6 +16,7 @@ mod record;
 mod recruitment;
 mod reference;
 mod schedule;
+mod simulated_msy;
 mod stock_recruit;
 mod survey;
 
@@ -25,9 +27,11 @@ pub use future::Future;
 pub use model::OperatingModel;
 pub use model::settings::ModelSettings;
 pub use past::{Biology, Past};
+pub use perception::{Outlook, Perceived};
 pub use place::Place;
 pub use projector::{Events, Projection};
 pub use record::{Advice, Record};
 pub use reference::{
     CurvePoint, GenerationTimes, ReferencePoint, ReferencePoints, Status, Zone, reference_points,
 };
+pub use survey::read_index;

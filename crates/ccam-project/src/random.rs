@@ -16,6 +16,10 @@ pub(crate) enum Purpose {
     Recruitment = 4,
     MissingCatch = 5,
     Survey = 6,
+    Posterior = 7,
+    Change = 8,
+    Perception = 9,
+    Calibration = 10,
 }
 
 /// The streams of one replicate.

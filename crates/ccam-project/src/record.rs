@@ -1,5 +1,6 @@
 //! The data that a manager has, and the advice that a manager gives.
 
+use crate::Perceived;
 use ccam_data::{Stock, YearAge};
 
 /// What is to be caught in one year.
@@ -30,9 +31,39 @@ pub struct Record {
     pub catch: Vec<f64>,
     /// The TAC, which is known for the same years as the catch.
     pub tac: Vec<f64>,
+    /// The perceived stock of each year, oldest first, if the operating model has one.
+    pub assessments: Vec<Perceived>,
 }
 
 impl Record {
+    /// A record of nothing.
+    pub fn starting_in(first_year: i32) -> Self {
+        Self {
+            first_year,
+            indices: Vec::new(),
+            catch: Vec::new(),
+            tac: Vec::new(),
+            assessments: Vec::new(),
+        }
+    }
+
+    /// Adds gaps back to an earlier first year, and ends the catches just before `next_year`.
+    pub fn span(&mut self, first_year: i32, next_year: i32) {
+        let added = (self.first_year - first_year).max(0) as usize;
+        self.first_year -= added as i32;
+        for series in [&mut self.catch, &mut self.tac] {
+            series.splice(..0, vec![f64::NAN; added]);
+            series.resize((next_year - self.first_year).max(0) as usize, f64::NAN);
+        }
+        for (_, values) in &mut self.indices {
+            let cell = |row: usize, column| {
+                row.checked_sub(added)
+                    .map_or(f64::NAN, |row| values[(row, column)])
+            };
+            *values = YearAge::from_fn(added + values.years(), values.ages(), cell);
+        }
+    }
+
     /// The first year without a catch, for which advice is due.
     pub fn next_year(&self) -> i32 {
         self.first_year + self.catch.len() as i32
@@ -59,21 +90,26 @@ impl From<&Stock> for Record {
             }
         };
         let catch = |year| stock.fleets.iter().map(|fleet| of_fleet(fleet, year)).sum();
-        let positive = |table: &YearAge| {
-            let value = |year, column| Some(table[(year, column)]).filter(|&value| value > 0.0);
-            YearAge::from_fn(table.years(), table.ages(), |y, c| {
-                value(y, c).unwrap_or(f64::NAN)
-            })
-        };
-        let indices = stock
-            .indices
-            .iter()
-            .map(|index| (index.name.clone(), positive(&index.values)));
         Self {
             first_year: stock.first_year,
-            indices: indices.collect(),
+            indices: stock.indices.iter().map(observed).collect(),
             catch: (0..stock.years).map(catch).collect(),
             tac: vec![f64::NAN; stock.years],
+            assessments: Vec::new(),
         }
     }
+}
+
+/// An index's name, and those of its values that are above 0.
+pub(crate) fn observed(index: &ccam_data::stock::Index) -> (String, YearAge) {
+    let table = &index.values;
+    let value = |year, column| {
+        Some(table[(year, column)])
+            .filter(|&value| value > 0.0)
+            .unwrap_or(f64::NAN)
+    };
+    (
+        index.name.clone(),
+        YearAge::from_fn(table.years(), table.ages(), value),
+    )
 }

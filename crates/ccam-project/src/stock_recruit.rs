@@ -16,6 +16,16 @@ pub(crate) enum Form {
     HockeyStick,
 }
 
+impl Form {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::BevertonHolt => "beverton-holt",
+            Self::Ricker => "ricker",
+            Self::HockeyStick => "hockey-stick",
+        }
+    }
+}
+
 /// A curve with slope alpha at the origin, which bends at an SSB of the order of 1 / beta.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct StockRecruit {

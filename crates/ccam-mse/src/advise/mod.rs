@@ -1,46 +1,126 @@
-//! Applies a rule to real data.
+//! Applies a rule to real data: a management procedure, or catch limits from a biomass.
 
+mod catch_only;
+mod data;
 mod limits;
+mod procedure;
 mod sheet;
 
 pub use sheet::{Advice, Entry, Sheet};
 
-use ccam_data::{Result, Settings};
+use crate::study::file;
+use crate::study::fits::Sources;
+use catch_only::ProjectionSettings;
+use ccam_data::{ReadOptions, Result, Settings};
+use ccam_project::{ModelSettings, OperatingModel, Place};
 use limits::LimitRules;
+use procedure::ProcedureFile;
 use serde::Deserialize;
 
-/// A rule file that sets limits from a biomass.
-#[derive(Debug, Deserialize, schemars::JsonSchema)]
+/// A rule file that sets limits from a biomass, which is given or projected.
+#[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct LimitsFile {
-    /// A title.
     #[serde(default)]
     name: String,
-    /// The biomass at the start of the advice year.
-    biomass: f64,
-    /// The constants of the harvest formulas.
     limits: LimitRules,
+    biomass: Option<f64>,
+    assessment: Option<ModelSettings>,
+    projection: Option<ProjectionSettings>,
 }
 
-/// Works out the advice that a rule file asks for.
-pub fn advise(settings: &Settings) -> Result<Advice> {
-    let LimitsFile {
-        name,
-        biomass,
-        limits,
-    } = settings.deserialize()?;
-    limits.check(settings)?;
-    if biomass < 0.0 {
-        return Err(settings.error("biomass", "expected a number of 0 or more"));
+/// Works out the advice that a rule file asks for. `options` are those that it was read with.
+pub fn advise(settings: &Settings, options: &ReadOptions) -> Result<Advice> {
+    let sources = Sources {
+        data_dir: options.data_dir.clone(),
+        starts: None,
+    };
+    let mut advice = match (settings.get("limits"), settings.get("procedure")) {
+        (Some(_), None) => settings
+            .deserialize::<LimitsFile>()?
+            .advise(settings, &sources)?,
+        (None, Some(toml::Value::Table(_))) => settings
+            .deserialize::<ProcedureFile>()?
+            .advise(settings, &sources)?,
+        _ => {
+            let remedy = "To apply a study's procedure, write a file with `study`, `year` and `procedure.like`.";
+            return Err(settings
+                .error(
+                    "",
+                    "a rule file needs either one [procedure] table or a [limits] table",
+                )
+                .remedy(remedy));
+        }
+    };
+    advice.warnings.extend(settings.files().warnings());
+    Ok(advice)
+}
+
+impl LimitsFile {
+    fn advise(self, settings: &Settings, sources: &Sources) -> Result<Advice> {
+        let limits = &self.limits;
+        limits.check(settings)?;
+        let mut advice = Advice {
+            name: self.name,
+            sheets: Vec::new(),
+            warnings: Vec::new(),
+        };
+        match (self.biomass, &self.assessment, &self.projection) {
+            (Some(biomass), None, None) => {
+                Place::new(settings, "").not_negative("biomass", biomass)?;
+                advice.sheets = vec![limits.working(biomass), limits.alternatives(biomass)];
+                advice
+                    .warnings
+                    .extend(limits.at(biomass).warning().map(String::from));
+            }
+            (None, Some(assessment), Some(projection)) => {
+                projection.advise(assessment, limits, (settings, sources), &mut advice)?
+            }
+            _ => {
+                let fault = settings.error("biomass", "the limits need one source of biomass");
+                return Err(fault
+                    .remedy("Give either `biomass`, or both an [assessment] and a [projection]."));
+            }
+        }
+        Ok(advice)
     }
-    Ok(Advice {
-        name,
-        sheets: vec![limits.working(biomass), limits.alternatives(biomass)],
-        warnings: limits
-            .at(biomass)
-            .warning()
-            .into_iter()
-            .map(Into::into)
-            .collect(),
-    })
+}
+
+/// The `[assessment]` of a rule file, ready to be projected for so many years.
+fn assessment(
+    model: &ModelSettings,
+    settings: &Settings,
+    sources: &Sources,
+    years: usize,
+) -> Result<OperatingModel> {
+    let entry = file::Entry {
+        name: "assessment".into(),
+        settings: model.clone(),
+        keys: vec!["assessment".into()],
+    };
+    build(entry, settings, sources, years)
+}
+
+fn build(
+    entry: file::Entry<ModelSettings>,
+    settings: &Settings,
+    sources: &Sources,
+    years: usize,
+) -> Result<OperatingModel> {
+    let fit = sources
+        .fits(settings, std::slice::from_ref(&entry))?
+        .pop()
+        .flatten();
+    let model = OperatingModel::new(&entry.settings, fit, years, &entry.place(settings))?;
+    for problem in model
+        .fit
+        .iter()
+        .filter(|fit| !fit.converged)
+        .flat_map(|fit| &fit.problems)
+    {
+        settings.files().warn(format!(
+            "the advice rests on a fit that did not converge: {problem}"
+        ));
+    }
+    Ok(model)
 }

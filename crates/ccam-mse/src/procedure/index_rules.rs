@@ -213,7 +213,7 @@ fn geometric_mean(values: impl Iterator<Item = f64>) -> f64 {
 }
 
 /// An index as far as the real data go.
-fn past<'a>(context: &Context<'a>, index: usize) -> Series<'a> {
+pub(super) fn past<'a>(context: &Context<'a>, index: usize) -> Series<'a> {
     Series {
         first_year: context.record.first_year,
         values: context.record.indices[index].1.values(),

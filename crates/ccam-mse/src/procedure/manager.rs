@@ -8,6 +8,9 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+/// The step of the working that holds the rule's own TAC.
+pub(crate) const BEFORE_LIMITS: &str = "TAC before its limits";
+
 /// What surrounds any rule.
 #[derive(Debug)]
 pub(crate) struct Frame {
@@ -25,6 +28,7 @@ pub(crate) struct Frame {
 pub(crate) struct Limits {
     pub(crate) max_increase: Option<f64>,
     pub(crate) max_decrease: Option<f64>,
+    pub(crate) tac_times: Option<f64>,
     pub(crate) min_tac: Option<f64>,
     pub(crate) max_tac: Option<f64>,
 }
@@ -35,6 +39,7 @@ impl Limits {
         let increase = self.max_increase.filter(|_| last > 0.0);
         let tac = tac.min(increase.map_or(f64::INFINITY, |share| last * (1.0 + share)));
         let tac = tac.max(self.max_decrease.map_or(0.0, |share| last * (1.0 - share)));
+        let tac = tac * self.tac_times.unwrap_or(1.0);
         tac.max(self.min_tac.unwrap_or(0.0))
             .min(self.max_tac.unwrap_or(f64::INFINITY))
     }
@@ -67,6 +72,7 @@ impl Manager {
             data_lag: self.frame.data_lag,
             last_tac: last_tac.unwrap_or(self.frame.initial_tac),
             working: None,
+            used_last_tac: Cell::new(false),
             assessment: Cell::new(None),
         }
     }
@@ -105,8 +111,13 @@ impl Manager {
         let advice = match advice {
             _ if self.frame.limits == Limits::default() => advice,
             Advice::Tac(tac @ 0.0..f64::INFINITY) => {
-                seen.show("TAC before its limits", tac);
-                Advice::Tac(self.frame.limits.apply(tac, seen.last_tac()))
+                let limits = self.frame.limits;
+                let last = limits
+                    .max_increase
+                    .or(limits.max_decrease)
+                    .map_or(0.0, |_| seen.last_tac());
+                seen.show(BEFORE_LIMITS, tac);
+                Advice::Tac(limits.apply(tac, last))
             }
             // A limit must not hide a broken rule from the projector, which refuses it.
             Advice::Tac(_) | Advice::NoFishing => advice,
@@ -131,6 +142,7 @@ mod tests {
         let limits = Limits {
             max_increase: Some(0.25),
             max_decrease: Some(0.5),
+            tac_times: None,
             min_tac: Some(10.0),
             max_tac: Some(200.0),
         };

@@ -1,10 +1,12 @@
 //! Management procedures: from what a manager sees to what may be caught.
 
+mod forecast_rules;
 mod given;
 mod index_rules;
 pub(crate) mod manager;
 mod observed;
 pub(crate) mod settings;
+mod target_slope;
 
 pub use observed::{Assessment, Observed, Series};
 

@@ -1,7 +1,7 @@
 //! What a manager sees when advice is due.
 
 use ccam_data::{Error, Result, words};
-use ccam_project::Record;
+use ccam_project::{Perceived, Record};
 use std::cell::{Cell, RefCell};
 
 /// The data at hand for one year's advice. Nothing here is the true stock.
@@ -10,6 +10,8 @@ pub struct Observed<'a> {
     pub(crate) record: &'a Record,
     pub(crate) data_lag: usize,
     pub(crate) last_tac: f64,
+    /// Whether the advice rests on that.
+    pub(crate) used_last_tac: Cell<bool>,
     /// The steps of the working, if anyone wants them.
     pub(crate) working: Option<RefCell<Vec<(String, f64)>>>,
     /// This year's assessment; `Some(None)` if it failed.
@@ -73,6 +75,7 @@ impl<'a> Observed<'a> {
 
     /// The TAC of the year before.
     pub fn last_tac(&self) -> f64 {
+        self.used_last_tac.set(true);
         self.last_tac
     }
 
@@ -82,6 +85,14 @@ impl<'a> Observed<'a> {
             first_year: self.record.first_year,
             values: &self.record.tac,
         }
+    }
+
+    /// The latest perceived stock, if the operating model has a `perception` and one is at hand.
+    pub fn perceived(&self) -> Option<&'a Perceived> {
+        self.record
+            .assessments
+            .iter()
+            .rfind(|stock| stock.year <= self.last_data_year())
     }
 
     /// The reported catch.

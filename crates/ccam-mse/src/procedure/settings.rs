@@ -1,8 +1,10 @@
 //! The settings of a procedure.
 
+use super::forecast_rules::{ForecastRule, HockeyStickSettings, RecoverySettings};
 use super::given::{Given, GivenSettings};
 use super::index_rules::{Ratio, RatioSettings, Target, TargetSettings};
 use super::manager::{Frame, Limits, Manager};
+use super::target_slope::{TargetSlope, TargetSlopeSettings};
 use super::{Context, Procedure};
 use ccam_data::Result;
 use ccam_project::Amount;
@@ -38,6 +40,14 @@ pub(crate) struct ProcedureSettings {
     index_ratio: Option<RatioSettings>,
     /// Rule: a TAC that rises with the index.
     index_target: Option<TargetSettings>,
+    /// Rule: the last TAC, moved by the level and the trend of several indices.
+    target_and_slope: Option<TargetSlopeSettings>,
+    /// Rule: the forecast catch at this Fbar, which may be a formula of `ssb`, `last_f` and `total_biomass`.
+    f_target: Option<Amount>,
+    /// Rule: the forecast catch at an Fbar that falls with the forecast SSB.
+    hockey_stick: Option<HockeyStickSettings>,
+    /// Rule: the forecast catch at an Fbar that is cut each year while the forecast SSB is low.
+    recovery_plan: Option<RecoverySettings>,
     /// Named numbers for its formulas.
     parameters: IndexMap<String, f64>,
     /// The TAC of the year before the first; by default that year's reported catch.
@@ -50,6 +60,8 @@ pub(crate) struct ProcedureSettings {
     max_increase: Option<f64>,
     /// The largest fall of the TAC, as a share of the last one.
     max_decrease: Option<f64>,
+    /// A factor for the TAC after the limits on its change, and before `min_tac` and `max_tac`.
+    tac_times: Option<f64>,
     /// The years from one decision to the next; 1 by default.
     interval: Option<usize>,
     /// The years from the last data to the year of the advice; 1 by default.
@@ -99,6 +111,37 @@ impl ProcedureSettings {
                 Box::new(Target::new(rule, &context.under("index_target"))?),
             ));
         }
+        if let Some(rule) = &self.target_and_slope {
+            rules.push((
+                "target_and_slope",
+                Box::new(Arc::new(TargetSlope::new(
+                    rule,
+                    &context.under("target_and_slope"),
+                )?)),
+            ));
+        }
+        let mut forecast = |name, rule: &dyn Fn(&Context) -> Option<Result<ForecastRule>>| {
+            let context = context.under(name);
+            let rule = rule(&context)
+                .map(|rule| rule?.boxed_for(&context))
+                .transpose();
+            rule.map(|rule| rules.extend(rule.map(|rule| (name, rule))))
+        };
+        forecast("f_target", &|context| {
+            Some(ForecastRule::target(self.f_target.as_ref()?, context))
+        })?;
+        forecast("hockey_stick", &|context| {
+            Some(ForecastRule::hockey_stick(
+                self.hockey_stick.as_ref()?,
+                context,
+            ))
+        })?;
+        forecast("recovery_plan", &|context| {
+            Some(ForecastRule::recovery(
+                self.recovery_plan.as_ref()?,
+                context,
+            ))
+        })?;
         Ok(rules)
     }
 
@@ -127,15 +170,19 @@ impl ProcedureSettings {
                 return Err(fault.remedy("Remove it, or rename the procedure."));
             }
             (Rule::FromSettings, rules) => {
-                match only_one(rules, &context, "index_ratio, index_target")? {
+                match only_one(
+                    rules,
+                    &context,
+                    "index_ratio, index_target, target_and_slope, f_target, hockey_stick, recovery_plan",
+                )? {
                     (name @ ("f" | "f_multiplier" | "fleet_tac" | "no_fishing"), _)
                         if limits != Limits::default() =>
                     {
                         let fault =
                             place.error(name, "the limits on the TAC cannot act on this rule");
-                        return Err(
-                            fault.remedy("Remove min_tac, max_tac, max_increase and max_decrease.")
-                        );
+                        return Err(fault.remedy(
+                            "Remove min_tac, max_tac, tac_times, max_increase and max_decrease.",
+                        ));
                     }
                     (_, rule) => Some(rule),
                 }
@@ -166,6 +213,7 @@ impl ProcedureSettings {
         Ok(Limits {
             max_increase: check("max_increase", self.max_increase, 0.0, f64::INFINITY)?,
             max_decrease: check("max_decrease", self.max_decrease, 0.0, 1.0)?,
+            tac_times: check("tac_times", self.tac_times, 0.0, f64::INFINITY)?,
             min_tac: check("min_tac", self.min_tac, 0.0, f64::INFINITY)?,
             max_tac: check(
                 "max_tac",

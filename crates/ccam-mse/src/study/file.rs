@@ -55,6 +55,8 @@ pub(crate) struct StudyFile {
     /// Searches for the largest constant TAC at which a statistic passes.
     #[serde(default)]
     pub(crate) largest_tac: Vec<LargestTacSettings>,
+    /// What `--tune` solves for.
+    pub(crate) tune: Option<super::tune::TuneSettings>,
 }
 
 #[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
@@ -121,7 +123,8 @@ impl StudyFile {
         faults.finish().map(|()| entries)
     }
 
-    pub(crate) fn procedures(&self, settings: &Settings) -> Result<Vec<Entry<ProcedureSettings>>> {
+    /// Each procedure's table, over that of the one it is `like`.
+    pub(crate) fn procedure_tables(&self, settings: &Settings) -> Result<Vec<Entry<Table>>> {
         let (mut faults, mut tables) = (Faults::default(), Vec::<Entry<Table>>::new());
         for (position, own) in self.procedure.iter().enumerate() {
             let (mut keys, mut merged) =
@@ -152,6 +155,11 @@ impl StudyFile {
                 keys,
             });
         }
+        faults.finish().map(|()| tables)
+    }
+
+    pub(crate) fn procedures(&self, settings: &Settings) -> Result<Vec<Entry<ProcedureSettings>>> {
+        let (mut faults, tables) = (Faults::default(), self.procedure_tables(settings)?);
         let mut entries = Vec::new();
         for (position, &tac) in self.tac_options.iter().enumerate() {
             let key = format!("tac_options.{}", position + 1);
@@ -195,7 +203,7 @@ impl StudyFile {
 }
 
 /// Merges tables key by key. With `by_model`, one that names another `model` replaces the old.
-fn merge(table: &mut Table, changes: &Table, by_model: bool) {
+pub(crate) fn merge(table: &mut Table, changes: &Table, by_model: bool) {
     for (key, change) in changes {
         match (table.get_mut(key), change) {
             (Some(Value::Table(inner)), Value::Table(change)) => {

@@ -59,7 +59,7 @@ impl Sources {
     }
 
     /// The fit of each operating model; `None` for one that rests on tables.
-    pub(super) fn fits(
+    pub(crate) fn fits(
         &self,
         study: &Settings,
         models: &[Entry<ModelSettings>],

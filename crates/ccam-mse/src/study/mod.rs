@@ -1,11 +1,12 @@
 //! A study: operating models by procedures, scored on statistics.
 
 pub(crate) mod file;
-mod fits;
+pub(crate) mod fits;
 mod largest;
 mod options;
 mod prepare;
 mod summarise;
+mod tune;
 
 pub use options::StudyOptions;
 
@@ -32,6 +33,7 @@ pub struct Study {
     /// Each set's name, with the position and weight of each member.
     sets: Vec<(String, Vec<(usize, f64)>)>,
     trade_offs: Vec<(usize, usize)>,
+    tuned: Option<crate::results::Tuned>,
 }
 
 /// An operating model, with the procedures and statistics as they are built for it.

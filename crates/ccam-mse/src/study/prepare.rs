@@ -92,6 +92,7 @@ impl Study {
             options: options.clone(),
             sets: Vec::new(),
             trade_offs: Vec::new(),
+            tuned: None,
             settings,
             file,
         };
@@ -102,6 +103,7 @@ impl Study {
         faults.keep(study.build_procedures());
         study.build_statistics(&mut faults);
         study.link_names(&mut faults);
+        faults.keep(study.check_tuning());
         faults.finish()?;
         study.check_memory()?;
         Ok(study)

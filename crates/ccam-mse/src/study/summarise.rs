@@ -68,7 +68,7 @@ impl Study {
             procedures: procedures.collect(),
             statistics,
             trade_offs: self.trade_offs.clone(),
-            tuned: None,
+            tuned: self.tuned.clone(),
             largest_tacs: self.largest_tacs()?,
             warnings: Vec::new(),
             units: self.models[0].truth.units.clone(),
@@ -115,7 +115,7 @@ impl Study {
                 .filter(|(_, values)| !values.iter().all(|value| value.is_nan()))
                 .collect(),
             findings: truth.findings.clone(),
-            simulated_msy: None,
+            simulated_msy: truth.simulated_msy.clone(),
             scenarios,
         }
     }

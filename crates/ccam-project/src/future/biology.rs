@@ -1,9 +1,10 @@
 //! Future weights, maturity, fecundity and natural mortality.
 
-use crate::Place;
+use super::growth::{Growth, catch_shares};
 use crate::numeric::Gaussian;
 use crate::past::{Biology, Past, recent_mean, recent_rows};
 use crate::random::{Purpose, Streams};
+use crate::{Finding, Place};
 use ccam_data::{Result, YearAge};
 use serde::Deserialize;
 
@@ -15,12 +16,14 @@ const DEFAULT_YEARS: usize = 10;
 pub(crate) struct BiologySettings {
     /// How each year's values come about.
     model: Model,
-    /// The number of last years that it draws on; 10 by default.
+    /// The number of last years that it draws on; 10 by default, and all for growth.
     years: Option<usize>,
     /// A factor for M in every projected year.
     m_times: Option<f64>,
     /// The share of F that comes before spawning, from the last assessed year on.
     f_before_spawning: Option<f64>,
+    /// Whether the stock weight is the mean of the fleets' catch weights, weighted by all their past catch.
+    stock_weight_from_fleets: bool,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, schemars::JsonSchema)]
@@ -34,6 +37,8 @@ enum Model {
     Mean,
     /// One of the years, drawn anew each year.
     Resample,
+    /// Each cohort's weight grows by ARMA increments. All else stays at its last values.
+    Growth,
 }
 
 /// The future of one table.
@@ -43,6 +48,7 @@ enum Process {
     /// Around the last row, within each age's range.
     Normal(Gaussian, Vec<(f64, f64)>),
     Resample(Vec<Vec<f64>>),
+    Growth(Growth),
 }
 
 #[derive(Debug, Clone)]
@@ -59,6 +65,8 @@ pub(crate) struct FutureBiology {
     /// In the order of [`Biology::map`].
     tables: Vec<Table>,
     m_times: f64,
+    /// Each fleet's share in the stock weight, if that follows the catch weights.
+    fleet_shares: Option<Vec<f64>>,
     f_before_spawning: Option<f64>,
 }
 
@@ -91,8 +99,12 @@ impl Biology {
 
 impl FutureBiology {
     pub(crate) fn new(settings: &BiologySettings, past: &Past, place: &Place) -> Result<Self> {
-        let years = settings.years.unwrap_or(DEFAULT_YEARS.min(past.years()));
-        place.within("years", years as f64, 1.0..=past.years() as f64)?;
+        let (usual, fewest) = match settings.model {
+            Model::Growth => (past.years(), Growth::FEWEST_YEARS),
+            _ => (DEFAULT_YEARS.min(past.years()), 1),
+        };
+        let years = settings.years.unwrap_or(usual);
+        place.within("years", years as f64, fewest as f64..=past.years() as f64)?;
         if past
             .biology
             .catch_weight
@@ -124,6 +136,10 @@ impl FutureBiology {
                     (0..table.ages()).map(range).collect(),
                 ),
                 Model::Mean => Process::Constant(recent_mean(table, years)),
+                Model::Growth if name.contains("weight") && rows.len() >= fewest => {
+                    Process::Growth(Growth::fit(&rows))
+                }
+                Model::Growth => Process::Constant(last.clone()),
                 Model::Resample => Process::Resample(rows.iter().map(|row| row.to_vec()).collect()),
             };
             // A table that stands in for the stock weight stays equal to it.
@@ -142,9 +158,39 @@ impl FutureBiology {
         let share = |share| place.within("f_before_spawning", share, 0.0..=1.0);
         Ok(Self {
             tables,
+            fleet_shares: settings
+                .stock_weight_from_fleets
+                .then(|| catch_shares(past, place))
+                .transpose()?,
             m_times: place.within("m_times", settings.m_times.unwrap_or(1.0), 0.0..=100.0)?,
             f_before_spawning: settings.f_before_spawning.map(share).transpose()?,
         })
+    }
+
+    /// The growth models that were chosen, if any.
+    pub(crate) fn finding(&self, past: &Past) -> Option<Finding> {
+        let models = self
+            .tables
+            .iter()
+            .enumerate()
+            .filter_map(|(position, table)| {
+                // The fleets' tables come first.
+                let name = past
+                    .fleets
+                    .get(position)
+                    .map_or(table.name.clone(), |fleet| {
+                        format!("catch weight of {fleet}")
+                    });
+                let is_new = position < past.fleets.len()
+                    || self.tables[..position]
+                        .iter()
+                        .all(|other| other.name != table.name);
+                match &table.process {
+                    Process::Growth(growth) if is_new => Some((name, growth)),
+                    _ => None,
+                }
+            });
+        Some(Growth::finding(models, past.first_age)).filter(|finding| !finding.rows.is_empty())
     }
 
     /// Tables of `rows` rows, of which the first is the last assessed year.
@@ -155,6 +201,19 @@ impl FutureBiology {
         for row in usize::from(!past.open_last_year)..rows {
             let m = biology.natural_mortality.row_mut(row);
             m.iter_mut().for_each(|m| *m *= self.m_times);
+        }
+        if let Some(shares) = &self.fleet_shares {
+            let weighs_alike = past.biology.jan1_weight == past.biology.stock_weight;
+            for cell in (1..rows).flat_map(|row| (0..past.ages()).map(move |age| (row, age))) {
+                biology.stock_weight[cell] = shares
+                    .iter()
+                    .zip(&biology.catch_weight)
+                    .map(|(share, weight)| share * weight[cell])
+                    .sum();
+                if weighs_alike {
+                    biology.jan1_weight[cell] = biology.stock_weight[cell];
+                }
+            }
         }
         if let Some(share) = self.f_before_spawning {
             biology.f_before_spawning = YearAge::filled(rows, past.ages(), share);
@@ -181,6 +240,9 @@ impl Table {
                         *value = value.max(*low).min(*high);
                     }
                 }
+            }
+            Process::Growth(growth) => {
+                growth.continue_in(&mut table, &mut streams.get(Purpose::Biology, &self.name))
             }
             Process::Resample(years) => {
                 // Every table takes the same year.

@@ -1,12 +1,13 @@
 //! The state and the parameters from which a replicate starts.
 
+use super::history::History;
 use crate::Place;
 use crate::numeric::Gaussian;
 use crate::past::fitted::{Values, estimates};
 use crate::past::tables::TableSettings;
 use crate::past::{Past, fbar};
 use crate::random::Stream;
-use ccam_data::{Result, TableOptions};
+use ccam_data::{Error, Result, Table, TableOptions};
 use ccam_fit::{Fit, Uncertainty};
 use nalgebra::{DMatrix, DVector};
 
@@ -19,6 +20,8 @@ pub(crate) enum Uncertain {
     Fitted(Gaussian),
     /// The log numbers alone.
     Numbers(Gaussian),
+    /// The recruitments and F of every year.
+    History(History),
 }
 
 /// The last assessed year of one replicate.
@@ -34,6 +37,8 @@ pub(crate) struct Start {
     pub(crate) pattern: Vec<Vec<f64>>,
     /// The parameters of the fit, if there is one.
     pub(crate) parameters: Vec<f64>,
+    /// The recruitments before that year, if they were drawn too.
+    pub(crate) earlier_recruits: Option<Vec<f64>>,
 }
 
 impl Uncertain {
@@ -47,6 +52,17 @@ impl Uncertain {
     }
 
     pub(crate) fn of_tables(tables: &TableSettings, past: &Past, place: &Place) -> Result<Self> {
+        if let Some(history) = &tables.history {
+            if tables.log_numbers_sd.is_some() || tables.covariance.is_some() {
+                return Err(place
+                    .error(
+                        "history",
+                        "the last year's numbers have errors of their own too",
+                    )
+                    .remedy("Keep only one of `history`, `log_numbers_sd` and `covariance`."));
+            }
+            return History::new(history, past, &place.under("history")).map(Self::History);
+        }
         let covariance = match (&tables.log_numbers_sd, &tables.covariance) {
             (None, None) => return Ok(Self::Nothing),
             (Some(_), Some(_)) => {
@@ -54,31 +70,15 @@ impl Uncertain {
                 return Err(fault.remedy("Keep one of the two."));
             }
             (Some(source), None) => {
-                let (year, name) = (past.last_year(), "log_numbers_sd");
-                let ages = past.first_age..=past.first_age + past.ages() - 1;
-                let table = source.at_age(place.settings(), &place.key(name))?;
-                let sd = table.complete_on(year..=year, ages)?;
-                let variance = |&sd: &f64| Ok(place.within(name, sd, 0.0..=5.0)?.powi(2));
-                let variances = sd
-                    .values()
-                    .iter()
-                    .map(variance)
-                    .collect::<Result<Vec<f64>>>()?;
-                DMatrix::from_diagonal(&DVector::from_vec(variances))
+                let sd = past.at_age(source, place, "log_numbers_sd", 5.0)?;
+                DMatrix::from_diagonal(&DVector::from_vec(sd).map(|sd| sd * sd))
             }
             (None, Some(file)) => read_covariance(file, past, place)
                 .map_err(|error| place.locate("covariance", error))?,
         };
-        let gaussian = Gaussian::new(&covariance);
-        let is_symmetric =
-            (&covariance - covariance.transpose()).amax() <= 1e-4 * covariance.amax();
-        // The margin allows for the rounding of a printed matrix.
-        if !is_symmetric || gaussian.lowest_eigenvalue < -0.01 || covariance.diagonal().min() < 0.0
-        {
-            let fault = place.error("covariance", "the matrix is not a covariance");
-            return Err(fault.remedy("It must be symmetric, with no negative eigenvalue."));
-        }
-        Ok(Self::Numbers(gaussian))
+        checked(&covariance)
+            .map(Self::Numbers)
+            .map_err(|error| place.locate("covariance", error))
     }
 
     pub(crate) fn draw(&self, past: &Past, fit: Option<&Fit>, stream: &mut Stream) -> Start {
@@ -90,6 +90,7 @@ impl Uncertain {
             fbar: f64::NAN,
             pattern: past.pattern.clone(),
             parameters: fit.map(estimates).unwrap_or_default(),
+            earlier_recruits: None,
         };
         let mut log_n: Vec<f64> = start.numbers.iter().map(|n| n.ln()).collect();
         match (self, fit) {
@@ -109,6 +110,9 @@ impl Uncertain {
             _ => {}
         }
         start.numbers = log_n.into_iter().map(f64::exp).collect();
+        if let Self::History(history) = self {
+            history.rebuild(past, &mut start, stream);
+        }
         start.fbar = fbar(&start.f, past.fbar_ages);
         start
     }
@@ -128,16 +132,44 @@ fn read_covariance(file: &str, past: &Past, place: &Place) -> Result<DMatrix<f64
             .error("covariance", "the matrix has the wrong size")
             .remedy(remedy));
     }
-    let mut covariance = DMatrix::zeros(ages, ages);
+
     for row in 0..ages {
         let age = past.first_age + row;
         if table.number(row, 0)? != Some(age as f64) {
             return Err(table.error(row, 0, format!("expected the age {age}")));
         }
-        for column in 1..=ages {
-            let empty = || table.error(row, column, "the cell has no value");
-            covariance[(row, column - 1)] = table.number(row, column)?.ok_or_else(empty)?;
-        }
     }
-    Ok(covariance)
+    square(&table)
+}
+
+/// The numbers of a table, after its first column of labels.
+pub(super) fn square(table: &Table) -> Result<DMatrix<f64>> {
+    let size = table.rows();
+    if size == 0 || table.names().len() != size + 1 {
+        return Err(Error::new("the matrix is not square")
+            .remedy("Give a column of names, then a column for each row."));
+    }
+    let cell = |place: usize| {
+        let (row, column) = (place / size, place % size + 1);
+        table
+            .number(row, column)?
+            .ok_or_else(|| table.error(row, column, "the cell has no value"))
+    };
+    Ok(DMatrix::from_row_slice(
+        size,
+        size,
+        &(0..size * size).map(cell).collect::<Result<Vec<f64>>>()?,
+    ))
+}
+
+/// The distribution of a matrix that the user says is a covariance.
+pub(super) fn checked(covariance: &DMatrix<f64>) -> Result<Gaussian> {
+    let gaussian = Gaussian::new(covariance);
+    let is_symmetric = (covariance - covariance.transpose()).amax() <= 1e-4 * covariance.amax();
+    // The margin allows for the rounding of a printed matrix.
+    if !is_symmetric || gaussian.lowest_eigenvalue < -0.01 || covariance.diagonal().min() < 0.0 {
+        return Err(Error::new("the matrix is not a covariance")
+            .remedy("It must be symmetric, with no negative eigenvalue."));
+    }
+    Ok(gaussian)
 }

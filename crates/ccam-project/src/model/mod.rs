@@ -4,14 +4,18 @@ mod points;
 pub(crate) mod quantities;
 pub(crate) mod settings;
 
+use crate::SimulatedMsy;
 use crate::future::biology::FutureBiology;
+use crate::future::changes::Changes;
 use crate::future::start::Uncertain;
 use crate::missing::Missing;
+use crate::perception::Perception;
+use crate::record::observed;
 use crate::recruitment::Recruitment;
-use crate::survey::{Survey, SurveySettings};
+use crate::survey::Survey;
 use crate::{Constants, Finding, ModelSettings, Past, Place, Record};
-use ccam_data::stock::Units;
-use ccam_data::{Result, words};
+use ccam_data::Result;
+use ccam_data::stock::{SsbBasis, Units};
 use ccam_fit::Fit;
 use std::sync::Arc;
 
@@ -33,6 +37,8 @@ pub struct OperatingModel {
     pub units: Units,
     /// Tables of what was estimated in setting it up.
     pub findings: Vec<Finding>,
+    /// Yield against F, if MSY was sought by simulation.
+    pub simulated_msy: Option<SimulatedMsy>,
     /// What the user should know.
     pub warnings: Vec<String>,
     pub(crate) past: Past,
@@ -45,6 +51,8 @@ pub struct OperatingModel {
     pub(crate) recruitment: Recruitment,
     pub(crate) missing: Vec<Missing>,
     pub(crate) surveys: Vec<Survey>,
+    pub(crate) changes: Changes,
+    pub(crate) perception: Option<Perception>,
     pub(crate) max_f: f64,
     pub(crate) extinct_below: f64,
     pub(crate) noise: bool,
@@ -97,6 +105,18 @@ impl OperatingModel {
         let survival_sd = settings
             .survival_sd
             .map(|sd| place.within("survival_sd", sd, 0.0..=5.0));
+        let points = fit
+            .as_ref()
+            .map(|fit| &fit.stock.reference_points)
+            .or(settings
+                .tables
+                .as_ref()
+                .map(|tables| &tables.reference_points));
+        let unfished = past.schedule(
+            points.map_or(1, |points| points.biology_years.max(1)),
+            &past.pattern,
+        );
+        let fitted_indices = fit.as_ref().map_or(&[][..], |fit| &fit.stock.indices);
         let mut model = Self {
             reference_points: Constants::default(),
             limit: None,
@@ -114,10 +134,19 @@ impl OperatingModel {
                 &settings.recruitment,
                 &past,
                 fit.as_deref(),
+                unfished.spr(0.0, SsbBasis::Spawning),
                 &place.under("recruitment"),
             )?,
             missing: missing.collect::<Result<_>>()?,
-            surveys: surveys(settings, fit.as_deref(), &place.under("index"))?,
+            surveys: Survey::all(
+                &settings.index,
+                fitted_indices,
+                (&past, years),
+                &place.under("index"),
+            )?,
+            changes: Changes::new(&settings.future, &past, &place.under("future"))?,
+            perception: None,
+            simulated_msy: None,
             max_f: place.within(
                 "max_f",
                 settings.max_f.unwrap_or(DEFAULT_MAX_F),
@@ -134,13 +163,55 @@ impl OperatingModel {
             fit,
         };
         model.record.cut_catches(fished_rows);
-        model.set_reference_points(settings, place)?;
+        model.complete(settings, place)?;
         if model.noise && matches!(model.uncertain, Uncertain::Nothing) {
             let warning =
                 "the estimates have no standard errors, so every replicate starts at them";
             model.warnings.push(warning.to_owned());
         }
         Ok(model)
+    }
+
+    /// Adds the parts that are worked out from the rest.
+    fn complete(&mut self, settings: &ModelSettings, place: &Place) -> Result<()> {
+        self.record.indices = self
+            .surveys
+            .iter()
+            .map(|survey| observed(&survey.index))
+            .collect();
+        self.future(0, 0).fault.map_or(Ok(()), Err)?;
+        self.findings.extend(self.recruitment.findings());
+        self.findings.extend(self.biology.finding(&self.past));
+        if let Some(msy) = &settings.simulated_msy {
+            self.simulated_msy = Some(msy.simulate(self, &place.under("simulated_msy"))?);
+        }
+        self.set_reference_points(settings, place)?;
+        if let Some(perception) = &settings.perception {
+            self.perception = Some(Perception::new(
+                perception,
+                self,
+                &place.under("perception"),
+            )?);
+            self.record.assessments = self.assessment().into_iter().collect();
+        }
+        if self.noise
+            && matches!(&self.uncertain, Uncertain::History(history) if history.is_independent())
+        {
+            self.warnings.push(
+                "the history has no covariance, so its errors are drawn independently".to_owned(),
+            );
+        }
+        Ok(())
+    }
+
+    /// The position of the fleet that the setting `key` names.
+    pub fn fleet(&self, name: &str, place: &Place, key: &str) -> Result<usize> {
+        self.past.fleet(name, place, key)
+    }
+
+    /// The arithmetic mean of the recruitments from a first to a last assessed year.
+    pub fn mean_recruits(&self, years: (i32, i32)) -> Result<f64> {
+        Ok(self.past.mean_recruits(self.past.rows(Some(years))?))
     }
 
     /// The names of the fleets.
@@ -163,26 +234,4 @@ impl OperatingModel {
     pub(crate) fn rows(&self) -> usize {
         self.years + usize::from(!self.past.open_last_year)
     }
-}
-
-fn surveys(settings: &ModelSettings, fit: Option<&Fit>, place: &Place) -> Result<Vec<Survey>> {
-    let indices = fit.map_or(&[][..], |fit| &fit.stock.indices);
-    let names = || indices.iter().map(|index| index.name.as_str());
-    if let Some(name) = settings
-        .index
-        .keys()
-        .find(|name| !names().any(|known| known == *name))
-    {
-        let fault = place.error(name, format!("the stock has no index `{name}`"));
-        return Err(fault.remedy(words::suggest(name, names())));
-    }
-    let usual = SurveySettings::default();
-    let survey = |index: &ccam_data::stock::Index| {
-        Survey::new(
-            index,
-            settings.index.get(&index.name).unwrap_or(&usual),
-            &place.under(&index.name),
-        )
-    };
-    indices.iter().map(survey).collect()
 }

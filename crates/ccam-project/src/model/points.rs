@@ -1,6 +1,6 @@
 //! The reference points of an operating model.
 
-use crate::reference::equilibrium::Equilibrium;
+use crate::reference::equilibrium::{Equilibrium, Target};
 use crate::reference::fitted_equilibrium;
 use crate::{Constants, ModelSettings, OperatingModel, Place};
 use ccam_data::stock::SsbBasis;
@@ -49,6 +49,27 @@ impl OperatingModel {
                 .map(|p| (p.name, p.value.map_err(String::from)))
                 .collect(),
         );
+        if let Some((from, to)) = self.biomass_ages {
+            let counted = |age: usize, n: f64| {
+                if (from..=to).contains(&age) {
+                    n * equilibrium.schedule.jan1_weight[age]
+                } else {
+                    0.0
+                }
+            };
+            let fmsy = equilibrium.solve(Target::Msy).map_err(String::from);
+            let biomass = fmsy
+                .map(|f| equilibrium.schedule.per_recruit(f, counted) * equilibrium.recruits(f));
+            points.0.push(("biomass_msy".into(), biomass));
+        }
+        points.0.extend(
+            self.recruitment
+                .breakpoint()
+                .map(|ssb| ("breakpoint".into(), Ok(ssb))),
+        );
+        points
+            .0
+            .extend(self.simulated_msy.iter().flat_map(|msy| msy.points()));
         let quantities = self.quantities();
         for (name, amount) in &settings.reference_points {
             let place = place.under("reference_points");

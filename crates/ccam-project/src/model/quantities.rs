@@ -45,12 +45,11 @@ impl Past {
                 .catches(row, self.numbers.row(row), &self.f_in(row))
         };
         Record {
-            first_year: self.first_year,
-            indices: Vec::new(),
             catch: (0..self.years())
                 .map(|row| catches(row).iter().sum())
                 .collect(),
             tac: vec![f64::NAN; self.years()],
+            ..Record::starting_in(self.first_year)
         }
     }
 }

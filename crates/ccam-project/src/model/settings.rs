@@ -2,9 +2,12 @@
 
 use crate::Amount;
 use crate::future::biology::BiologySettings;
+use crate::future::changes::ChangeSettings;
 use crate::missing::MissingSettings;
 use crate::past::tables::TableSettings;
+use crate::perception::PerceptionSettings;
 use crate::recruitment::RecruitmentSettings;
+use crate::simulated_msy::MsySettings;
 use crate::survey::SurveySettings;
 use indexmap::IndexMap;
 use serde::Deserialize;
@@ -53,9 +56,23 @@ pub struct ModelSettings {
     pub(crate) missing_catch: IndexMap<String, MissingSettings>,
     /// The future of the indices, by name.
     pub(crate) index: IndexMap<String, SurveySettings>,
+    /// Changes to M, selectivity, starting numbers and recruits that the assessment knows nothing of.
+    pub(crate) future: ChangeSettings,
+    /// Gives the manager the true stock with errors, in place of an assessment.
+    pub(crate) perception: Option<PerceptionSettings>,
+    /// Finds MSY by simulation.
+    pub(crate) simulated_msy: Option<MsySettings>,
 }
 
 impl ModelSettings {
+    /// The same with all chance off, unless `noise` is set.
+    pub fn without_noise(&self) -> Self {
+        Self {
+            noise: self.noise.or(Some(false)),
+            ..self.clone()
+        }
+    }
+
     /// Whether it has the estimates of another program.
     pub fn has_tables(&self) -> bool {
         self.tables.is_some()

@@ -2,6 +2,7 @@
 
 use super::{Biology, Past, fbar, mean_pattern, pattern_of};
 use crate::Place;
+use crate::future::history::HistorySettings;
 use ccam_data::stock::{ReferencePointSettings, Units};
 use ccam_data::{Faults, Result, TableSource, YearAge};
 use indexmap::IndexMap;
@@ -38,6 +39,8 @@ pub(crate) struct TableSettings {
     pub(crate) log_numbers_sd: Option<TableSource>,
     /// A file with their covariance: a column of ages, then a column for each age.
     pub(crate) covariance: Option<String>,
+    /// In place of those two: errors of the whole history, from which the numbers are rebuilt.
+    pub(crate) history: Option<HistorySettings>,
     /// How reference points are worked out, as in a stock file.
     #[serde(default)]
     pub(crate) reference_points: ReferencePointSettings,
@@ -97,6 +100,26 @@ impl Reader {
             table.row_mut(last).copy_from_slice(&known);
         }
         Ok(table)
+    }
+}
+
+impl Past {
+    /// The setting `name`, which has a value from 0 to `highest` for each age of the last year.
+    pub(crate) fn at_age(
+        &self,
+        source: &TableSource,
+        place: &Place,
+        name: &str,
+        highest: f64,
+    ) -> Result<Vec<f64>> {
+        let reader = Reader {
+            years: self.last_year()..=self.last_year(),
+            ages: self.first_age..=self.first_age + self.ages() - 1,
+        };
+        Ok(reader
+            .read(source, (place, name), highest, false)?
+            .row(0)
+            .to_vec())
     }
 }
 

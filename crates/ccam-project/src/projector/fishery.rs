@@ -192,6 +192,20 @@ impl<'a> Projection<'a> {
     }
 }
 
+impl Advice {
+    /// Refuses what a projection would refuse: a value that is negative or not finite.
+    pub fn check(&self) -> Result<()> {
+        match self {
+            Self::Tac(tac) => usable("a TAC", *tac).map(drop),
+            Self::FleetTacs(tacs) => tacs
+                .iter()
+                .try_for_each(|&tac| usable("a TAC", tac).map(drop)),
+            Self::F(f) | Self::FMultiplier(f) => usable("an F", *f).map(drop),
+            Self::NoFishing => Ok(()),
+        }
+    }
+}
+
 /// Refuses advice that is negative, or too large to add up.
 fn usable(what: &str, value: f64) -> Result<f64> {
     let fault = match value {

@@ -1,11 +1,12 @@
 //! Runs one replicate of a stock forward, a year at a time, under whatever advice it is given.
 
-mod effort;
+pub(crate) mod effort;
 mod fishery;
 mod observe;
 
 use crate::model::quantities::Year;
 use crate::past::total_f;
+use crate::perception::Assessor;
 use crate::{Advice, Future, OperatingModel, Record};
 use ccam_data::{Error, Result};
 use ccam_model::population::alive;
@@ -38,6 +39,7 @@ pub struct Projection<'a> {
     ssb: Vec<f64>,
     fishery: Fishery,
     record: Record,
+    assessor: Option<Assessor<'a>>,
     events: Events,
     /// Working space, with two values for each age.
     scratch: Vec<f64>,
@@ -56,9 +58,16 @@ impl<'a> Projection<'a> {
             ssb: model.earlier_ssb.clone(),
             fishery: Fishery::new(model, total_f(&start.f)),
             record: model.record.clone(),
+            assessor: model
+                .perception
+                .as_ref()
+                .map(|errors| Assessor::new(model, (errors, &future.cohort_errors), start)),
             events: Events::default(),
             scratch: vec![0.0; 2 * past.ages()],
         };
+        if let Some(assessor) = &mut projection.assessor {
+            projection.record.assessments = assessor.first(start).into_iter().collect();
+        }
         match model.record.catch.len().checked_sub(1) {
             None => values.fill(f64::NAN),
             Some(row) if past.open_last_year => {
@@ -90,6 +99,9 @@ impl<'a> Projection<'a> {
 
     /// Projects the next year, and writes its [`OperatingModel::quantities`].
     pub fn step(&mut self, advice: &Advice, values: &mut [f64]) -> Result<()> {
+        if let Some(fault) = &self.future.fault {
+            return Err(fault.clone());
+        }
         if self.years == self.model.years {
             return Err(Error::new("the projection has run all of its years"));
         }
@@ -133,12 +145,7 @@ impl<'a> Projection<'a> {
         for ((n, &m), &f) in n.iter_mut().zip(m).zip(&self.fishery.f) {
             *n = alive(*n, m, f, 1.0, 1.0);
         }
-        let oldest = n.len() - 1;
-        n.rotate_right(1);
-        let survivors_of_oldest = std::mem::take(&mut n[0]);
-        if self.model.past.plus_group {
-            n[oldest] += survivors_of_oldest;
-        }
+        grow_older(n, self.model.past.plus_group);
         self.row += 1;
         for (n, chance) in n.iter_mut().zip(self.future.survival.row(self.row)) {
             *n *= chance;
@@ -152,7 +159,12 @@ impl<'a> Projection<'a> {
             lag => self.ssb[self.ssb.len().saturating_sub(lag)],
         };
         if !self.events.extinct {
-            self.n[0] = self.future.recruits.in_row(self.row, parents);
+            let (recruits, adjusted) = match self.future.replaced_recruits {
+                Some((from, recruits)) if self.row >= from => (recruits, false),
+                _ => self.future.recruits.in_row(self.row, parents),
+            };
+            self.n[0] = recruits * self.future.recruits_times[self.row];
+            self.events.adjusted_recruitments += u32::from(adjusted);
         }
     }
 
@@ -162,5 +174,14 @@ impl<'a> Projection<'a> {
         self.events.extinct |= ssb < self.model.extinct_below;
         self.ssb.push(ssb);
         ssb
+    }
+}
+
+/// Moves each age up by one, and leaves the first empty.
+pub(crate) fn grow_older(n: &mut [f64], plus_group: bool) {
+    n.rotate_right(1);
+    let survivors_of_oldest = std::mem::take(&mut n[0]);
+    if plus_group {
+        n[n.len() - 1] += survivors_of_oldest;
     }
 }

@@ -10,6 +10,14 @@ impl Projection<'_> {
         let position = self.record.catch.len();
         self.record.catch.push(fishery.reported);
         self.record.tac.push(fishery.tac);
+        if let Some(assessor) = &mut self.assessor {
+            let fished = (&future.selectivity[..], future.catch_weight.row(row));
+            self.record.assessments.push(assessor.assess(
+                (&future.biology, row),
+                (&self.n, &fishery.f),
+                fished,
+            ));
+        }
         let (per_fish, log_n) = self.scratch.split_at_mut(self.n.len());
         let surveys = self.model.surveys.iter().zip(&future.surveys);
         for ((survey, draws), (_, values)) in surveys.zip(&mut self.record.indices) {

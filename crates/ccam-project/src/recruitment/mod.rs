@@ -1,15 +1,23 @@
 //! Future recruitment.
 
-use crate::Place;
+mod given;
+mod learnt;
+mod mixture;
+mod surrogate;
+
 use crate::numeric::{autocorrelation, mean, variance};
 use crate::past::Past;
 use crate::past::fitted::{Values, estimates};
 use crate::random::{Purpose, Streams};
 use crate::stock_recruit::{Form, StockRecruit};
+use crate::{Finding, Place};
 use ccam_data::Result;
 use ccam_data::stock::RecruitmentModel;
 use ccam_fit::Fit;
+use learnt::{POSTERIOR_SEED, SurrogateRecruits};
+use mixture::{Draw, Errors, Mixture};
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 /// How recruitment goes on.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, schemars::JsonSchema)]
@@ -29,6 +37,18 @@ pub(crate) struct RecruitmentSettings {
     alpha: Option<f64>,
     /// One over the SSB at which a given curve bends.
     beta: Option<f64>,
+    /// In place of those: the SSB of the unfished stock, with one of the next two.
+    unfished_ssb: Option<f64>,
+    /// The share of the unfished recruits that a fifth of the unfished SSB gives.
+    steepness: Option<f64>,
+    /// The SSB at which a hockey stick levels off.
+    breakpoint: Option<f64>,
+    /// The curves of a mixture; all three by default.
+    curves: Option<Vec<Form>>,
+    /// The scale on which a mixture or a surrogate varies; normal by default.
+    errors: Option<Errors>,
+    /// The lowest recruitment of a surrogate; a tenth of the lowest past one by default.
+    floor: Option<f64>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
@@ -50,6 +70,10 @@ enum Model {
     Ricker,
     /// alpha min(S, 1 / beta).
     HockeyStick,
+    /// For each replicate, one of several curves that are fitted to the years by MCMC.
+    Mixture,
+    /// A series with the spectrum of the years' recruitments, and random phases.
+    Surrogate,
 }
 
 /// What log recruitment is expected to be.
@@ -60,6 +84,8 @@ enum Level {
     Curve(StockRecruit),
     RandomWalk,
     Resample(Vec<f64>),
+    Mixture(Arc<Mixture>),
+    Surrogate(SurrogateRecruits),
 }
 
 /// The recruitment of an operating model.
@@ -81,35 +107,28 @@ pub(crate) enum Recruits {
     Given(Vec<f64>),
     /// A curve, and the deviations of log recruitment from it.
     Curve(StockRecruit, Vec<f64>),
+    /// Recruits that do not depend on SSB, and the floor to which they are raised.
+    Floored(Vec<f64>, f64),
+    /// One curve of a mixture, with a normal and a uniform number for each row.
+    Mixed(Arc<Mixture>, Draw, Vec<(f64, f64)>),
 }
 
 impl Recruitment {
+    /// `spr0` is the unfished SSB per recruit.
     pub(crate) fn new(
         settings: &RecruitmentSettings,
         past: &Past,
         fit: Option<&Fit>,
+        spr0: f64,
         place: &Place,
     ) -> Result<Self> {
         let rows = past
             .rows(settings.years)
             .map_err(|error| place.locate("years", error))?;
-        let recruits = past.recruits(rows);
+        let recruits = past.recruits(rows.clone());
         let logs: Vec<f64> = recruits.iter().map(|recruits| recruits.ln()).collect();
         let steps: Vec<f64> = logs.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        let curve = |form| -> Result<Level> {
-            let log = |name, value| {
-                place
-                    .positive(name, place.require(name, value)?)
-                    .map(f64::ln)
-            };
-            let (log_alpha, log_beta) =
-                (log("alpha", settings.alpha)?, log("beta", settings.beta)?);
-            Ok(Level::Curve(StockRecruit {
-                form,
-                log_alpha,
-                log_beta,
-            }))
-        };
+        let curve = |form| settings.given_curve(form, spr0, place).map(Level::Curve);
         let fitted_model = fit.map(|fit| fit.stock.recruitment.model);
         let (level, usual_sigma) = match settings.model {
             Model::Fitted if fit.is_none() => {
@@ -129,10 +148,30 @@ impl Recruitment {
             Model::BevertonHolt => (curve(Form::BevertonHolt)?, Some(f64::NAN)),
             Model::Ricker => (curve(Form::Ricker)?, Some(f64::NAN)),
             Model::HockeyStick => (curve(Form::HockeyStick)?, Some(f64::NAN)),
+            Model::Mixture => (
+                Level::Mixture(settings.mixture(past, rows, place)?),
+                Some(0.0),
+            ),
+            Model::Surrogate => (
+                Level::Surrogate(settings.surrogates(&recruits, place)?),
+                Some(0.0),
+            ),
         };
         let used: &[&str] = match level {
             Level::Fitted | Level::Mean(_) => &["years", "sigma", "rho", "bias_correction"],
-            Level::Curve(_) => &["years", "sigma", "rho", "bias_correction", "alpha", "beta"],
+            Level::Curve(_) => &[
+                "years",
+                "sigma",
+                "rho",
+                "bias_correction",
+                "alpha",
+                "beta",
+                "unfished_ssb",
+                "steepness",
+                "breakpoint",
+            ],
+            Level::Mixture(_) => &["years", "curves", "errors"],
+            Level::Surrogate(_) => &["years", "errors", "floor"],
             Level::RandomWalk => &["years", "sigma", "bias_correction"],
             Level::Resample(_) => &["years"],
         };
@@ -159,9 +198,29 @@ impl Recruitment {
     pub(crate) fn curve(&self, fit: Option<&Fit>) -> Option<StockRecruit> {
         match self.level {
             Level::Curve(curve) => Some(curve),
+            Level::Mixture(ref mixture) => Some(mixture.best().curve),
             Level::Fitted => fit.and_then(|fit| Values::new(fit, &estimates(fit)).curve()),
             _ => None,
         }
+    }
+
+    fn mixture(&self) -> Option<&Mixture> {
+        match &self.level {
+            Level::Mixture(mixture) => Some(mixture),
+            _ => None,
+        }
+    }
+
+    /// What fitting a mixture found.
+    pub(crate) fn findings(&self) -> Vec<Finding> {
+        self.mixture()
+            .map(|mixture| mixture.findings(POSTERIOR_SEED))
+            .unwrap_or_default()
+    }
+
+    /// The median breakpoint of a mixture's hockey stick.
+    pub(crate) fn breakpoint(&self) -> Option<f64> {
+        self.mixture()?.breakpoint()
     }
 
     /// `last` is the replicate's last assessed recruitment.
@@ -191,6 +250,20 @@ impl Recruitment {
             ),
             Level::Mean(level) => (None, *level),
             Level::Curve(curve) => (Some(*curve), 0.0),
+            Level::Surrogate(surrogates) => {
+                return surrogates.draw(rows, streams.noise, &mut stream);
+            }
+            Level::Mixture(mixture) => {
+                let curve = if streams.noise {
+                    mixture.choose(&mut stream)
+                } else {
+                    mixture.best()
+                };
+                let errors = (0..rows)
+                    .map(|_| (stream.normal(), stream.uniform()))
+                    .collect();
+                return Recruits::Mixed(Arc::clone(mixture), curve, errors);
+            }
             Level::RandomWalk => {
                 let step = |previous: &f64| Some(previous * (sigma * stream.normal() - bias).exp());
                 return Recruits::Given(
@@ -221,11 +294,15 @@ impl Recruitment {
 }
 
 impl Recruits {
-    /// The recruits of a row, from their parents' SSB.
-    pub(crate) fn in_row(&self, row: usize, ssb: f64) -> f64 {
+    /// The recruits of a row from their parents' SSB, and whether a draw had to be made positive.
+    pub(crate) fn in_row(&self, row: usize, ssb: f64) -> (f64, bool) {
         match self {
-            Self::Given(recruits) => recruits[row],
-            Self::Curve(curve, deviations) => (curve.log_recruits(ssb) + deviations[row]).exp(),
+            Self::Given(recruits) => (recruits[row], false),
+            Self::Curve(curve, deviations) => {
+                ((curve.log_recruits(ssb) + deviations[row]).exp(), false)
+            }
+            Self::Floored(recruits, floor) => (recruits[row].max(*floor), recruits[row] < *floor),
+            Self::Mixed(mixture, curve, errors) => mixture.recruits(curve, ssb, errors[row]),
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use crate::commands::Outcome;
 use crate::console;
-use crate::options::InputFlags;
-use ccam_data::{ReadOptions, Result, Settings};
-use ccam_mse::advise::{Entry, Sheet, advise};
-use ccam_report::{Csv, Output, Run, format};
+use crate::options::{InputFlags, write_files};
+use ccam_data::{Result, Settings};
+use ccam_mse::advise::{Advice, Entry, Sheet, advise};
+use ccam_report::{Csv, Run, format};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -24,24 +24,24 @@ pub(crate) struct Arguments {
 }
 
 impl Arguments {
-    pub(crate) fn run(self) -> Result<Outcome> {
-        let output = self
-            .out
-            .map(|folder| Output::open(folder, Run::results("advise")))
-            .transpose()?;
-        let options = ReadOptions {
-            data_dir: self.input.data_dir,
-            set: self.input.set,
-        };
+    fn read(&self) -> Result<(Advice, Settings)> {
+        let options = self.input.read_options();
         let settings = Settings::read(&self.rule, &options)?;
-        let advice = advise(&settings)?;
-        if let Some(mut output) = output {
-            output.protect(settings.files().inputs().iter().map(|input| &input.path));
-            for sheet in &advice.sheets {
-                output.add_csv(&format!("{}.csv", sheet.name), &csv(sheet))?;
-            }
-            output.commit()?.iter().for_each(console::warn);
-        }
+        Ok((advise(&settings, &options)?, settings))
+    }
+
+    pub(crate) fn run(self) -> Result<Outcome> {
+        let advice = match &self.out {
+            None => self.read()?.0,
+            Some(folder) => write_files(folder, Run::results("advise"), |output| {
+                let (advice, settings) = self.read()?;
+                output.protect(settings.files().inputs().iter().map(|input| &input.path));
+                for sheet in &advice.sheets {
+                    output.add_csv(&format!("{}.csv", sheet.name), &csv(sheet))?;
+                }
+                Ok(advice)
+            })?,
+        };
         if !self.quiet {
             if !advice.name.is_empty() {
                 console::say(&advice.name);

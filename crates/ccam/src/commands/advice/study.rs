@@ -22,6 +22,9 @@ pub(crate) struct Arguments {
     /// Also write every year of every replicate into trajectories.csv
     #[arg(long)]
     trajectories: bool,
+    /// First solve the study's [tune] table, then run with the tuned value
+    #[arg(long)]
+    tune: bool,
     #[command(flatten)]
     input: InputFlags,
     #[command(flatten)]
@@ -35,7 +38,10 @@ impl Arguments {
         self.run.start_threads()?;
         let command = if kind == Kind::Mse { "mse" } else { "forecast" };
         let results = self.output.write(Run::results(command), |output| {
-            let study = self.read()?;
+            let mut study = self.read()?;
+            if self.tune {
+                study.tune(&mut |_| Ok(()))?;
+            }
             let bar =
                 console::progress(study.replicates() * study.models().len(), self.output.quiet);
             let results = self.write(&study, kind, output, |model| {
@@ -134,6 +140,17 @@ impl Arguments {
             .any(|statistic| statistic.pass.is_some())
         {
             console::say("* meets the pass mark");
+        }
+        if let Some(tuned) = &results.tuned {
+            console::say(format_args!(
+                "Tuned {} of {} to {}: {} is {} in {}",
+                tuned.setting,
+                tuned.procedure,
+                significant(tuned.value, 5),
+                tuned.statistic,
+                significant(tuned.achieved, 4),
+                tuned.operating_model
+            ));
         }
         for largest in &results.largest_tacs {
             let found = largest

@@ -1,0 +1,251 @@
+//! A management procedure on real data, through the code that a simulation runs.
+
+use super::data::Data;
+use super::{Advice, Sheet, Sources};
+use crate::procedure::Context;
+use crate::procedure::settings::{ProcedureSettings, Rule};
+use crate::study::file::{Entry, StudyFile, find, merge};
+use ccam_data::{ReadOptions, Result, Settings, TableSource, limits};
+use ccam_project::{Advice as Decision, ModelSettings, OperatingModel, Place, Record};
+use indexmap::IndexMap;
+use serde::Deserialize;
+use std::collections::BTreeMap;
+use toml::{Table, Value};
+
+/// A rule file that applies a procedure.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ProcedureFile {
+    #[serde(default)]
+    name: String,
+    /// The year that the advice is for.
+    pub(super) year: i32,
+    /// As in a study file.
+    procedure: Table,
+    /// A study file, whose procedures `like` may name.
+    study: Option<String>,
+    /// An operating model of that study, whose assessment is the real one.
+    operating_model: Option<String>,
+    /// Or the assessment itself.
+    assessment: Option<ModelSettings>,
+    /// Or a stock file, for its indices and catches alone.
+    pub(super) stock: Option<String>,
+    #[serde(default)]
+    pub(super) index: IndexMap<String, TableSource>,
+    pub(super) reported_catch: Option<TableSource>,
+    /// The TAC of the year before.
+    pub(super) last_tac: Option<f64>,
+    /// The TACs of earlier years.
+    pub(super) tac: Option<TableSource>,
+}
+
+impl ProcedureFile {
+    pub(super) fn advise(&self, settings: &Settings, sources: &Sources) -> Result<Advice> {
+        let top = Place::new(settings, "");
+        top.within("year", self.year.into(), 1.0..=limits::LAST_YEAR.into())?;
+        let study = self
+            .study
+            .as_ref()
+            .map(|file| read_study(file, settings, sources))
+            .transpose()?;
+        let procedure: ProcedureSettings =
+            settings.deserialize_at("procedure", self.merged(settings, study.as_ref())?.into())?;
+        let model = self.model(settings, study.as_ref(), sources)?;
+        if let Some(study) = &study {
+            settings.files().add_inputs(study.files().inputs());
+            study
+                .files()
+                .warnings()
+                .iter()
+                .for_each(|warning| settings.files().warn(warning));
+        }
+        let data = Data::read(self, model.as_ref(), sources, &top)?;
+        let context = Context {
+            record: &data.record,
+            fleets: model.as_ref().map_or(&data.fleets, OperatingModel::fleets),
+            constants: model
+                .as_ref()
+                .map(|model| model.reference_points.clone())
+                .unwrap_or_default(),
+            last_year: self.year,
+            data_lag: 1,
+            place: Place::new(settings, "procedure"),
+        };
+        let fleets = context.fleets;
+        let mut manager = procedure.build(Rule::FromSettings, context, &BTreeMap::new())?;
+        let mut seen = manager.look(&data.record);
+        if manager.rule.as_ref().is_some_and(|rule| rule.assesses())
+            && !data.record.assessments.is_empty()
+            && seen.perceived().is_none()
+        {
+            let fault = top.error(
+                "year",
+                format!(
+                    "advice for {} rests on data to {}, but the assessment runs later",
+                    self.year,
+                    seen.last_data_year()
+                ),
+            );
+            return Err(fault.remedy("Give a later `year`, or a shorter `data_lag`."));
+        }
+        seen.working = Some(Default::default());
+        // A simulation may step from the last catch, but a real quota must not do so unasked.
+        seen.last_tac = data.record.tac.last().copied().unwrap_or(f64::NAN);
+        let decision = manager.advise(&seen);
+        if seen.last_tac.is_nan() && seen.used_last_tac.get() {
+            let remedy = format!("Give the TAC of {} as `last_tac`.", self.year - 1);
+            return Err(top
+                .error("last_tac", "the procedure needs the last TAC")
+                .remedy(remedy));
+        }
+        let decision = decision.and_then(|decision| decision.check().map(|()| decision));
+        let decision = decision.map_err(|error| top.locate("procedure", error))?;
+
+        let mut sheet = Sheet::of_steps(format!("Advice for {}", self.year));
+        if seen.used_last_tac.get() {
+            sheet.step("last TAC", seen.last_tac, format!("of {}", self.year - 1));
+        }
+        let steps = seen.working.take().unwrap_or_default().into_inner();
+        for (label, value) in &steps {
+            sheet.step(
+                label,
+                *value,
+                if value.is_nan() { "too few values" } else { "" },
+            );
+        }
+        conclude(&mut sheet, &decision, &steps, fleets);
+        let warnings = unused_or_stale(&data.record, seen.last_data_year())
+            .into_iter()
+            .collect();
+        Ok(Advice {
+            name: self.name.clone(),
+            sheets: vec![sheet],
+            warnings,
+        })
+    }
+
+    /// The procedure's table, over those of the study that it is `like`.
+    fn merged(&self, settings: &Settings, study: Option<&Settings>) -> Result<Table> {
+        if self.procedure.contains_key("initial_tac") {
+            return Err(settings
+                .error("procedure.initial_tac", "this setting is for simulations")
+                .remedy("Give `last_tac` at the top of the file."));
+        }
+        let Some(like) = self.procedure.get("like").and_then(Value::as_str) else {
+            return Ok(self.procedure.clone());
+        };
+        let study = Place::new(settings, "").require("study", study)?;
+        let mut tables = study.deserialize::<StudyFile>()?.procedure_tables(study)?;
+        let position = find(
+            settings,
+            "procedure.like",
+            ("procedure of the study", like),
+            tables.iter().map(|entry| entry.name.as_str()),
+        )?;
+        let mut merged = tables.swap_remove(position).settings;
+        if let Some(Value::Table(fixed)) = merged.get_mut("in_year") {
+            fixed.retain(|year, _| *year == self.year.to_string());
+        }
+        merge(&mut merged, &self.procedure, false);
+        Ok(merged)
+    }
+
+    /// The assessment, if there is one.
+    fn model(
+        &self,
+        settings: &Settings,
+        study: Option<&Settings>,
+        sources: &Sources,
+    ) -> Result<Option<OperatingModel>> {
+        if usize::from(self.operating_model.is_some())
+            + usize::from(self.assessment.is_some())
+            + usize::from(self.stock.is_some())
+            > 1
+        {
+            return Err(settings
+                .error(
+                    "",
+                    "only one of `operating_model`, `assessment` and `stock` can be given",
+                )
+                .remedy("Keep one."));
+        }
+        let Some(name) = &self.operating_model else {
+            if study.is_some() && !self.procedure.contains_key("like") {
+                return Err(settings
+                    .error("study", "nothing is taken from the study")
+                    .remedy("Name one of its procedures with `like`, or remove it."));
+            }
+            return self
+                .assessment
+                .as_ref()
+                .map(|model| super::assessment(model, settings, sources, 1))
+                .transpose();
+        };
+        let study = Place::new(settings, "").require("study", study)?;
+        let file: StudyFile = study.deserialize()?;
+        let mut models: Vec<Entry<ModelSettings>> = file.models(study)?;
+        let position = find(
+            settings,
+            "operating_model",
+            ("operating model of the study", name),
+            models.iter().map(|entry| entry.name.as_str()),
+        )?;
+        super::build(models.swap_remove(position), study, sources, file.years).map(Some)
+    }
+}
+
+fn read_study(file: &str, settings: &Settings, sources: &Sources) -> Result<Settings> {
+    let options = ReadOptions {
+        data_dir: sources.data_dir.clone(),
+        set: Vec::new(),
+    };
+    let path = settings.file().with_file_name("").join(file);
+    Settings::read(path, &options).map_err(|error| settings.locate("study", error))
+}
+
+/// Adds the decision to its working.
+fn conclude(sheet: &mut Sheet, decision: &Decision, steps: &[(String, f64)], fleets: &[String]) {
+    match *decision {
+        Decision::Tac(tac) => {
+            let unlimited = steps
+                .iter()
+                .find(|(label, _)| label == crate::procedure::manager::BEFORE_LIMITS);
+            let words = match unlimited {
+                Some(&(_, before)) if tac < before => "a limit acted, and lowered it",
+                Some(&(_, before)) if tac > before => "a limit acted, and raised it",
+                Some(_) => "no limit acted",
+                None => "",
+            };
+            sheet.step("TAC", tac, words);
+        }
+        Decision::FleetTacs(ref tacs) => {
+            fleets
+                .iter()
+                .zip(tacs)
+                .for_each(|(fleet, &tac)| sheet.step(&format!("TAC of {fleet}"), tac, ""));
+            sheet.step("TAC", tacs.iter().sum(), "of all fleets");
+        }
+        Decision::F(f) => sheet.step("Fbar", f, "the rule `f_target` turns an F into a TAC"),
+        Decision::FMultiplier(times) => {
+            sheet.step("F multiplier", times, "of the last assessed Fbar")
+        }
+        _ => sheet.step("TAC", 0.0, "no fishing"),
+    }
+}
+
+/// Warns of index values that are too new for the procedure, and of indices that all end too early.
+fn unused_or_stale(record: &Record, last_data_year: i32) -> Option<String> {
+    let ends = record.indices.iter().filter_map(|(_, values)| {
+        let cell = values.values().iter().rposition(|value| !value.is_nan())?;
+        Some(record.first_year + (cell / values.ages()) as i32)
+    });
+    match ends.max()? {
+        end if end > last_data_year => Some(format!(
+            "the indices run to {end}, but the procedure uses data only to {last_data_year}; see `year` and `data_lag`"
+        )),
+        end if end < last_data_year => Some(format!(
+            "the procedure expects data to {last_data_year}, but every index ends by {end}"
+        )),
+        _ => None,
+    }
+}

@@ -1,0 +1,269 @@
+//! Rules that choose an F from the forecast SSB, and advise the catch at that F
+//! (Brunel and Hintzen 2013).
+
+use super::{Assessment, Context, Observed, Procedure};
+use crate::results::Shape;
+use ccam_data::{Error, Result};
+use ccam_project::{Advice, Amount, Formula, Variable};
+use serde::Deserialize;
+use std::sync::Arc;
+
+/// What a formula for F may use beside reference points, in the order of [`Forecast`].
+const FORECAST_NAMES: [&str; 3] = ["ssb", "last_f", "total_biomass"];
+
+/// An F that runs straight from `lowest_f` at `limit` to `f` at `trigger`.
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct HockeyStickSettings {
+    /// The Fbar at the trigger and above.
+    f: Amount,
+    /// The SSB below which F falls.
+    trigger: Amount,
+    /// The SSB at which F reaches its lowest; 0 by default.
+    limit: Option<Amount>,
+    /// The Fbar at the limit and below; 0 by default.
+    lowest_f: Option<Amount>,
+}
+
+/// An F that is cut each year until the stock is above its precautionary level.
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct RecoverySettings {
+    /// The Fbar at the precautionary SSB and above.
+    f: Amount,
+    /// The limit SSB.
+    limit: Amount,
+    /// The precautionary SSB.
+    precautionary: Amount,
+    /// The factor for last year's F below the limit.
+    below_limit: f64,
+    /// The factor for last year's F from the limit up to the precautionary SSB.
+    below_precautionary: f64,
+}
+
+/// The SSB of the advice year at last year's F, that F, and the biomass on 1 January.
+type Forecast = [f64; FORECAST_NAMES.len()];
+
+#[derive(Debug)]
+pub(crate) enum ForecastRule {
+    Constant(f64),
+    /// Each variable is a position in the forecast, or else a constant.
+    Formula(Formula, Vec<(Option<usize>, f64)>),
+    /// The SSB and the F at each end of the slope.
+    HockeyStick {
+        low: (f64, f64),
+        high: (f64, f64),
+    },
+    /// Below each SSB, in rising order, the factor for last year's F.
+    Recovery {
+        cuts: [(f64, f64); 2],
+        f: f64,
+    },
+}
+
+impl ForecastRule {
+    pub(crate) fn target(amount: &Amount, context: &Context) -> Result<Self> {
+        let position = |variable: &Variable| {
+            FORECAST_NAMES
+                .iter()
+                .position(|name| *name == variable.name)
+        };
+        let input = |variable: &Variable| {
+            variable.without_year().map_err(|_| {
+                Error::new(format!("`{variable}` cannot have square brackets here"))
+            })?;
+            match position(variable) {
+                None => Ok((
+                    None,
+                    context.constants.get(&variable.name, &FORECAST_NAMES)?,
+                )),
+                known => Ok((known, f64::NAN)),
+            }
+        };
+        match amount {
+            Amount::Formula(formula)
+                if formula.variables().iter().any(|v| position(v).is_some()) =>
+            {
+                let inputs = formula.variables().iter().map(input).collect::<Result<_>>();
+                Ok(Self::Formula(
+                    formula.clone(),
+                    inputs.map_err(|error| context.place.locate("", error))?,
+                ))
+            }
+            _ => resolve(Some(amount), context, "").map(Self::Constant),
+        }
+    }
+
+    pub(crate) fn hockey_stick(settings: &HockeyStickSettings, context: &Context) -> Result<Self> {
+        let low = (
+            resolve(settings.limit.as_ref(), context, "limit")?,
+            resolve(settings.lowest_f.as_ref(), context, "lowest_f")?,
+        );
+        let high = (
+            resolve(Some(&settings.trigger), context, "trigger")?,
+            resolve(Some(&settings.f), context, "f")?,
+        );
+        context.place.within("limit", low.0, 0.0..=high.0)?;
+        context.place.within("lowest_f", low.1, 0.0..=high.1)?;
+        Ok(Self::HockeyStick { low, high })
+    }
+
+    pub(crate) fn recovery(settings: &RecoverySettings, context: &Context) -> Result<Self> {
+        let (place, precautionary) = (
+            &context.place,
+            resolve(Some(&settings.precautionary), context, "precautionary")?,
+        );
+        let limit = place.within(
+            "limit",
+            resolve(Some(&settings.limit), context, "limit")?,
+            0.0..=precautionary,
+        )?;
+        let factor = |name, factor| place.within(name, factor, 0.0..=1.0);
+        Ok(Self::Recovery {
+            cuts: [
+                (limit, factor("below_limit", settings.below_limit)?),
+                (
+                    precautionary,
+                    factor("below_precautionary", settings.below_precautionary)?,
+                ),
+            ],
+            f: resolve(Some(&settings.f), context, "f")?,
+        })
+    }
+
+    /// The rule as a procedure, provided that there will be assessments to forecast from.
+    pub(crate) fn boxed_for(self, context: &Context) -> Result<Box<dyn Procedure>> {
+        if context.record.assessments.is_empty() {
+            let remedy = "In a study, give the operating model a [base.perception] table. For advice, give an [assessment] with an F.";
+            return Err(context
+                .place
+                .error(
+                    "",
+                    "this rule forecasts from an assessment, and there is none",
+                )
+                .remedy(remedy));
+        }
+        Ok(Box::new(Arc::new(self)))
+    }
+
+    fn fbar(&self, forecast: Forecast) -> f64 {
+        let [ssb, last_f, _] = forecast;
+        match *self {
+            Self::Constant(f) => f,
+            Self::Formula(ref formula, ref inputs) => {
+                let values = inputs
+                    .iter()
+                    .map(|(position, constant)| position.map_or(*constant, |i| forecast[i]));
+                formula.evaluate(&values.collect::<Vec<_>>())
+            }
+            Self::HockeyStick { high, .. } if ssb >= high.0 => high.1,
+            Self::HockeyStick { low, .. } if ssb <= low.0 => low.1,
+            Self::HockeyStick { low, high } => {
+                low.1 + (ssb - low.0) * (high.1 - low.1) / (high.0 - low.0)
+            }
+            Self::Recovery { cuts, f } => cuts
+                .iter()
+                .find(|cut| ssb < cut.0)
+                .map_or(f, |cut| cut.1 * last_f),
+        }
+    }
+}
+
+/// The value of a setting that is 0 by default.
+fn resolve(amount: Option<&Amount>, context: &Context, name: &str) -> Result<f64> {
+    amount.map_or(Ok(0.0), |amount| {
+        context.constants.resolve(amount, &context.place, name)
+    })
+}
+
+impl Procedure for Arc<ForecastRule> {
+    fn advise(&mut self, seen: &Observed) -> Result<Advice> {
+        // The TAC of a year that comes too soon after the first assessment was set before it.
+        let Some(stock) = seen.perceived() else {
+            return Ok(Advice::Tac(seen.last_tac()));
+        };
+        seen.assessed(Some(Assessment {
+            year: stock.year,
+            ssb: stock.ssb,
+            fbar: stock.fbar,
+        }));
+        seen.show(format_args!("assessed SSB in {}", stock.year), stock.ssb);
+        seen.show(format_args!("assessed Fbar in {}", stock.year), stock.fbar);
+        seen.show("assumed recruits", stock.mean_recruits);
+        let (mut outlook, mut last_f) = (stock.outlook(), stock.fbar);
+        for year in stock.year + 1..seen.year() {
+            let tac = if year + 1 == seen.year() {
+                Some(seen.last_tac())
+            } else {
+                seen.tac().get(year)
+            };
+            let unknown = || {
+                Error::new(format!("the forecast needs the TAC of {year}"))
+                    .remedy("Give it under `tac`.")
+            };
+            last_f = outlook.take(tac.ok_or_else(unknown)?);
+            seen.show(format_args!("Fbar in {year}, if its TAC is taken"), last_f);
+        }
+        let ssb = outlook.ssb(last_f);
+        let fbar = self.fbar([ssb, last_f, outlook.total_biomass()]);
+        seen.show(format_args!("SSB in {} at that Fbar", seen.year()), ssb);
+        seen.show("advised Fbar", fbar);
+        if !(0.0..f64::INFINITY).contains(&fbar) {
+            return Err(
+                Error::new("the rule gave an F that is negative or not a finite number")
+                    .remedy("Check the formula, or use max(0, ...)."),
+            );
+        }
+        Ok(Advice::Tac(outlook.catch(fbar)))
+    }
+
+    fn shape(&self) -> Option<Shape> {
+        let (label, bend, last_f) = match **self {
+            ForecastRule::HockeyStick { high, .. } => ("Fbar", high.0, 0.0),
+            ForecastRule::Recovery { cuts, f } => {
+                ("Fbar, after a year at the target", cuts[1].0, f)
+            }
+            _ => return None,
+        };
+        Some(Shape::of("Forecast SSB", label, 1.5 * bend, |ssb| {
+            self.fbar([ssb, last_f, f64::NAN])
+        }))
+    }
+
+    fn assesses(&self) -> bool {
+        true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_abs_diff_eq;
+
+    #[test]
+    fn the_rules_give_the_worked_values() {
+        let stick = |limit| ForecastRule::HockeyStick {
+            low: (limit, 0.0),
+            high: (10.6, 0.14),
+        };
+        let plan = ForecastRule::Recovery {
+            cuts: [(2.8, 0.75), (3.891, 0.85)],
+            f: 0.14,
+        };
+        for (rule, cases) in [
+            (
+                stick(0.0),
+                [(2.8, 0.03698), (5.3, 0.07), (10.6, 0.14), (20.0, 0.14)],
+            ),
+            (
+                stick(2.8),
+                [(6.7, 0.07), (2.8, 0.0), (1.0, 0.0), (10.6, 0.14)],
+            ),
+            (plan, [(2.0, 0.15), (2.8, 0.17), (3.0, 0.17), (4.0, 0.14)]),
+        ] {
+            for (ssb, f) in cases {
+                assert_abs_diff_eq!(rule.fbar([ssb, 0.2, 0.0]), f, epsilon = 5e-6);
+            }
+        }
+    }
+}

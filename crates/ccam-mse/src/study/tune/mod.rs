@@ -1,0 +1,172 @@
+//! Tuning: the value of one setting of a procedure at which a statistic meets its target.
+
+mod search;
+
+use super::Study;
+use crate::engine::Progress;
+use crate::results::Tuned;
+use ccam_data::{Error, Result};
+use ccam_project::Place;
+use search::{Trial, search};
+use serde::Deserialize;
+
+/// The default tolerance, as a share of the target.
+const TOLERANCE: f64 = 0.002;
+
+/// What `ccam mse --tune` solves for.
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct TuneSettings {
+    /// The name of the procedure.
+    procedure: String,
+    /// The dotted name of its setting, such as `parameters.gain`.
+    setting: String,
+    /// The lowest and highest value to try.
+    range: (f64, f64),
+    /// Whether the setting takes only whole numbers.
+    #[serde(default)]
+    whole_numbers: bool,
+    /// The operating model or set; the first operating model by default.
+    operating_model: Option<String>,
+    /// The name of the statistic.
+    statistic: String,
+    /// The value that it is to take.
+    target: f64,
+    /// How near is near enough; 0.2% of the target by default.
+    tolerance: Option<f64>,
+}
+
+impl Study {
+    /// Checks the `[tune]` table, if there is one.
+    pub(super) fn check_tuning(&self) -> Result<()> {
+        let (Some(tune), place) = (&self.file.tune, Place::new(&self.settings, "tune")) else {
+            return Ok(());
+        };
+        let find = |name, what, names: Vec<&str>| {
+            super::find(&self.settings, &place.key(name), what, names.into_iter())
+        };
+        find(
+            "procedure",
+            ("procedure", tune.procedure.as_str()),
+            self.procedures().collect(),
+        )?;
+        find(
+            "statistic",
+            ("statistic", &tune.statistic),
+            self.file
+                .statistic
+                .iter()
+                .map(|s| s.name.as_str())
+                .collect(),
+        )?;
+        if let Some(name) = &tune.operating_model {
+            let sets = self.sets.iter().map(|(name, _)| name.as_str());
+            find(
+                "operating_model",
+                ("operating model or set", name),
+                self.models().chain(sets).collect(),
+            )?;
+        }
+        if tune.range.0 >= tune.range.1 || !(tune.range.1 - tune.range.0).is_finite() {
+            return Err(place
+                .error("range", "this is not a range")
+                .remedy("Give a lowest value, then a higher one."));
+        }
+        place
+            .not_negative("tolerance", tune.tolerance.unwrap_or(0.0))
+            .map(drop)
+    }
+
+    /// Solves the study file's `[tune]` on common random numbers. Later runs use the tuned value.
+    pub fn tune(&mut self, progress: Progress) -> Result<&Tuned> {
+        let remedy = "Add one, with procedure, setting, range, statistic and target.";
+        let tune = self.file.tune.clone().ok_or_else(|| {
+            self.settings
+                .error("", "the study has no [tune] table")
+                .remedy(remedy)
+        })?;
+        let model = tune
+            .operating_model
+            .clone()
+            .unwrap_or_else(|| self.models[0].name.clone());
+        let tolerance = tune.tolerance.unwrap_or(TOLERANCE * tune.target.abs());
+        let score = |value: f64| {
+            let trying =
+                |error: Error| error.context(format!("tuning {} to {value}", tune.setting));
+            self.set_procedure(&tune.procedure, &tune.setting, value)
+                .map_err(trying)?;
+            let score = self
+                .score(&model, &tune.procedure, &tune.statistic, progress)
+                .map_err(trying)?;
+            Ok(score.value.unwrap_or(f64::NAN))
+        };
+        let trials = search(
+            score,
+            tune.range,
+            (tune.target, tolerance),
+            tune.whole_numbers,
+        )?;
+        let Some(&(value, achieved)) = trials
+            .iter()
+            .find(|trial| (trial.1 - tune.target).abs() <= tolerance)
+        else {
+            return Err(self
+                .settings
+                .locate("tune.target", out_of_reach(&tune, &trials)));
+        };
+        // The search stops on the trial that meets the target, so the procedure has its value.
+        let TuneSettings {
+            procedure,
+            setting,
+            statistic,
+            target,
+            ..
+        } = tune;
+        Ok(self.tuned.insert(Tuned {
+            procedure,
+            setting,
+            operating_model: model,
+            statistic,
+            target,
+            value,
+            achieved,
+            trials,
+        }))
+    }
+}
+
+/// Says what the statistic can be made to do instead.
+fn out_of_reach(tune: &TuneSettings, trials: &[Trial]) -> Error {
+    let TuneSettings {
+        setting,
+        statistic,
+        target,
+        range: (low, high),
+        ..
+    } = tune;
+    let short = |value: f64| format!("{value:.4e}").parse().unwrap_or(value);
+    let at = |trial: &Trial| format!("{} (at {})", short(trial.1), short(trial.0));
+    let defined = || trials.iter().filter(|trial| !trial.1.is_nan());
+    let by_value = |a: &&Trial, b: &&Trial| a.1.total_cmp(&b.1);
+    let jump = trials
+        .windows(2)
+        .find(|pair| (pair[0].1 - target) * (pair[1].1 - target) < 0.0);
+    let (what, remedy) = match (
+        jump,
+        defined().min_by(by_value).zip(defined().max_by(by_value)),
+    ) {
+        (Some(pair), _) => (
+            format!("jumps from {} to {}", at(&pair[0]), at(&pair[1])),
+            "Raise `tolerance`, or run more replicates.",
+        ),
+        (_, Some((least, most))) => (
+            format!("ranges from {} to {}", at(least), at(most)),
+            "Choose a target in that range, widen `range`, or tune another setting.",
+        ),
+        (_, None) => (
+            "is undefined".to_owned(),
+            "Choose another statistic or another `range`.",
+        ),
+    };
+    Error::new(format!("the target {target} cannot be reached: with {setting} from {low} to {high}, {statistic} {what}")).remedy(remedy)
+}
