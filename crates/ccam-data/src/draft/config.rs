@@ -102,6 +102,11 @@ impl Config {
                 }
             }
         }
+        if entries.is_empty() {
+            return Err(Error::new("the file has no entries")
+                .in_file(path)
+                .remedy("Save it again, or remove it to use SAM's defaults."));
+        }
         let config = Self {
             path: path.to_owned(),
             entries,
@@ -210,7 +215,7 @@ impl Config {
         Ok(self.numbers(name, 1, "")?.map(|numbers| numbers[0]))
     }
 
-    /// The meaning of the code in an entry that is present.
+    /// The meaning of a code.
     pub(super) fn choice<T: Copy>(
         &self,
         name: &str,

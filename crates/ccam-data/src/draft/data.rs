@@ -104,32 +104,33 @@ impl<'a> Data<'a> {
         )
     }
 
-    /// `first_year` and `last_year`, where the catch or a survey runs beyond the biology.
-    pub(super) fn year_limits(&self) -> (Option<i32>, Option<i32>) {
-        let span = |cells: &Cells| {
-            cells
-                .years
-                .as_ref()
-                .and_then(|years| Some([*years.first()?, *years.last()?]))
+    /// `first_year` and `last_year`, where the catch or a survey runs beyond the biology of these ages.
+    pub(super) fn year_limits(&self, ages: &[usize]) -> (Option<i32>, Option<i32>) {
+        let span = |cells: &Cells, ages: &[usize]| {
+            let is_whole = |year: &&i32| ages.iter().all(|&age| !cells.value(**year, age).is_nan());
+            let years = cells.years.as_ref()?;
+            Some([
+                *years.iter().find(is_whole)?,
+                *years.iter().rfind(is_whole)?,
+            ])
         };
         let observed = || {
             self.surveys
                 .iter()
                 .map(|survey| &survey.cells)
                 .chain([&self.tables[&Role::Numbers].1])
-                .filter_map(span)
         };
         let limit = |end: usize, outward: i32, setting: &str| {
             let wanted = observed()
-                .map(|span| span[end])
+                .filter_map(|cells| Some(span(cells, &[])?[end]))
                 .max_by_key(|year| year * outward)?;
             let ends = self
                 .biology_tables()
-                .filter_map(|(name, cells)| Some((name, span(cells)?[end])));
+                .filter_map(|(name, cells)| Some((name, span(cells, ages)?[end])));
             let (name, year) = ends
                 .min_by_key(|(_, year)| year * outward)
                 .filter(|(_, year)| year * outward < wanted * outward)?;
-            self.folder.files.warn(format!("the catch or a survey reaches {wanted}, but {name} only {year}; `{setting}` leaves the rest out"));
+            self.folder.files.warn(format!("`{setting}` cuts the data at {year}, not {wanted}, since {name} lacks values beyond that year"));
             Some(year)
         };
         (limit(0, -1, "first_year"), limit(1, 1, "last_year"))

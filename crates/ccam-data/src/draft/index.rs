@@ -145,6 +145,7 @@ impl Model<'_> {
                     .name
                     .split('_')
                     .any(|word| ["egg", "eggs", "tep"].contains(&word))
+                    && !survey.name.contains("ssb")
                     && self.data.source(Role::Fecundity).is_some()
                     && self.data.source(Role::Females).is_some();
                 let (measure, what) = if is_eggs {

@@ -58,7 +58,7 @@ impl<'a> Model<'a> {
                 both(self.fbar_ages(), plus_groups),
             ),
         )?;
-        let (first_year, last_year) = self.data.year_limits();
+        let (first_year, last_year) = self.data.year_limits(&self.ages);
         Ok(StockFile {
             first_year,
             last_year,

@@ -21,6 +21,8 @@ impl Settings {
         let line = self.line_around(span.start);
         let remedy = if line.contains(['“', '”', '‘', '’']) {
             "Use straight quotes (\"), not the curly ones of a word processor."
+        } else if line.contains(['\u{a0}', '\u{202f}']) {
+            "The line has a no-break space, as text from a web page may. Type its spaces again."
         } else if line.contains('\\') {
             "Write a Windows path with / or in 'single quotes'."
         } else {

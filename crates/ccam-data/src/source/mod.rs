@@ -3,6 +3,7 @@
 mod cells;
 mod layout;
 mod load;
+mod refuse;
 mod year_table;
 
 pub(crate) use cells::{Cells, Columns};

@@ -1,7 +1,7 @@
 //! A table source once its files are read, ready to be laid on a model's years and ages.
 
 use super::{Cells, Columns, Numbers, Shape};
-use crate::{Error, Faults, Result, Settings, YearAge, words};
+use crate::{Result, Settings, YearAge, words};
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
@@ -143,102 +143,6 @@ impl YearTable<'_> {
             .collect())
     }
 
-    /// An error about the value of a year and age (any age, for a series) that points at its cell.
-    pub fn error(&self, year: i32, age: usize, message: impl AsRef<str>) -> Error {
-        let by_age = self.shape == Shape::AtAge;
-        let cell = if by_age {
-            format!("{year}, age {age}")
-        } else {
-            year.to_string()
-        };
-        let message = message.as_ref();
-        let counted = || self.files().filter(|(part, _)| part.years.contains(&year));
-        let at_fault = counted()
-            .find(|(_, cells)| cells.value(year, age).is_nan() || cells.value(year, age) < 0.0);
-        match at_fault.or(counted().next()) {
-            Some((_, cells)) => {
-                cells.error(year, age, format!("{} in {cell}: {message}", self.key))
-            }
-            None => self
-                .settings
-                .error(&self.key, format!("in {cell}: {message}")),
-        }
-    }
-
-    /// Refuses the missing values at these years and ages. Whole years and ages are named once.
-    pub(crate) fn refuse_gaps(&self, gaps: impl Iterator<Item = (i32, usize)>) -> Result<()> {
-        let mut absent = vec![(BTreeSet::new(), BTreeSet::new()); self.parts.len()];
-        let (mut uncovered, mut empty) = (BTreeSet::new(), Vec::new());
-        for (year, age) in gaps {
-            let lacking = self.files().zip(&mut absent).find(|((part, cells), _)| {
-                part.years.contains(&year) && cells.value(year, age).is_nan()
-            });
-            match lacking {
-                Some(((_, cells), (years, _))) if cells.row_of(year).is_none() => {
-                    years.insert(year.into());
-                }
-                Some(((_, cells), (_, ages))) if cells.column_of(age).is_none() => {
-                    ages.insert(age as i64);
-                }
-                Some(_) => empty.push((year, age)),
-                None => _ = uncovered.insert(year.into()),
-            }
-        }
-        let mut faults = Faults::default();
-        for ((_, cells), (years, ages)) in self.files().zip(absent) {
-            for (noun, lacking, settings) in [
-                ("year", years, "`first_year` and `last_year`"),
-                ("age", ages, "`ages`"),
-            ] {
-                if !lacking.is_empty() {
-                    let noun = if lacking.len() > 1 {
-                        format!("{noun}s")
-                    } else {
-                        noun.to_owned()
-                    };
-                    let message = format!(
-                        "{} lacks {noun} {}, which the model needs",
-                        self.key,
-                        words::runs(lacking)
-                    );
-                    faults.push(cells.origin.error(message).remedy(format!(
-                        "Add to the table, or narrow the model with {settings}."
-                    )));
-                }
-            }
-        }
-        if !uncovered.is_empty() {
-            faults.push(self.settings.error(
-                &self.key,
-                format!("there is no value for {}", words::runs(uncovered)),
-            ));
-        }
-        faults.keep(self.refuse_cells(&empty, |_, _| {
-            "the value is missing, and the model needs it".to_owned()
-        }));
-        faults.finish()
-    }
-
-    /// Refuses these cells: the first few one by one, and the rest by their number.
-    pub(crate) fn refuse_cells(
-        &self,
-        cells: &[(i32, usize)],
-        fault: impl Fn(i32, usize) -> String,
-    ) -> Result<()> {
-        let shown = if self.files().next().is_some() { 4 } else { 1 };
-        let mut faults = Faults::default();
-        for (position, &(year, age)) in cells.iter().take(shown).enumerate() {
-            let more = match cells.len() - position - 1 {
-                more if more > 0 && position + 1 == shown && shown > 1 => {
-                    format!(" (and likewise {more} more)")
-                }
-                _ => String::new(),
-            };
-            faults.push(self.error(year, age, fault(year, age) + &more));
-        }
-        faults.finish()
-    }
-
     /// Gives the values of `from`, one for each year that will be asked for.
     pub(crate) fn supply(&mut self, values: &[f64]) {
         for part in &mut self.parts {
@@ -275,7 +179,7 @@ impl YearTable<'_> {
         &self.key
     }
 
-    fn files(&self) -> impl Iterator<Item = (&Part, &Cells)> {
+    pub(super) fn files(&self) -> impl Iterator<Item = (&Part, &Cells)> {
         self.parts.iter().filter_map(|part| match &part.values {
             Values::File(cells) => Some((part, cells)),
             _ => None,

@@ -265,7 +265,7 @@ fn model_years(
             message,
         ));
     }
-    Ok((first..=last, dated.unwrap_or(first..=last)))
+    Ok((first..=last, data.into_iter().fold(first..=last, widest)))
 }
 
 fn model_ages(

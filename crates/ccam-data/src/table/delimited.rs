@@ -53,9 +53,9 @@ fn is_comment(line: &str) -> bool {
 
 /// The first delimiter that parts at least half of the lines.
 fn sniff(text: &str) -> u8 {
-    let lines = text
-        .lines()
-        .filter(|line| !line.trim().is_empty() && !is_comment(line));
+    // A year without values shows no delimiter once its trailing tabs are gone.
+    let tells = |line: &&str| !line.trim().bytes().all(|byte| byte.is_ascii_digit());
+    let lines = text.lines().filter(tells).filter(|line| !is_comment(line));
     let lines: Vec<&str> = lines.take(SAMPLE).collect();
     let parts = |line: &str, delimiter: u8| {
         // Trailing tabs and spaces part nothing, unless the line is a padded title.

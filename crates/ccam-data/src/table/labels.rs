@@ -44,6 +44,11 @@ pub(crate) fn is_summary(text: &str) -> bool {
 
 /// The year of a heading such as `1968`, `1968.0`, `X1968`, `1 968` or `2020*`.
 pub(crate) fn year(text: &str) -> Option<i32> {
+    if let Some(year) = in_exponent_form(text) {
+        return i32::try_from(year)
+            .ok()
+            .filter(|year| *year <= limits::LAST_YEAR);
+    }
     let text = text.trim_start_matches(['X', 'x']).trim_end_matches('*');
     let digits = without_zero_fraction(text);
     let year = match digits.split_once([' ', '\u{a0}', '\u{202f}', ',', '.']) {
@@ -69,6 +74,9 @@ pub(crate) fn age(text: &str) -> Option<usize> {
         "year",
         "years",
     ];
+    if let Some(age) = in_exponent_form(text) {
+        return Some(age);
+    }
     let text = without_zero_fraction(text);
     let (before, rest) = text.split_at(text.find(|c: char| c.is_ascii_digit())?);
     let (digits, after) = rest.split_at(
@@ -79,6 +87,14 @@ pub(crate) fn age(text: &str) -> Option<usize> {
         BEFORE.contains(&words::fold(before).as_str()) && AFTER.contains(&bare(after).as_str());
     let signed = before == "-" || before.contains('<');
     digits.parse().ok().filter(|_| plain && !signed)
+}
+
+/// A whole number such as `1.968e+03`, from a program that writes all its numbers so.
+fn in_exponent_form(text: &str) -> Option<usize> {
+    let number = text
+        .contains(['e', 'E'])
+        .then(|| text.replace(',', ".").parse::<f64>().ok())??;
+    (number >= 0.0 && number.fract() == 0.0).then_some(number as usize)
 }
 
 fn without_zero_fraction(text: &str) -> &str {

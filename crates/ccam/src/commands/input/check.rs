@@ -22,7 +22,9 @@ pub(super) fn run(path: &Path, input: &InputFlags, quiet: bool) -> Result<()> {
     console::table(&["Model", ""], &outline(&stock));
     console::say("");
     console::table(
-        &["Table", "Years with values", "Ages", "Lowest", "Highest"],
+        &[
+            "Table", "Span", "Years", "Ages", "Lowest", "Mean", "Highest",
+        ],
         &tables(&stock),
     );
     console::say("");
@@ -229,11 +231,15 @@ fn tables(stock: &Stock) -> Vec<Vec<String>> {
                 .reduce(pick)
                 .map_or(String::new(), |value| significant(value, 4))
         };
+        let filled: Vec<usize> = (0..stock.years)
+            .filter(|&year| table.row(year).iter().any(|value| !value.is_nan()))
+            .collect();
         rows.push(vec![
             name,
             years(stock, |year| {
-                table.row(year).iter().any(|value| !value.is_nan())
+                filled.first().is_some_and(|first| *first <= year) && filled.last() >= Some(&year)
             }),
+            filled.len().to_string(),
             first_age.map_or(String::new(), |first| {
                 ages(
                     stock,
@@ -243,6 +249,11 @@ fn tables(stock: &Stock) -> Vec<Vec<String>> {
                 )
             }),
             extreme(f64::min as fn(f64, f64) -> f64),
+            known()
+                .reduce(|sum, value| sum + value)
+                .map_or(String::new(), |sum| {
+                    significant(sum / known().count() as f64, 4)
+                }),
             extreme(f64::max),
         ]);
     };

@@ -45,6 +45,8 @@ pub(crate) enum Command {
 pub(crate) enum FileKind {
     /// The data and model of an assessment
     Stock,
+    /// A forecast or a management strategy evaluation
+    Study,
 }
 
 impl Command {
@@ -60,6 +62,7 @@ impl Command {
             Self::Schema { kind } => {
                 let schema = match kind {
                     FileKind::Stock => Stock::schema(),
+                    FileKind::Study => ccam_mse::Study::schema(),
                 };
                 console::say(format_args!("{:#}", schema.as_value()));
             }

@@ -7,6 +7,8 @@ use ccam_report::Run;
 use std::path::{Path, PathBuf};
 
 const STOCK_FILE: &str = "stock.toml";
+/// The names and contents of the demo's files, as the build script lists them.
+const DEMO: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/demo.rs"));
 
 #[derive(clap::Args)]
 pub(crate) struct Destination {
@@ -21,8 +23,11 @@ pub(crate) struct Destination {
 #[derive(clap::Args)]
 pub(crate) struct Init {
     /// Folder of Lowestoft, CSV or xlsx files
-    #[arg(value_name = "DIR")]
-    folder: PathBuf,
+    #[arg(value_name = "DIR", required_unless_present = "demo")]
+    folder: Option<PathBuf>,
+    /// Write the simulated demo stock, with its tables, in place of reading a folder
+    #[arg(long, conflicts_with = "folder")]
+    demo: bool,
     #[command(flatten)]
     to: Destination,
 }
@@ -41,7 +46,15 @@ pub(crate) enum Import {
 
 impl Init {
     pub(super) fn run(self) -> Result<()> {
-        let draft = self.to.write("init", &self.folder, Draft::of_folder)?;
+        let Some(folder) = self.folder.filter(|_| !self.demo) else {
+            write_files(&self.to.out, Run::inputs("init --demo"), |output| {
+                DEMO.iter()
+                    .try_for_each(|(name, contents)| output.add(name, contents))
+            })?;
+            self.to.say_next();
+            return Ok(());
+        };
+        let draft = self.to.write("init", &folder, Draft::of_folder)?;
         // A first file is there to be edited, so its faults are no failure.
         if let Err(error) = self.to.read_back(&draft) {
             console::error(&error);

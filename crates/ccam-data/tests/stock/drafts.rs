@@ -1,0 +1,338 @@
+//! Stock files written for a SAM folder or a folder of data files.
+
+use crate::saving::ENCODINGS;
+use crate::support::{Folder, assert_refused, assert_says, bare, in_repository, shared};
+use ccam_data::stock::{
+    AgeCorrelation, CatchLikelihood, Fishing, Measure, RecruitmentModel, StepCorrelation,
+};
+use ccam_data::{Draft, Result, Stock};
+use std::path::Path;
+
+fn sam() -> Folder {
+    Folder::copy_of(&in_repository("fixtures/sam"))
+}
+
+/// The stock of a draft that is written beside the folder, and the draft's notes.
+fn drafted(
+    folder: &Folder,
+    draft: fn(&Path, &Path) -> Result<Draft>,
+    set: &[&str],
+) -> Result<(Stock, String)> {
+    let inside = folder
+        .0
+        .iter()
+        .map(|(name, bytes)| (format!("stock/{name}"), bytes.clone()));
+    let root = Folder(inside.collect())
+        .with("out/stock.toml", "")
+        .on_disk();
+    let draft = draft(&root.path().join("stock"), &root.path().join("out"))?;
+    assert_says(&draft.text, &["data_dir = \"../stock\""]);
+    let path = root.path().join("out/stock.toml");
+    std::fs::write(&path, &draft.text).unwrap();
+    let options = ccam_data::ReadOptions {
+        data_dir: None,
+        set: set.iter().map(|text| text.to_string()).collect(),
+    };
+    Ok((bare(Stock::read(path, &options)?), draft.notes.join("\n")))
+}
+
+fn import(folder: &Folder) -> Result<(Stock, String)> {
+    drafted(folder, Draft::import_sam, &[])
+}
+
+fn renamed(folder: Folder, rename: impl Fn(&str) -> String) -> Folder {
+    Folder(
+        folder
+            .0
+            .into_iter()
+            .map(|(name, bytes)| (rename(&name), bytes))
+            .collect(),
+    )
+}
+
+#[test]
+fn every_entry_of_a_configuration_is_carried_over() {
+    let (stock, notes) = import(&sam()).unwrap();
+    assert_eq!(notes, "");
+    assert_eq!(
+        (
+            stock.first_year,
+            stock.last_year(),
+            stock.fbar_ages,
+            stock.recruitment.model
+        ),
+        (2001, 2021, (1, 3), RecruitmentModel::Mean)
+    );
+    let Fishing::AtAge {
+        states,
+        correlation: StepCorrelation::CompoundSymmetry(_),
+        ..
+    } = &stock.fleets[0].fishing
+    else {
+        panic!("expected F at age")
+    };
+    assert_eq!(*states, [0, 1, 2, 3, 3].map(Some));
+    let CatchLikelihood::Lognormal { scaling, .. } = &stock.fleets[0].likelihood else {
+        panic!("expected a lognormal catch")
+    };
+    let cells: Vec<_> = scaling
+        .iter()
+        .map(|cell| (stock.year(cell.year), cell.age, cell.parameter.as_str()))
+        .collect();
+    let (young, old) = ("log_scale_shared_1", "log_scale_2010_age3");
+    assert_eq!(
+        cells,
+        [
+            (2010, 0, young),
+            (2010, 1, young),
+            (2010, 2, old),
+            (2010, 3, old),
+            (2010, 4, old),
+            (2011, 0, young),
+            (2011, 1, young)
+        ]
+    );
+
+    let [spring, autumn, larvae] = &stock.indices[..] else {
+        panic!("expected three indices")
+    };
+    assert_eq!(
+        spring.catchability,
+        [1, 2, 3, 3].map(|age| format!("log_q_spring_trawl_age{age}"))
+    );
+    assert_eq!(
+        spring.power,
+        [Some("log_power_spring_trawl".into()), None, None, None]
+    );
+    assert_eq!(
+        spring.errors.correlation,
+        AgeCorrelation::Ar(vec!["log_distance_index_spring_trawl".into(); 3])
+    );
+    assert_eq!(spring.errors.sd[1..], autumn.errors.sd);
+    assert_ne!(spring.errors.sd[0], spring.errors.sd[1]);
+    assert_eq!(
+        (autumn.measures, autumn.timing),
+        (
+            Measure::NumbersAtAge {
+                first_age: 1,
+                plus_group: true
+            },
+            0.75
+        )
+    );
+    assert_eq!(larvae.measures, Measure::Ssb);
+}
+
+#[test]
+fn a_state_takes_the_sd_of_its_first_age() {
+    let (stock, _) = import(&sam().edit(
+        "model.cfg",
+        "$keyVarF\n  0  0  0  0  0",
+        "$keyVarF\n  0  0  0  1  0",
+    ))
+    .unwrap();
+    let Fishing::AtAge { sd, .. } = &stock.fleets[0].fishing else {
+        panic!("expected F at age")
+    };
+    assert_eq!(*sd, [1, 1, 1, 2].map(|group| format!("log_sd_f_{group}")));
+}
+
+#[test]
+fn prefixes_subfolders_and_windows_files_change_nothing() {
+    let original = import(&sam()).unwrap();
+    let prefixed = renamed(sam(), |name| {
+        if name.ends_with(".dat") {
+            format!("GOMCOD_{}", name.to_uppercase())
+        } else {
+            name.into()
+        }
+    });
+    assert_eq!(import(&prefixed).unwrap(), original);
+    let nested = renamed(sam(), |name| {
+        format!(
+            "{}/{name}",
+            if name.ends_with(".dat") {
+                "data"
+            } else {
+                "conf"
+            }
+        )
+    });
+    assert_eq!(import(&nested).unwrap(), original);
+    for encoding in ENCODINGS {
+        let text = format!("# Réglages\n{}", sam().text("model.cfg")).replace('\n', "\r\n");
+        assert_eq!(
+            import(&sam().with("model.cfg", encoding.encode(&text))).unwrap(),
+            original,
+            "{encoding:?}"
+        );
+    }
+}
+
+#[test]
+fn an_option_that_cannot_be_honoured_is_named() {
+    let cases = [
+        (
+            "$fixVarToWeight\n 0",
+            "$fixVarToWeight\n 1",
+            "line 59: $fixVarToWeight: ccam does not have this option",
+        ),
+        (
+            "$stockWeightModel\n 0",
+            "$stockWeightModel\n 1",
+            "$stockWeightModel",
+        ),
+        (
+            "$constRecBreaks\n",
+            "$constRecBreaks\n 2010",
+            "$constRecBreaks",
+        ),
+        ("$constRecBreaks\n", "$newOption\n 3", "$newOption"),
+        ("\"LN\" \"LN\"", "\"ALN\" \"LN\"", "$obsLikelihoodFlag"),
+        (
+            "$corFlag\n 1",
+            "$corFlag\n 3",
+            "$corFlag: ccam does not have option 3",
+        ),
+        (
+            "Code\n 3",
+            "Code\n 61",
+            "$stockRecruitmentModelCode: ccam does not have option 61",
+        ),
+        (
+            "Treat\n -1 -1 -1 0",
+            "Treat\n -1 -1 -1 4",
+            "$keyBiomassTreat: ccam does not have option 4",
+        ),
+        (
+            "Treat\n -1 -1 -1 0",
+            "Treat\n -1 -1 -1 -1",
+            "survey larvae has no ages",
+        ),
+        (
+            "  6 -1 -1 -1 -1\n",
+            "",
+            "$keyLogFpar: expected 4 rows of 5 values, found 3 rows",
+        ),
+        (
+            " -1  3  4  5 -1",
+            " -1  3 -1  5 -1",
+            "row 3 has no key for age 3",
+        ),
+        ("  0  1  2  3  3", "  0  1  2  4  4", "without gaps"),
+        (" 2010 2011", " 2010", "$keyScaledYears: expected 2 values"),
+        ("$constRecBreaks", "$corFlag", "is also at line 13"),
+    ];
+    for (from, to, message) in cases {
+        assert_refused(
+            import(&sam().edit("model.cfg", from, to)),
+            &["model.cfg", message],
+        );
+    }
+    assert_refused(import(&sam().with("model.cfg", "")), &["no entries"]);
+    assert_refused(
+        import(&sam().with("cn.csv", "")),
+        &["several files could hold the catch numbers: cn.csv, cn.dat"],
+    );
+}
+
+#[test]
+fn without_a_configuration_the_model_is_the_default_of_sam() {
+    let mut folder = sam();
+    folder.0.remove("model.cfg");
+    let (stock, notes) = import(&folder).unwrap();
+    assert_says(&notes, &["no model.cfg", "`fbar_ages` is a guess"]);
+    let Fishing::AtAge {
+        states,
+        sd,
+        correlation: StepCorrelation::Ar1(_),
+    } = &stock.fleets[0].fishing
+    else {
+        panic!("expected AR1")
+    };
+    assert_eq!(
+        (&states[..], &sd[..]),
+        (
+            &[0, 1, 2, 3, 3].map(Some)[..],
+            &["log_sd_f"; 4].map(String::from)[..]
+        )
+    );
+    assert_eq!(
+        stock.indices[1].catchability,
+        [2, 3, 3].map(|age| format!("log_q_autumn_trawl_age{age}"))
+    );
+    assert_eq!(stock.recruitment.model, RecruitmentModel::RandomWalk);
+    assert_eq!(drafted(&folder, Draft::of_folder, &[]).unwrap().0, stock);
+}
+
+#[test]
+fn an_index_file_gives_the_roles_by_order_or_else_by_type_code() {
+    let (expected, _) = drafted(&sam(), Draft::of_folder, &[]).unwrap();
+    let landings = format!("Landings\n1 1\n2001 2020\n1 5\n5\n{}", "1000\n".repeat(20));
+    let folder = renamed(sam(), |name| name.replace(".dat", "1.txt")).with("la1.txt", landings);
+    let whole =
+        "Stock\n1\nla1.txt\nCN1.TXT\ncw1.txt\nsw1.txt\nnm1.txt\nmo1.txt\npf1.txt\npm1.txt\n";
+    let miscoded = folder
+        .clone()
+        .edit("sw1.txt", "1 4", "1 2")
+        .with("index.txt", whole);
+    assert_eq!(
+        drafted(&miscoded, Draft::of_folder, &[]).unwrap().0,
+        expected
+    );
+    let short = folder.with("index.txt", whole.replace("nm1.txt\n", ""));
+    let (stock, notes) = drafted(
+        &short,
+        Draft::of_folder,
+        &["biology.natural_mortality=nm1.txt"],
+    )
+    .unwrap();
+    assert_says(
+        &notes,
+        &["natural mortality is missing: index.txt lists no file of it"],
+    );
+    assert_eq!(stock, expected);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn published_folders_without_settings_become_stocks() {
+    let herring = Folder::copy_of(&shared("north-sea-herring-index"));
+    let (stock, notes) = drafted(
+        &herring,
+        Draft::of_folder,
+        &["biology.natural_mortality=natmor.txt", "last_year=2016"],
+    )
+    .unwrap();
+    assert_says(
+        &notes,
+        &[
+            "natural mortality is missing",
+            "natmor.txt",
+            "`first_year` cuts the data at 1960",
+        ],
+    );
+    assert_eq!(
+        (
+            stock.first_age,
+            stock.ages,
+            stock.indices.len(),
+            stock.biology.m_before_spawning[(0, 0)]
+        ),
+        (0, 10, 4, 0.67)
+    );
+
+    let mackerel = Folder::copy_of(&shared("mackerel-2020"));
+    let (stock, _) = drafted(
+        &mackerel,
+        Draft::of_folder,
+        &["biology.natural_mortality=0.27"],
+    )
+    .unwrap();
+    let published = mackerel.read(&[]).unwrap();
+    assert_eq!(stock.fleets[0].total, published.fleets[0].total);
+    assert_eq!(
+        (stock.indices[0].measures, &stock.indices[0].values),
+        (Measure::EggProduction, &published.indices[0].values)
+    );
+}

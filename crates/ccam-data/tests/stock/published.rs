@@ -1,0 +1,39 @@
+//! The published mackerel assessments.
+
+use crate::support::{bare, in_repository, shared};
+use approx::assert_relative_eq;
+use ccam_data::{ReadOptions, Stock};
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_mackerel_stock_files_give_the_published_inputs() {
+    for year in [2018, 2020] {
+        let options = ReadOptions {
+            data_dir: Some(shared(&format!("mackerel-{year}"))),
+            set: Vec::new(),
+        };
+        let published =
+            Stock::read(shared(&format!("mackerel-{year}/stock.toml")), &options).unwrap();
+        assert_eq!(
+            (published.first_year, published.last_year(), published.ages),
+            (1968, year, 10)
+        );
+        assert_eq!(published.provenance.warnings, [""; 0]);
+        let mut ours = Stock::read(
+            in_repository(&format!("data/atlantic-mackerel/stock-{year}.toml")),
+            &options,
+        )
+        .unwrap();
+        for (smoothed, expected) in ours
+            .biology
+            .maturity
+            .values()
+            .iter()
+            .zip(published.biology.maturity.values())
+        {
+            assert_relative_eq!(smoothed, expected, max_relative = 1e-3);
+        }
+        ours.biology.maturity = published.biology.maturity.clone();
+        assert!(bare(ours) == bare(published));
+    }
+}
