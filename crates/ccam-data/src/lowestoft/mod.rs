@@ -79,6 +79,12 @@ impl<'a> Lowestoft<'a> {
             .map_or(text.len(), |(end, _)| end);
         let start = &text[..text.floor_char_boundary(end.min(1 << 20))];
         let file = Lowestoft::new(Path::new(""), start, &TableOptions::default()).ok()?;
+        // Rows with gaps can have the shape of a header, but they start with a year or follow headings.
+        if file.whole_number(0, 0, "").is_ok_and(|code| code >= 1000)
+            || file.lines.first().is_some_and(|line| is_headings(line))
+        {
+            return None;
+        }
         let counts: Vec<usize> = (0..file.grid.rows().min(5))
             .map(|row| file.leading_numbers(row))
             .collect();
@@ -226,6 +232,18 @@ fn uncommented(line: &str) -> &str {
 fn words_of(line: &str) -> impl Iterator<Item = &str> {
     line.split([' ', '\t'])
         .filter(|word| !word.trim().is_empty())
+}
+
+/// Whether a line heads a table whose years run across, as `age, 2001, 2002` does.
+fn is_headings(line: &str) -> bool {
+    let words: Vec<&str> = line
+        .split([' ', '\t', ',', ';', '"'])
+        .filter(|word| !word.is_empty())
+        .take(4)
+        .collect();
+    matches!(&words[..], [first, rest @ ..] if rest.len() > 2
+        && (labels::is_age_heading(first) || labels::is_year_heading(first))
+        && rest.iter().all(|word| labels::year(word).is_some()))
 }
 
 fn is_all_numbers(line: &str) -> bool {

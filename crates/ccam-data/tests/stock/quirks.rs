@@ -135,3 +135,11 @@ fn a_file_that_could_be_misread_is_refused() {
         assert_refused(read_table(file, ""), parts);
     }
 }
+
+#[test]
+fn a_table_with_gaps_is_not_taken_for_a_lowestoft_file() {
+    let down = read_table("year\t1\t2\n2001\n2002\t\t5\n2003\t\t6\n2004\n", "").unwrap();
+    assert_eq!((down.first_year, down.values[(1, 1)]), (2001, 5.0));
+    let across = read_table("age\t2001\t2002\t2003\n1\t5\n2\t\t6\n3\t\t\t7\n4\n", "").unwrap();
+    assert_eq!((across.first_year, across.values[(2, 2)]), (2001, 7.0));
+}
