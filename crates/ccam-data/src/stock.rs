@@ -4,8 +4,16 @@
 //! given by their names in `parameters.csv`; two places that give the same name share it.
 
 mod edit;
+mod fleet;
+mod index;
 mod query;
 mod validate;
+
+pub use fleet::{
+    CatchLikelihood, CatchScale, Fishing, Fleet, Selectivity, SelectivityBlock, StepCorrelation,
+    TotalCatch,
+};
+pub use index::{AgeCorrelation, AgeErrors, Index, Measure};
 
 use crate::YearAge;
 use serde::{Deserialize, Serialize};
@@ -135,222 +143,6 @@ pub struct Covariate {
     pub values: Vec<f64>,
 }
 
-/// A fleet that takes catch.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Fleet {
-    /// The user's name for the fleet; `catch` when the stock file names none.
-    pub name: String,
-    /// How its F is modelled.
-    pub fishing: Fishing,
-    /// Catch numbers as read, zeros kept. Missing where unobserved or where the age is not fished.
-    pub numbers: YearAge,
-    /// Mean weight in the catch. A year is whole, or missing whole and without catch data.
-    pub weight: YearAge,
-    /// How catch numbers are observed.
-    pub likelihood: CatchLikelihood,
-    /// How total catch weight is observed, if it is.
-    pub total: Option<TotalCatch>,
-    /// For each year, whether the fishery was closed: F is 0 and catches have no term.
-    pub closed: Vec<bool>,
-}
-
-/// The model of a fleet's fishing mortality.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Fishing {
-    /// One random walk of log F, times a selectivity.
-    Separable {
-        /// The log SD of the walk.
-        sd: String,
-        /// Selectivity in blocks of years, in order; the first starts at year 0.
-        blocks: Vec<SelectivityBlock>,
-    },
-    /// Correlated random walks of log F at age.
-    AtAge {
-        /// For each age its F state, numbered from 0 without gaps, or `None` if it is not fished.
-        states: Vec<Option<usize>>,
-        /// For each state, the log SD of its walk.
-        sd: Vec<String>,
-        /// How the steps of the states correlate. `Independent` when there is one state.
-        correlation: StepCorrelation,
-    },
-}
-
-/// Selectivity over a run of years.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct SelectivityBlock {
-    /// The position of the block's first year.
-    pub from_year: usize,
-    /// The selectivity of each age. The same ages are unfished in every block.
-    pub ages: Vec<Selectivity>,
-}
-
-/// The selectivity of one age.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Selectivity {
-    /// Zero.
-    Unfished,
-    /// The logistic function of the named parameter.
-    Fitted(String),
-    /// One.
-    Full,
-}
-
-/// The correlation between the yearly steps of F states, with the name of its parameter.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum StepCorrelation {
-    /// None.
-    Independent,
-    /// rho = tanh(parameter) between every pair.
-    CompoundSymmetry(String),
-    /// rho = tanh(parameter), to the power of the distance between the states.
-    Ar1(String),
-}
-
-/// The likelihood of catch numbers at age.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum CatchLikelihood {
-    /// Continuation-ratio logits of the proportions at age.
-    Proportions {
-        /// For each age, the log SD of its logit; `None` for unfished ages and the oldest fished.
-        sd: Vec<Option<String>>,
-        /// The count that stands in for a zero, in the units of the numbers.
-        zero: f64,
-    },
-    /// Lognormal numbers at age.
-    Lognormal {
-        /// The errors, over all the stock's ages.
-        errors: AgeErrors,
-        /// Cells whose reported catch is the true catch divided by a fitted factor.
-        scaling: Vec<CatchScale>,
-    },
-}
-
-/// One cell of catch scaling.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct CatchScale {
-    /// The year's position.
-    pub year: usize,
-    /// The age's position.
-    pub age: usize,
-    /// The log of the factor.
-    pub parameter: String,
-}
-
-/// Normal errors across the columns of a table of log observations.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct AgeErrors {
-    /// For each column its log SD, or `None` for an age that is never observed.
-    pub sd: Vec<Option<String>>,
-    /// How the columns of one year correlate.
-    pub correlation: AgeCorrelation,
-}
-
-/// The correlation of errors across ages. It spans the columns that have an SD, in order.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum AgeCorrelation {
-    /// None.
-    Independent,
-    /// The log distance of each neighbouring pair; two ages correlate by 0.5^(their distance).
-    Ar(Vec<String>),
-    /// Any correlation: the entries below a unit diagonal, row by row, of an unscaled Cholesky factor.
-    Unstructured(Vec<String>),
-}
-
-/// The likelihood of total catch weight. A year with `None` has no term; values are positive.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum TotalCatch {
-    /// Between bounds, or known where the two are equal.
-    Censored {
-        /// Each year's lower and upper bound.
-        bounds: Vec<Option<(f64, f64)>>,
-        /// The SD of the edges, on the log scale.
-        edge: f64,
-    },
-    /// Lognormal about a reported value.
-    Lognormal {
-        /// Each year's reported catch.
-        values: Vec<Option<f64>>,
-        /// The log SD. A given SD is this parameter in [`Stock::fixed`].
-        sd: String,
-    },
-}
-
-/// A survey or other index of abundance.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Index {
-    /// The user's name for the index.
-    pub name: String,
-    /// What it is proportional to.
-    pub measures: Measure,
-    /// A row for each model year, zeros kept: a column for each age it covers, or one column.
-    pub values: YearAge,
-    /// The share of the year's M that comes before it.
-    pub timing: f64,
-    /// The share of the year's F that comes before it.
-    pub f_timing: f64,
-    /// For each column, its log catchability.
-    pub catchability: Vec<String>,
-    /// For each column, the log of its power, if it has one.
-    pub power: Vec<Option<String>>,
-    /// The errors across the columns; every column has an SD.
-    pub errors: AgeErrors,
-}
-
-impl Index {
-    /// An index of total biomass that is part of no fit, so its parameters have no names.
-    pub fn of_biomass(name: &str, values: YearAge, timing: f64) -> Self {
-        Self {
-            name: name.to_owned(),
-            measures: Measure::TotalBiomass,
-            values,
-            timing,
-            f_timing: timing,
-            catchability: vec![String::new()],
-            power: vec![None],
-            errors: AgeErrors {
-                sd: vec![None],
-                correlation: AgeCorrelation::Independent,
-            },
-        }
-    }
-}
-
-/// What an index is proportional to.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Measure {
-    /// Numbers at age at the survey's timing.
-    NumbersAtAge {
-        /// The position, among the stock's ages, of the first column.
-        first_age: usize,
-        /// Whether the last column also counts all older fish.
-        plus_group: bool,
-    },
-    /// Eggs of the mature females alive at the survey's timing.
-    EggProduction,
-    /// SSB at spawning time; the index's timing plays no part.
-    Ssb,
-    /// The catch weight of all fleets; timing plays no part.
-    Catch,
-    /// Mid-year biomass weighted by each age's share of F; timing plays no part.
-    FishableBiomass,
-    /// Numbers times stock weight at the survey's timing.
-    TotalBiomass,
-    /// Numbers of all ages at the survey's timing.
-    TotalNumbers,
-}
-
 /// A normal prior on a parameter.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -454,23 +246,5 @@ impl Stock {
     /// The last calendar year of the model.
     pub fn last_year(&self) -> i32 {
         self.year(self.years - 1)
-    }
-}
-
-impl Fishing {
-    /// The number of log F states in each year.
-    pub fn states(&self) -> usize {
-        match self {
-            Self::Separable { .. } => 1,
-            Self::AtAge { sd, .. } => sd.len(),
-        }
-    }
-
-    /// Whether the fleet catches fish of the age at this position.
-    pub fn catches(&self, age: usize) -> bool {
-        match self {
-            Self::Separable { blocks, .. } => blocks[0].ages[age] != Selectivity::Unfished,
-            Self::AtAge { states, .. } => states[age].is_some(),
-        }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::files::names_in;
 use crate::lowestoft::{Content, Lowestoft};
-use crate::{Error, Files, Result, TableOptions, text, words};
+use crate::{Error, Files, Result, TableOptions, limits, read_file, text, words};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -77,7 +77,7 @@ const ROLES: [(Role, &str, &[&str]); 13] = [
     (Role::Surveys, "surveys", &["survey", "surveys"]),
 ];
 const TYPE_CODES: usize = 8;
-const TABLE_ENDINGS: [&str; 6] = ["", "dat", "txt", "csv", "tsv", "xlsx"];
+const TABLE_ENDINGS: [&str; 7] = ["", "dat", "txt", "tun", "csv", "tsv", "xlsx"];
 
 impl Role {
     pub(super) fn described(self) -> &'static str {
@@ -104,6 +104,10 @@ pub(super) fn stem_and_ending(name: &str) -> (String, String) {
         part(Path::new(name).file_stem()),
         part(Path::new(name).extension()),
     )
+}
+
+fn is_table(name: &str) -> bool {
+    TABLE_ENDINGS.contains(&stem_and_ending(name).1.as_str())
 }
 
 impl Folder {
@@ -137,9 +141,7 @@ impl Folder {
     }
 
     pub(super) fn tables(&self) -> impl Iterator<Item = &String> {
-        self.names
-            .iter()
-            .filter(|name| TABLE_ENDINGS.contains(&stem_and_ending(name).1.as_str()))
+        self.names.iter().filter(|name| is_table(name))
     }
 
     /// The only one of the files that could hold something, if there is any.
@@ -283,6 +285,11 @@ impl Folder {
 
     /// The text of a file, which does not thereby count as an input.
     fn peek(&self, name: &str) -> Option<String> {
-        text::decode(&self.files.afresh().read(name).ok()?).ok()
+        let limit = if is_table(name) {
+            limits::FILE_BYTES
+        } else {
+            limits::SETTINGS_BYTES
+        };
+        text::decode(&read_file(&self.files.path(name), limit).ok()?).ok()
     }
 }

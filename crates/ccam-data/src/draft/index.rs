@@ -17,7 +17,7 @@ const MID_YEAR: f64 = 0.5;
 
 impl Model<'_> {
     pub(super) fn indices(&self, plus_groups: &[bool]) -> Result<Vec<IndexSection>> {
-        if self.config.has(TREATMENT) {
+        if self.config.keys(TREATMENT)?.iter().any(Option::is_some) {
             self.config
                 .check_count(TREATMENT, self.fleets(), ", one for each fleet")?;
         }

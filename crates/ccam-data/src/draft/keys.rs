@@ -93,7 +93,7 @@ impl Model<'_> {
     ) -> Result<(Option<ErrorForm>, Option<Groups>)> {
         const NAME: &str = "obsCorStruct";
         const KEYS: &str = "keyCorObs";
-        if self.config.has(NAME) {
+        if self.config.words(NAME).any(|word| word != "ID") {
             self.config
                 .check_count(NAME, self.fleets(), ", one for each fleet")?;
         }

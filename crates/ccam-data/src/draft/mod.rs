@@ -1,5 +1,6 @@
 //! Writes a first stock file for a folder of data files, with or without SAM's settings.
 
+mod catch;
 mod config;
 mod data;
 mod folder;
@@ -107,7 +108,12 @@ impl Draft {
         };
         let survey_files: Vec<String> = folder
             .survey_files()
-            .chain(folder.tables().filter(is_index_table))
+            .chain(
+                folder
+                    .tables()
+                    .filter(is_index_table)
+                    .filter(|name| folder.reads_unaided(name)),
+            )
             .cloned()
             .collect();
         let data = Data::read(&folder, &roles, &survey_files)?;
@@ -132,6 +138,19 @@ impl Folder {
     fn survey_files(&self) -> impl Iterator<Item = &String> {
         self.tables()
             .filter(|name| self.content(name) == Some(Content::Surveys))
+    }
+
+    /// Whether a table can be read with no further setting; if not, it is noted.
+    fn reads_unaided(&self, name: &str) -> bool {
+        let cells = read_cells(&self.files.afresh(), name, &Term::default(), Shape::AtAge);
+        cells
+            .inspect_err(|error| {
+                self.files.warn(format!(
+                    "{name} is left out ({}). Add it as an [[index]] if it is one",
+                    error.message()
+                ))
+            })
+            .is_ok()
     }
 
     fn config_file(&self) -> Result<Option<String>> {
@@ -167,6 +186,14 @@ impl Folder {
             let hint = hint.map_or(String::new(), |name| format!(", perhaps to \"{name}\""));
             self.files
                 .warn(format!("{what} is missing: {reason}. Set {setting}{hint}"));
+        }
+        for role in [Role::FBeforeSpawning, Role::MBeforeSpawning] {
+            if !roles.contains_key(&role) {
+                self.files.warn(format!(
+                    "no file gives the share of {}, so it is 0",
+                    role.described()
+                ));
+            }
         }
         Ok(())
     }

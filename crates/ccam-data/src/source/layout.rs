@@ -46,6 +46,11 @@ impl View<'_> {
         self.table.grid.error(line, field, message)
     }
 
+    fn has_numbers(&self, column: usize) -> bool {
+        let mut cells = (1..self.size().0).map(|row| self.text(row, column));
+        cells.any(|text| number::is_number(text) || text == number::UNSAVED_FORMULA)
+    }
+
     /// The year or age in a cell.
     fn label<T>(
         &self,
@@ -217,11 +222,9 @@ fn view<'a>(table: &'a Table, term: &Term) -> Result<View<'a>> {
 
 /// The columns of a wide table with their ages. Totals and columns of text are passed over.
 fn age_columns(view: &View, others: &[usize]) -> Result<Vec<(usize, Option<usize>)>> {
-    let has_numbers =
-        |column| (1..view.size().0).any(|row| number::is_number(view.text(row, column)));
     let is_age = |&&column: &&usize| {
         let heading = view.text(0, column);
-        labels::age(heading).is_some() || (!labels::is_summary(heading) && has_numbers(column))
+        labels::age(heading).is_some() || (!labels::is_summary(heading) && view.has_numbers(column))
     };
     let with_age = |&column: &usize| match view.age(0, column) {
         Ok(age) => Ok((column, Some(age))),
@@ -235,9 +238,7 @@ fn age_columns(view: &View, others: &[usize]) -> Result<Vec<(usize, Option<usize
 fn value_column(view: &View, others: &[usize], term: &Term) -> Result<usize> {
     let mut candidates = others.to_vec();
     if term.column.is_none() && candidates.len() > 1 {
-        candidates.retain(|&column| {
-            (1..view.size().0).any(|row| number::is_number(view.text(row, column)))
-        });
+        candidates.retain(|&column| view.has_numbers(column));
     }
     // A total beside a single column repeats it.
     if let (None, &[first, second]) = (&term.column, &candidates[..])

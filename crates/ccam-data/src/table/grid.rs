@@ -146,6 +146,11 @@ impl Grid {
             return Ok(None);
         }
         let text = self.text(row, column);
+        if text == number::UNSAVED_FORMULA {
+            return Err(self
+                .error(row, column, "the cell has a formula, but no saved value")
+                .remedy("Open the workbook in a spreadsheet program, and save it again."));
+        }
         let decimal = match self.options.decimal {
             _ if self.stored[self.first_cell(row) + column] => Decimal::Point,
             Some(decimal) => decimal,

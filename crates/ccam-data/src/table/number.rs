@@ -24,6 +24,9 @@ impl Decimal {
     }
 }
 
+/// The text of a workbook cell whose formula has no saved value.
+pub(crate) const UNSAVED_FORMULA: &str = "=...";
+
 const SPACES: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
 /// Whether a cell says that it has no value. A dash does not: accountants write it for zero.

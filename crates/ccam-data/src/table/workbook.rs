@@ -1,5 +1,6 @@
 //! Excel workbooks, read cell by cell so that a sheet's claimed size costs nothing.
 
+use super::number::UNSAVED_FORMULA;
 use super::{Grid, Pick, TableOptions};
 use crate::{Error, Result, limits, words};
 use calamine::{DataRef, Reader, Xlsx};
@@ -74,8 +75,13 @@ fn read_sheet(
         other => other.map_err(unreadable)?,
     };
     let mut open_row = 0;
-    while let Some(cell) = cells.next_cell().map_err(unreadable)? {
-        let (text, is_number) = match cell.get_value() {
+    while let Some(cell) = cells
+        .next_cell_with_formula_metadata()
+        .map_err(unreadable)?
+    {
+        let (text, is_number) = match &cell.value {
+            // Scripts write formulas without working them out, and those are no gaps in the data.
+            DataRef::Empty if cell.formula.is_some() => (UNSAVED_FORMULA.to_owned(), false),
             DataRef::Empty => continue,
             DataRef::Int(number) => (number.to_string(), true),
             DataRef::Float(number) => (number.to_string(), true),
@@ -90,7 +96,7 @@ fn read_sheet(
                 (format!("{year:04}-{month:02}-{day:02}"), false)
             }
         };
-        let (row, column) = cell.get_position();
+        let (row, column) = cell.pos;
         let (row, column) = (row as usize, column as usize);
         if row > open_row {
             grid.end_row(open_row + 1);

@@ -336,3 +336,25 @@ fn published_folders_without_settings_become_stocks() {
         (Measure::EggProduction, &published.indices[0].values)
     );
 }
+
+#[test]
+fn a_first_draft_tells_what_it_guessed_or_left_out() {
+    let mut folder = sam()
+        .with("cpue.csv", "year,value,cv\n2001,5,0.1\n")
+        .with("index_acoustic.csv", "year,t\n2001,5\n2002,6\n");
+    folder.0.remove("pf.dat");
+    let (stock, notes) = drafted(&folder, Draft::of_folder, &[]).unwrap();
+    assert_says(
+        &notes,
+        &[
+            "cpue.csv is left out",
+            "index acoustic is a guess",
+            "F before spawning, so it is 0",
+            "model.cfg is not used",
+        ],
+    );
+    assert_eq!(
+        (stock.indices.len(), stock.indices[3].values[(1, 0)]),
+        (4, 6.0)
+    );
+}

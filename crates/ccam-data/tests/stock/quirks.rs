@@ -1,5 +1,6 @@
 //! Odd files that are read, and doubtful ones that are refused.
 
+use crate::saving::pack_sheet;
 use crate::support::{assert_refused, assert_says, in_repository, read_table};
 
 /// Each file there holds 1234.5, 20 and a gap for 2001, then 0, 0.25 and 3 for 2002, at ages 1 to 3.
@@ -142,4 +143,27 @@ fn a_table_with_gaps_is_not_taken_for_a_lowestoft_file() {
     assert_eq!((down.first_year, down.values[(1, 1)]), (2001, 5.0));
     let across = read_table("age\t2001\t2002\t2003\n1\t5\n2\t\t6\n3\t\t\t7\n4\n", "").unwrap();
     assert_eq!((across.first_year, across.values[(2, 2)]), (2001, 7.0));
+}
+
+#[test]
+fn a_formula_gives_its_saved_value_and_is_refused_without_one() {
+    let read = |cell: &str| {
+        let header = "<row><c t=\"str\"><v>year</v></c><c><v>1</v></c></row>";
+        let sheet = format!(
+            "<worksheet><sheetData>{header}<row><c><v>2001</v></c>{cell}</row></sheetData></worksheet>"
+        );
+        read_table(pack_sheet(sheet.as_bytes()), "")
+    };
+    assert_eq!(
+        read("<c><f>2*3</f><v>6</v></c>").unwrap().values.values(),
+        [6.0]
+    );
+    assert!(read("<c t=\"str\"><f>T(1)</f><v></v></c>").unwrap().values[(0, 0)].is_nan());
+    for cell in [
+        "<c><f>2*3</f></c>",
+        "<c><f>2*3</f><v/></c>",
+        "<c><f t=\"shared\" ref=\"B2:B1048576\" si=\"4000000000\">2*3</f></c>",
+    ] {
+        assert_refused(read(cell), &["cell B2", "no saved value"]);
+    }
 }

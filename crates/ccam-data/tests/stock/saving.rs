@@ -83,38 +83,25 @@ pub(crate) fn styles() -> impl Strategy<Value = Style> {
         select(vec!["", "X", "age", "Age ", "Âge "]),
         any::<[bool; 5]>(),
     )
-        .prop_map(
-            |(
-                layout,
-                delimiter,
-                decimal,
-                thousands,
-                missing,
-                encoding,
-                line_end,
-                year_heading,
-                age_prefix,
-                flags,
-            )| {
-                let [title, empty_rows, total_row, total_column, reversed] = flags;
-                Style {
-                    layout,
-                    delimiter,
-                    decimal,
-                    thousands,
-                    missing,
-                    encoding,
-                    line_end,
-                    year_heading,
-                    age_prefix,
-                    title,
-                    empty_rows,
-                    total_row,
-                    total_column,
-                    reversed,
-                }
-            },
-        )
+        .prop_map(|way| {
+            let [title, empty_rows, total_row, total_column, reversed] = way.9;
+            Style {
+                layout: way.0,
+                delimiter: way.1,
+                decimal: way.2,
+                thousands: way.3,
+                missing: way.4,
+                encoding: way.5,
+                line_end: way.6,
+                year_heading: way.7,
+                age_prefix: way.8,
+                title,
+                empty_rows,
+                total_row,
+                total_column,
+                reversed,
+            }
+        })
 }
 
 impl Style {

@@ -1,6 +1,7 @@
 //! Commands that check and write stock files.
 
 mod check;
+mod describe;
 mod start;
 
 use super::Outcome;
