@@ -3,26 +3,28 @@
 use crate::objective::Objective;
 use crate::result::Z_95;
 use crate::saved::FORMAT_VERSION;
+use crate::start::has_open_bounds;
 use crate::uncertainty::{Propagation, quantity_of};
 use crate::{Estimate, Fit, Natural, Parameter, Quantity, curvature, identify};
 use ccam_data::YearAge;
 use ccam_model::population::{f_at_age, logistic};
-use ccam_model::{Linearised, Model, NoMode, Point};
+use ccam_model::{Linearised, Model, Point};
 use nalgebra::DMatrix;
 
 /// The fit at a point, as if one start had found it.
-pub(crate) fn assemble(
-    model: &Model,
-    objective: &mut Objective,
-    end: &Point,
-) -> Result<Fit, NoMode> {
+pub(crate) fn assemble(model: &Model, objective: &mut Objective, end: &Point) -> Fit {
     let stock = model.stock();
-    let point = objective.settle(&end.parameters, end.states.clone())?;
-    let responses = curvature::responses(objective, &point);
-    let mut problems: Vec<String> = identify::steep(model, objective, &point)
+    let settled = objective.settle(&end.parameters, end.states.clone());
+    let point = settled.as_ref().unwrap_or(end);
+    let mut responses = Vec::new();
+    let hessian = settled.as_ref().map_err(|fault| *fault).and_then(|point| {
+        responses = curvature::responses(objective, point);
+        curvature::exact(objective, point, &responses, has_open_bounds(stock))
+    });
+    let mut problems: Vec<String> = identify::steep(model, objective, point)
         .into_iter()
         .collect();
-    let inverse = match curvature::exact(objective, &point, &responses) {
+    let inverse = match hessian {
         Ok(hessian) => identify::invert(model, objective, &hessian),
         Err(fault) => Err(vec![format!(
             "Next to the estimates, {fault}. Try more starts (--starts), or a simpler model."
@@ -33,7 +35,7 @@ pub(crate) fn assemble(
         .ok()
         .map(|inverse| over_all_parameters(objective, &inverse, point.parameters.len()));
 
-    let parameters = parameters(model, &point, covariance.as_ref());
+    let parameters = parameters(model, point, covariance.as_ref());
     let vague = parameters
         .iter()
         .enumerate()
@@ -76,13 +78,13 @@ pub(crate) fn assemble(
         )
     });
     let (log_n, log_f) = split_states(model, &point.states);
-    Ok(Fit {
+    Fit {
         format_version: FORMAT_VERSION,
         program_version: env!("CARGO_PKG_VERSION").to_owned(),
         converged: problems.is_empty() && covariance.is_some(),
         nll: point.nll,
         aic: 2.0 * point.nll + 2.0 * objective.free.len() as f64,
-        max_gradient: objective.max_gradient(&point),
+        max_gradient: objective.max_gradient(point),
         problems,
         warnings,
         starts: 1,
@@ -101,7 +103,7 @@ pub(crate) fn assemble(
         unobserved_ages: model.vague_ages(),
         f_at_age: fleet_f_at_age(model, &point.states, &point.parameters),
         stock: stock.clone(),
-    })
+    }
 }
 
 fn over_all_parameters(objective: &Objective, free: &DMatrix<f64>, count: usize) -> DMatrix<f64> {

@@ -1,13 +1,18 @@
 //! The Hessian in the free parameters: a cheap guess to steer the search, and the real one.
 
 use crate::objective::{Objective, TIGHT, moved, unit};
-use ccam_model::{NoMode, Point, Response, dot};
-use nalgebra::DMatrix;
+use ccam_model::{NoMode, Point, Response, Role, dot};
+use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 /// Small enough that the mode's linear prediction needs no Newton step.
 const DIFFERENCE_STEP: f64 = 1e-6;
-const WIDE_STEP: f64 = 2e-3;
+/// The step of R's `optimHess`, which TMB programs use.
+const WIDE_STEP: f64 = 1e-3;
+/// How closely the states are solved for after a wide step, in standard deviations.
+const WIDE_TOLERANCE: f64 = 1e-7;
+/// The step of a parameter at a boundary, whose gradient changes too little over a shorter one.
+const BOUNDARY_STEP: f64 = 0.25;
 /// A direction with less curvature than this has a standard error over 10.
 const NEARLY_FLAT: f64 = 1e-2;
 /// The least curvature that the guess gives to any direction.
@@ -31,13 +36,7 @@ pub(crate) fn approximate(objective: &mut Objective, point: &Point) -> DMatrix<f
     let mut guess = DMatrix::zeros(free.len(), free.len());
     for (i, &(position, role)) in free.iter().enumerate() {
         for j in (0..=i).filter(|&j| free[j].1.is_spread() == role.is_spread()) {
-            let absorbed = dot(&responses[i].states, &responses[j].state_gradient);
-            guess[(i, j)] = responses[j].parameter_gradient[position]
-                + if role.is_spread() {
-                    absorbed / 2.0
-                } else {
-                    absorbed
-                };
+            guess[(i, j)] = guessed_entry(free[i], &responses[i], &responses[j]);
             guess[(j, i)] = guess[(i, j)];
         }
         guess[(i, i)] += objective.prior_precision(position);
@@ -52,34 +51,50 @@ pub(crate) fn approximate(objective: &mut Objective, point: &Point) -> DMatrix<f
     eigen.recompose()
 }
 
+fn guessed_entry((position, role): (usize, Role), own: &Response, other: &Response) -> f64 {
+    let share = if role.is_spread() { 0.5 } else { 1.0 };
+    other.parameter_gradient[position] + share * dot(&own.states, &other.state_gradient)
+}
+
 /// The Hessian at the last evaluation, from differences of the exact gradient.
+///
+/// With `sharp_edges`, as catch bounds have, the curvature changes within a thousandth of a
+/// parameter, so standard errors depend on the step by a few percent. TMB's step is taken then.
 pub(crate) fn exact(
     objective: &mut Objective,
     point: &Point,
     responses: &[Response],
+    sharp_edges: bool,
 ) -> Result<DMatrix<f64>, NoMode> {
     let count = objective.free.len();
+    let is_at_boundary = |(&free, response): (&(usize, Role), &Response)| {
+        free.1.is_spread() && guessed_entry(free, response, response).abs() < NEARLY_FLAT
+    };
+    let at_boundary: Vec<bool> = objective
+        .free
+        .iter()
+        .zip(responses)
+        .map(is_at_boundary)
+        .collect();
+    // An SD near zero makes every gradient too rough for the shortest step.
+    let is_rough = at_boundary.contains(&true);
     let share = count.div_ceil(rayon::current_num_threads()).max(1);
     let columns = |(part, responses): (usize, &[Response])| {
         let mut objective = objective.clone();
         let mut entries = Vec::new();
         for (column, response) in (part * share..).zip(responses) {
-            let parameters = moved(
-                &point.parameters,
-                DIFFERENCE_STEP,
-                &unit(point.parameters.len(), objective.free[column].0),
-            );
-            let near = objective.evaluate(
-                &parameters,
-                moved(&point.states, DIFFERENCE_STEP, &response.states),
-                TIGHT,
-            )?;
-            entries.extend(
-                objective
-                    .free
-                    .iter()
-                    .map(|&(row, _)| (near.gradient[row] - point.gradient[row]) / DIFFERENCE_STEP),
-            );
+            let direction = unit(point.parameters.len(), objective.free[column].0);
+            let path = Path {
+                point,
+                direction: &direction,
+                drift: &response.states,
+            };
+            let slopes = match (is_rough || sharp_edges, at_boundary[column]) {
+                (_, true) => path.central(&mut objective, BOUNDARY_STEP)?,
+                (true, _) => path.central(&mut objective, WIDE_STEP)?,
+                _ => path.forward(&mut objective, DIFFERENCE_STEP)?,
+            };
+            entries.extend(slopes.iter());
         }
         Ok(entries)
     };
@@ -88,12 +103,66 @@ pub(crate) fn exact(
         .enumerate()
         .map(columns)
         .collect::<Result<_, NoMode>>()?;
-    let hessian = DMatrix::from_vec(count, count, entries.concat());
-    remeasure_flat_directions(objective, point, (&hessian + hessian.transpose()) / 2.0)
+    let columns = DMatrix::from_vec(count, count, entries.concat());
+    let hessian = DMatrix::from_fn(count, count, |i, j| {
+        match (at_boundary[i], at_boundary[j]) {
+            (true, false) => columns[(j, i)],
+            (false, true) => columns[(i, j)],
+            _ => (columns[(i, j)] + columns[(j, i)]) / 2.0,
+        }
+    });
+    if is_rough {
+        Ok(hessian)
+    } else {
+        remeasure_flat_directions(objective, point, hessian)
+    }
 }
 
-/// A parameter at a boundary, such as an SD near zero, has a curvature smaller than the error of
-/// one-sided differences. Wide central differences give its sign and size.
+/// A line through the parameters at a point, with the drift of the mode along it.
+struct Path<'a> {
+    point: &'a Point,
+    direction: &'a [f64],
+    drift: &'a [f64],
+}
+
+impl Path<'_> {
+    fn at(&self, length: f64) -> (Vec<f64>, Vec<f64>) {
+        (
+            moved(&self.point.parameters, length, self.direction),
+            moved(&self.point.states, length, self.drift),
+        )
+    }
+
+    /// The derivative of the free gradient along the line, from one short step.
+    fn forward(&self, objective: &mut Objective, step: f64) -> Result<DVector<f64>, NoMode> {
+        let (parameters, states) = self.at(step);
+        let near = objective.evaluate(&parameters, states, TIGHT)?;
+        Ok(
+            (objective.free_part(&near.gradient) - objective.free_part(&self.point.gradient))
+                / step,
+        )
+    }
+
+    /// The same from a step to each side.
+    fn central(&self, objective: &mut Objective, step: f64) -> Result<DVector<f64>, NoMode> {
+        let (parameters, states) = self.at(step);
+        let ahead = objective.evaluate(&parameters, states, WIDE_TOLERANCE)?;
+        // The mode bends the same way on both sides, so this start seldom needs a Newton step.
+        let states = moved(&ahead.states, -2.0 * step, self.drift);
+        let behind = objective.evaluate(
+            &moved(&parameters, -2.0 * step, self.direction),
+            states,
+            WIDE_TOLERANCE,
+        )?;
+        Ok(
+            (objective.free_part(&ahead.gradient) - objective.free_part(&behind.gradient))
+                / (2.0 * step),
+        )
+    }
+}
+
+/// Along a ridge the curvature is smaller than the error of one-sided differences. Central
+/// differences give its sign and size.
 fn remeasure_flat_directions(
     objective: &mut Objective,
     point: &Point,
@@ -112,21 +181,20 @@ fn remeasure_flat_directions(
     let eigen = hessian.symmetric_eigen();
     let mut rotated = DMatrix::from_diagonal(&eigen.eigenvalues);
     let mut probe = objective.clone();
-    for k in (0..count).filter(|&k| eigen.eigenvalues[k].abs() < NEARLY_FLAT) {
+    for k in (0..count).filter(|&k| eigen.eigenvalues[k] < NEARLY_FLAT) {
         let direction = objective.spread_out(
             eigen.eigenvectors.column(k).iter().copied(),
             point.parameters.len(),
         );
         let drift = objective.laplace.response(&direction).states;
-        let mut gradient_at = |length: f64| {
-            let parameters = moved(&point.parameters, length, &direction);
-            let near = probe.settle(&parameters, moved(&point.states, length, &drift))?;
-            Ok(probe.free_part(&near.gradient))
+        let path = Path {
+            point,
+            direction: &direction,
+            drift: &drift,
         };
         let column = eigen
             .eigenvectors
-            .tr_mul(&(gradient_at(WIDE_STEP)? - gradient_at(-WIDE_STEP)?))
-            / (2.0 * WIDE_STEP);
+            .tr_mul(&path.central(&mut probe, WIDE_STEP)?);
         rotated.set_column(k, &column);
         rotated.set_row(k, &column.transpose());
     }

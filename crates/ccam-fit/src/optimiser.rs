@@ -17,6 +17,13 @@ const ROUNDING: f64 = 1e-8;
 const FAR_GAIN: f64 = 3.0;
 /// The states are solved for to this many standard deviations for each unit of gradient.
 const LOOSENESS: f64 = 5e-4;
+/// Added to every curvature. Toward a boundary, such as an SD of zero, slope and curvature fade
+/// together; this stops the search while both can still be measured.
+const BRAKE: f64 = 1e-4;
+/// Beyond this, an SD or correlation whose gradient is flat has reached its boundary. It is held
+/// there, since nearer still the states' Hessian is too ill-conditioned to solve.
+const NEAR_BOUNDARY: f64 = 4.0;
+const HOLD: f64 = 1e12;
 const MAX_RETREATS: usize = 8;
 /// After this many trials in which a state ran away, the search is being drawn to that edge.
 const MAX_RUNAWAYS: usize = 3;
@@ -102,7 +109,16 @@ impl Bfgs<'_> {
             .take()
             .unwrap_or_else(|| curvature::approximate(objective, point));
         let gradient = objective.free_part(&point.gradient);
-        let Some(cholesky) = curvature.clone().cholesky() else {
+        let brake = DVector::from_fn(gradient.len(), |i, _| {
+            let (position, role) = objective.free[i];
+            let is_far_out = role.is_spread() && point.parameters[position].abs() > NEAR_BOUNDARY;
+            if is_far_out && gradient[i].abs() < self.goal {
+                HOLD
+            } else {
+                BRAKE
+            }
+        });
+        let Some(cholesky) = (&curvature + DMatrix::from_diagonal(&brake)).cholesky() else {
             return false;
         };
         let newton = -cholesky.solve(&gradient);

@@ -201,25 +201,18 @@ fn minimum(model: &Model, group: &[&Point]) -> Minimum {
 fn conclude(model: &Model, mut objective: Objective, searches: Vec<Search>) -> Result<Fit> {
     let any_flat = searches.iter().any(|search| search.is_flat);
     let groups = grouped_ends(&searches, any_flat);
-    let mut fault = searches
-        .iter()
-        .find_map(|search| search.end.as_ref().err())
-        .copied()
-        .unwrap_or(NoMode::Stalled);
-    for (rank, group) in groups.iter().enumerate() {
-        match assemble(model, &mut objective, group[0]) {
-            Ok(fit) => {
-                let others = groups[rank + 1..].iter().filter(|_| any_flat);
-                let other_minima = others.map(|group| minimum(model, group)).collect();
-                return Ok(Fit {
-                    starts: searches.len(),
-                    starts_at_best: group.len(),
-                    other_minima,
-                    ..fit
-                });
-            }
-            Err(latest) => fault = latest,
-        }
-    }
-    Err(crate::identify::cannot_start(model, fault))
+    let Some((best, others)) = groups.split_first() else {
+        let fault = searches.iter().find_map(|search| search.end.as_ref().err());
+        return Err(crate::identify::cannot_start(
+            model,
+            *fault.unwrap_or(&NoMode::Stalled),
+        ));
+    };
+    let others = others.iter().filter(|_| any_flat);
+    Ok(Fit {
+        starts: searches.len(),
+        starts_at_best: best.len(),
+        other_minima: others.map(|group| minimum(model, group)).collect(),
+        ..assemble(model, &mut objective, best[0])
+    })
 }

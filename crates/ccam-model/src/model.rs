@@ -76,14 +76,19 @@ impl<'a> Model<'a> {
 
     /// Compiles the Laplace approximation. With its dial at 0, a censored catch is lognormal.
     pub fn laplace(&self) -> Laplace {
-        let (graph, nll) =
-            self.graph(|year| vec![year.terms().iter().map(|term| term.nll(&year.years)).sum()]);
-        Laplace::new(Joint::new(
-            graph,
-            nll[0],
-            self.block(),
-            self.parameters.count(),
-        ))
+        self.compile(self.parameters.count(), |year| year.terms())
+    }
+
+    /// Compiles the sum of some terms, which read this many parameters.
+    pub(crate) fn compile(
+        &self,
+        parameters: usize,
+        terms: impl for<'g> FnOnce(&Year<'_, AllYears<'g>>) -> Vec<Term<Expr<'g>>>,
+    ) -> Laplace {
+        let (graph, nll) = self.graph(parameters, |year| {
+            vec![terms(year).iter().map(|term| term.nll(&year.years)).sum()]
+        });
+        Laplace::new(Joint::new(graph, nll[0], self.block(), parameters))
     }
 
     /// The terms of one year, as plain numbers.
@@ -116,7 +121,7 @@ impl<'a> Model<'a> {
 
     /// The reported quantities of every year, with their gradients.
     pub fn linearised_series(&self, states: &[f64], parameters: &[f64]) -> Series<Vec<Linearised>> {
-        let (graph, nodes) = self.graph(|year| year.series().into_array().into());
+        let (graph, nodes) = self.graph(parameters.len(), |year| year.series().into_array().into());
         let mut results = linearise(graph, &nodes, states, parameters).into_iter();
         Series::from_fn(|| results.next().unwrap_or_default())
     }
@@ -124,7 +129,7 @@ impl<'a> Model<'a> {
     /// For each member of each term, in the order of [`Self::terms`], its yearly residuals with
     /// their gradients.
     pub fn linearised_residuals(&self, states: &[f64], parameters: &[f64]) -> Vec<Vec<Linearised>> {
-        let (graph, nodes) = self.graph(|year| {
+        let (graph, nodes) = self.graph(parameters.len(), |year| {
             year.terms()
                 .iter()
                 .flat_map(|term| &term.members)
@@ -152,6 +157,7 @@ impl<'a> Model<'a> {
 
     fn graph(
         &self,
+        parameters: usize,
         build: impl for<'g> FnOnce(&Year<'_, AllYears<'g>>) -> Vec<Expr<'g>>,
     ) -> (Graph, Vec<Id>) {
         let graph = RefCell::new(Graph::new(self.stock.years));
@@ -159,7 +165,7 @@ impl<'a> Model<'a> {
             self,
             AllYears {
                 graph: &graph,
-                dial: self.parameters.count(),
+                dial: parameters,
             },
         ));
         let nodes = outputs

@@ -10,8 +10,8 @@ use nalgebra::{DMatrix, DVector};
 use rand::{Rng, RngExt};
 use statrs::distribution::{ContinuousCDF, Normal};
 
-/// The SD of the first year's states, about their estimates.
-const FIRST_SD: f64 = 10.0;
+/// The prior SD of the first year's states.
+pub(super) const FIRST_SD: f64 = 10.0;
 /// A prediction vaguer than this rests on that prior, so its residual says nothing.
 const VAGUEST_SD: f64 = 3.0;
 const PASSES: usize = 4;

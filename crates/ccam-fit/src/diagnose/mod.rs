@@ -9,6 +9,7 @@ mod residual_tests;
 mod residuals;
 mod retrospective;
 mod self_test;
+mod sequential;
 mod verdict;
 
 pub use hindcast::{Hindcast, Prediction};

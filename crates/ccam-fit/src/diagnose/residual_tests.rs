@@ -108,25 +108,35 @@ fn runs(residuals: &[Residual]) -> Option<f64> {
     (variance > 0.0).then(|| Normal::standard().cdf((excess + 0.5) / variance.sqrt()))
 }
 
-/// The largest difference between the means before and after a year, with Bonferroni's bound.
+/// The largest difference between the mean of some years and that of the rest, with Bonferroni's
+/// bound. The filter adapts to a change, so a few years may show it better than all that follow.
 fn shift(residuals: &[Residual]) -> Option<(i32, f64)> {
-    let (total, n) = (
-        residuals.iter().map(|residual| residual.value).sum::<f64>(),
-        residuals.len() as f64,
-    );
-    let (mut before, mut splits) = (0.0, Vec::new());
-    for (count, pair) in (1..).map(f64::from).zip(residuals.windows(2)) {
-        before += pair[0].value;
-        if pair[0].year != pair[1].year {
-            let difference = (total - before) / (n - count) - before / count;
-            splits.push((
-                pair[1].year,
+    let years: Vec<_> = residuals.chunk_by(|a, b| a.year == b.year).collect();
+    let mut totals = vec![(0.0, 0.0)];
+    for (position, year) in years.iter().enumerate() {
+        let (sum, count) = totals[position];
+        totals.push((
+            sum + year.iter().map(|residual| residual.value).sum::<f64>(),
+            count + year.len() as f64,
+        ));
+    }
+    let (total, n) = totals[years.len()];
+    let mut windows = Vec::new();
+    for from in 1..years.len() {
+        let short = [from + 1, from + 3]
+            .into_iter()
+            .filter(|&to| to < years.len());
+        for to in short.chain([years.len()]) {
+            let (sum, count) = (totals[to].0 - totals[from].0, totals[to].1 - totals[from].1);
+            let difference = sum / count - (total - sum) / (n - count);
+            windows.push((
+                years[from][0].year,
                 difference.abs() / (1.0 / count + 1.0 / (n - count)).sqrt(),
             ));
         }
     }
-    let &(year, z) = splits.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
-    Some((year, (splits.len() as f64 * two_sided(z)).min(1.0)))
+    let &(year, z) = windows.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
+    Some((year, (windows.len() as f64 * two_sided(z)).min(1.0)))
 }
 
 #[cfg(test)]

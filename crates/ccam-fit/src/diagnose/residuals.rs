@@ -1,6 +1,6 @@
 //! Plain, process and one-step-ahead residuals, sorted by their source.
 
-use super::filter;
+use super::{filter, sequential};
 use crate::Fit;
 use crate::objective::{Objective, TIGHT, moved};
 use crate::simulate::{Purpose, stream};
@@ -82,15 +82,14 @@ pub fn residuals(fit: &Fit, seed: u64) -> Result<Vec<Residuals>> {
         .into_iter()
         .flatten()
         .filter(|row| row.part != Part::FirstYear && row.part.years_ahead().is_some());
+    let mut one_step = filter::one_step_ahead(&model, &point.states, &parameters, &mut rng);
+    sequential::refine(&mut one_step, &model, &point.states, &parameters);
     let kinds = [
         (
             ResidualKind::Plain,
             plain(&model, &point.states, &parameters),
         ),
-        (
-            ResidualKind::OneStepAhead,
-            filter::one_step_ahead(&model, &point.states, &parameters, &mut rng),
-        ),
+        (ResidualKind::OneStepAhead, one_step),
         (
             ResidualKind::Process,
             process

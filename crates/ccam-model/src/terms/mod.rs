@@ -86,7 +86,7 @@ pub enum Density<T> {
 }
 
 impl<T> Term<T> {
-    fn independent(part: Part, members: Vec<Member<T>>) -> Self {
+    pub(crate) fn independent(part: Part, members: Vec<Member<T>>) -> Self {
         Self {
             part,
             members,

@@ -1,0 +1,9 @@
+//! Tests on simulated stocks, whose truth is known.
+
+mod derivatives;
+mod diagnostics;
+mod forms;
+mod hard_stocks;
+mod invariance;
+mod recovery;
+mod work;

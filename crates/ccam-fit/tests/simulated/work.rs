@@ -1,0 +1,58 @@
+//! Counts of the work that a fit takes, which guard its speed without a clock.
+
+use crate::forms::{Form, RECRUITMENTS};
+use ccam_fit::{FitOptions, fit_counting_work};
+
+/// Rounding differs between processors and can add a step, so counts may stray this far.
+const SLACK: f64 = 0.2;
+
+#[test]
+fn work_counts_stay_as_recorded() {
+    let recorded = [
+        (
+            Form {
+                recruitment: RECRUITMENTS[0],
+                ..Form::censored()
+            },
+            [127.0, 440.0, 488.0],
+        ),
+        (Form::at_age(), [49.0, 109.0, 110.0]),
+        (
+            Form {
+                years: 400,
+                ..Form::at_age()
+            },
+            [53.0, 114.0, 114.0],
+        ),
+    ];
+    let mut options = FitOptions::default();
+    options.starts = Some(1);
+    for (form, recorded) in recorded {
+        let template = form.template();
+        let mut counts = [0.0; 3];
+        for seed in 0..4 {
+            let (fit, work) = fit_counting_work(
+                &ccam_fit::Simulation::of_template(&template, seed)
+                    .unwrap()
+                    .stock,
+                &options,
+            )
+            .unwrap();
+            assert!(fit.converged);
+            let work = [
+                work[0].laplace_gradients,
+                work[0].factorisations,
+                work[0].joint_gradients,
+            ];
+            counts = std::array::from_fn(|kind| counts[kind] + work[kind] as f64);
+        }
+        let holds = counts
+            .iter()
+            .zip(recorded)
+            .all(|(count, recorded)| (count / recorded - 1.0).abs() < SLACK);
+        assert!(
+            holds,
+            "gradients, factorisations and joint gradients: {counts:?}, recorded as {recorded:?}"
+        );
+    }
+}
