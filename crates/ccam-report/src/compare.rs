@@ -15,6 +15,8 @@ use rayon::prelude::*;
 #[derive(Debug)]
 pub struct Comparison {
     models: Vec<Compared>,
+    /// The setting whose values label the models.
+    varied: Option<String>,
 }
 
 #[derive(Debug)]
@@ -27,8 +29,8 @@ struct Compared {
 }
 
 impl Comparison {
-    /// Compares labelled fits.
-    pub fn new(fits: Vec<(String, Fit)>) -> Result<Self> {
+    /// Compares labelled fits, which may be the values of one `varied` setting.
+    pub fn new(fits: Vec<(String, Fit)>, varied: Option<String>) -> Result<Self> {
         let points: Vec<_> = fits
             .par_iter()
             .map(|(_, fit)| reference_points(fit))
@@ -45,7 +47,7 @@ impl Comparison {
                 fit,
             });
         }
-        Ok(Self { models })
+        Ok(Self { models, varied })
     }
 
     /// Whether every fit converged.
@@ -215,9 +217,17 @@ impl Comparison {
         let Some(first) = self.models.first() else {
             return Ok(());
         };
+        let varied = self
+            .varied
+            .as_ref()
+            .map(|key| format!(", named by their value of {key}"));
         let mut page = Page::new(
             &first.fit.stock.name,
-            format!("A comparison of {}.", counted(self.models.len(), "model")),
+            format!(
+                "A comparison of {}{}.",
+                counted(self.models.len(), "model"),
+                varied.unwrap_or_default()
+            ),
         );
         page.warnings(&self.warnings());
         page.section("Fit and status");

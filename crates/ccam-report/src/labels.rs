@@ -37,6 +37,15 @@ pub(crate) fn series(series: Quantity, stock: &Stock) -> String {
     }
 }
 
+/// A reference point as it is usually written, from its name in a study.
+pub(crate) fn reference_point(name: &str) -> String {
+    match name {
+        "lrp" | "usr" => name.to_uppercase(),
+        "blim" | "bpa" | "bmsy" | "btrigger" => name.replacen('b', "B", 1),
+        _ => name.to_owned(),
+    }
+}
+
 /// The series that reference points on this basis are compared with.
 pub(crate) fn ssb_on(basis: SsbBasis) -> Quantity {
     match basis {

@@ -1,15 +1,15 @@
 //! Several fits in one table or figure.
 
 use crate::Csv;
-use crate::figure::style::{self, GREY, INK};
+use crate::figure::style::{self, Colour, Dash, GREY, INK};
 use crate::figure::{Figure, Mark, span};
 use crate::fit::series::{axes_for, intervals, values};
 use crate::labels;
 use ccam_fit::{Fit, Quantity};
 use ccam_project::ReferencePoints;
 
-/// Beyond this many lines, colours follow their order, since distinct ones run out.
-const MOST_DISTINCT: usize = 8;
+/// Beyond this many lines, distinct colours run out.
+const MOST_DISTINCT: usize = 7;
 const CLOSE_UP_YEARS: usize = 12;
 
 /// The series that are overlaid, with SSB as the stock's reference points count it.
@@ -60,6 +60,25 @@ pub(crate) fn reference_table<'a, const N: usize>(
     table
 }
 
+/// Many fits labelled by numbers get colours in their order, and named ones among them a pattern.
+fn looks(fits: &[(&str, &Fit)]) -> Vec<(Colour, Dash)> {
+    let is_ordered = |label: &str| fits.len() > MOST_DISTINCT && label.parse::<f64>().is_ok();
+    let count = fits.iter().filter(|fit| is_ordered(fit.0)).count();
+    let mut ordered = (0..count).map(|position| (style::ordered(position, count), &[][..]));
+    // Ink is the first fit's.
+    let mut distinct = (0..)
+        .map(style::series)
+        .filter(|look| look.0 != INK && (count == 0 || !look.1.is_empty()));
+    let look = |fit: &(&str, &Fit)| {
+        if is_ordered(fit.0) {
+            ordered.next()
+        } else {
+            distinct.next()
+        }
+    };
+    fits.iter().filter_map(look).collect()
+}
+
 /// The lines of `others` over the estimate and interval of `base`, with a point at the end of each.
 pub(crate) fn figure(
     name: &str,
@@ -67,6 +86,7 @@ pub(crate) fn figure(
     base: (&str, &Fit),
     others: &[(&str, &Fit)],
 ) -> Figure {
+    let looks = looks(others);
     let panel = |(quantity, from): (Quantity, f64)| {
         let values = |fit, quantity| {
             Vec::from_iter(
@@ -81,10 +101,7 @@ pub(crate) fn figure(
             .iter()
             .enumerate()
             .flat_map(|(position, (label, fit))| {
-                let (colour, dash) = match others.len() {
-                    ..=MOST_DISTINCT => style::series(position + usize::from(position >= 6)),
-                    count => (style::ordered(position, count), &[][..]),
-                };
+                let (colour, dash) = looks[position];
                 let points = values(fit, quantity);
                 [
                     Mark::points(points.last().copied(), colour),

@@ -5,7 +5,7 @@ use super::{Method, Options};
 use crate::records::{Field, Records, Row};
 use crate::source::{Allowed, refuse, required};
 use crate::{Tally, by_age::mean};
-use ccam_data::{Error, Result, Settings, words};
+use ccam_data::{Error, Faults, Result, Settings, words};
 use serde::Deserialize;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -143,15 +143,20 @@ pub(super) fn read(
     let in_degrees = coordinates.is_some_and(|columns| columns.in_degrees);
     let projection = in_degrees.then(|| Projection::around(&positions));
     let incubation = temperature.map(|_| options.incubation.unwrap_or_default());
-    let mut surveys = Surveys::new();
+    let (mut surveys, mut faults) = (Surveys::new(), Faults::default());
     for (year, tows) in &years {
         let mut days: Vec<_> = tows.iter().map(|tow| tow.day).collect();
         days.sort_by(f64::total_cmp);
         let median_day = (days[(days.len() - 1) / 2] + days[days.len() / 2]) / 2.0;
         let stations = stations(settings, *year, tows, incubation, projection)
-            .map_err(|error| error.in_file(records.path()))?;
-        surveys.insert(*year, (median_day, stations));
+            .map_err(|error| error.in_file(records.path()));
+        surveys.extend(
+            faults
+                .keep(stations)
+                .map(|stations| (*year, (median_day, stations))),
+        );
     }
+    faults.finish()?;
     let repeated = surveys
         .values()
         .flat_map(|survey| &survey.1)

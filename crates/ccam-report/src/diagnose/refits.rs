@@ -154,29 +154,11 @@ fn hindcast(hindcast: &Hindcast) -> Option<Panel> {
 }
 
 pub(super) fn add_likelihood(page: &mut Page, fit: &Fit, found: &Diagnostics) {
-    let ssb = format!("Final SSB at spawning ({})", fit.stock.units.biomass);
     let caption = format!(
         "The minima that {} reached.",
         labels::counted(found.jitters, "scattered start")
     );
-    let mut table = Table::new(
-        caption,
-        [
-            "Negative log likelihood",
-            "Above the fit's by",
-            &ssb,
-            "Starts",
-        ],
-    );
-    for minimum in &found.jitter {
-        table.row([
-            fixed(minimum.nll, 3),
-            fixed(minimum.nll - fit.nll, 3),
-            significant(minimum.final_ssb, 3),
-            minimum.starts.to_string(),
-        ]);
-    }
-    page.table(table);
+    page.table(crate::fit::minima(&caption, fit, &found.jitter));
     let caption =
         "Likelihood profiles. Where a profile leaves its parabola, the standard error misleads.";
     page.figure(Figure::grid(

@@ -7,6 +7,8 @@ use super::style::{GREY, INK};
 use super::text::{self, FONT, FONT_SIZE, shortened};
 use ggplot_rs::prelude::*;
 
+const RIGHT_MARGIN: f64 = 16.0;
+
 /// Where a panel lies in its figure, and which of its texts it writes itself.
 pub(super) struct Cell {
     pub(super) left: u32,
@@ -35,9 +37,18 @@ pub(super) fn panel(panel: &Panel, cell: &Cell) -> Result<String, GGError> {
     let margin =
         24.0 + cell.y_letters.map_or(0.0, label_room) + if cell.y_title { 20.0 } else { 0.0 };
     let data = panel.extent().map(|corner| corner.0);
-    let x = panel
+    let mut x = panel
         .x
         .scale(data, across - margin, |label| text::width(label) + 12.0);
+    // A label that the cell's edge would cut could be misread, so it goes.
+    let length = across - margin;
+    for (tick, label) in x.ticks.iter().zip(&mut x.labels) {
+        let along = (tick - x.range.0) / (x.range.1 - x.range.0) * length;
+        let room = (along + margin - RIGHT_MARGIN).min(length - along + RIGHT_MARGIN);
+        if text::width(label) / 2.0 > room + 1.0 {
+            label.clear();
+        }
+    }
     let mut y = y_scale(panel, cell.height);
     for label in &mut y.labels {
         *label = format!(" {label:>0$}", cell.y_letters.unwrap_or(0));
@@ -121,6 +132,6 @@ fn theme() -> Theme {
     theme.panel_grid_major.width = 0.8;
     (theme.panel_border.color, theme.panel_border.width) = (GREY, 0.8);
     theme.legend_position = LegendPosition::None;
-    theme.plot_margin.right = 16.0;
+    theme.plot_margin.right = RIGHT_MARGIN;
     theme
 }

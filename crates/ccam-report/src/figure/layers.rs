@@ -128,7 +128,7 @@ impl Frame {
     fn labels(&self, plot: GGPlot, mark: &Mark, labels: &[(Point, String)]) -> GGPlot {
         let shown = labels.iter().filter(|label| is_finite(&label.0));
         let mut data = self.columns(["x", "y"], shown.clone().map(|label| label.0));
-        let texts = shown.map(|label| Value::Str(shortened(&label.1, 130.0)));
+        let texts = shown.map(|label| Value::Str(shortened(&label.1, 190.0)));
         data.push(("text".to_owned(), texts.collect()));
         layer(plot, data, Aes::new().label("text"), |plot| {
             plot.geom_text_repel_with(GeomTextRepel {
@@ -136,10 +136,12 @@ impl Frame {
                 color: mark.colour,
                 repel: RepelParams {
                     // A limit on steps, not on time, gives the same bytes on every run.
-                    max_iter: 300,
+                    max_iter: 2000,
                     max_time: std::time::Duration::from_secs(3600),
                     max_overlaps: usize::MAX,
-                    point_size: 4.0,
+                    point_size: 5.0,
+                    box_padding: 1.5,
+                    min_segment_length: 7.0,
                     ..Default::default()
                 },
                 ..Default::default()

@@ -15,6 +15,9 @@ pub(super) fn draw(panels: &[Panel], width: u32, top: u32) -> (Markup, u32) {
     let mut rows: Vec<Vec<(&Mark, String)>> = Vec::new();
     let mut seen = Vec::new();
     for mark in panels.iter().flat_map(|panel| &panel.marks) {
+        if matches!(mark.shape, Shape::Band(_) | Shape::Line(_)) && mark.extent().is_empty() {
+            continue;
+        }
         let Some(name) = mark.name.as_ref().filter(|name| !seen.contains(name)) else {
             continue;
         };

@@ -179,7 +179,7 @@ impl Mark {
     }
 
     /// The points that the axes must cover. NaN leaves an axis free.
-    fn extent(&self) -> Vec<Point> {
+    pub(super) fn extent(&self) -> Vec<Point> {
         let mut points: Vec<Point> = match &self.shape {
             Shape::Horizontal(y) => return vec![(f64::NAN, *y)],
             Shape::Vertical(x) => return vec![(*x, f64::NAN)],

@@ -5,7 +5,7 @@ use crate::figure::style::{BLUE, GREY, INK};
 use crate::figure::{Axis, Figure, Mark, Panel, Point, residuals};
 use crate::fit::series;
 use crate::page::{Page, slug};
-use ccam_data::stock::{Index, Measure, TotalCatch};
+use ccam_data::stock::{CatchLikelihood, Index, Measure, TotalCatch};
 use ccam_data::{Result, Stock};
 use ccam_fit::{Fit, Quantity};
 use ccam_model::population::catch_numbers;
@@ -117,8 +117,12 @@ fn catch(fit: &Fit, position: usize) -> Figure {
         }
     };
     let panel = panel.with(Mark::line(fleet_catch(fit, position), BLUE).named("Predicted"));
-    let figure = Figure::new(name, format!("Predicted catch{of_fleet} {against}."), panel);
-    figure.wide()
+    let mut caption = format!("Predicted catch{of_fleet} {against}.");
+    if matches!(&fleet.likelihood, CatchLikelihood::Lognormal { scaling, .. } if !scaling.is_empty())
+    {
+        caption += " In years with catch scaling, the prediction includes the catch that was not reported.";
+    }
+    Figure::new(name, caption, panel).wide()
 }
 
 /// The predicted catch weight of one fleet in each calendar year.

@@ -16,7 +16,7 @@ use crate::format::{self, fixed, significant};
 use crate::labels::{self, counted};
 use crate::page::{Page, Table};
 use ccam_data::{Result, Stock};
-use ccam_fit::{Fit, Quantity};
+use ccam_fit::{Fit, Minimum, Quantity};
 use ccam_project::ReferencePoints;
 
 /// Adds `report.html` and its figures.
@@ -61,7 +61,11 @@ pub(crate) fn finish_page(page: &mut Page, fit: &Fit, points: &ReferencePoints) 
     data_fits::add(page, fit)?;
     page.section("Estimates");
     page.text(convergence(fit));
-    page.table(minima(fit));
+    page.table(minima(
+        "Other minima that the starts reached.",
+        fit,
+        &fit.other_minima,
+    ));
     page.table(parameters(fit));
     page.table(last_years(fit));
     let provenance = &fit.stock.provenance;
@@ -117,16 +121,17 @@ fn convergence(fit: &Fit) -> String {
     )
 }
 
-fn minima(fit: &Fit) -> Table {
-    let ssb = format!("Final SSB ({})", fit.stock.units.biomass);
+/// A table of local minima, against the fit's own.
+pub(crate) fn minima(caption: &str, fit: &Fit, minima: &[Minimum]) -> Table {
+    let ssb = format!("Final SSB at spawning ({})", fit.stock.units.biomass);
     let header = [
         "Negative log likelihood",
-        "Above the best by",
+        "Above the fit's by",
         &ssb,
         "Starts",
     ];
-    let mut table = Table::new("Other minima that the starts reached.", header);
-    for minimum in &fit.other_minima {
+    let mut table = Table::new(caption, header);
+    for minimum in minima {
         table.row([
             fixed(minimum.nll, 3),
             fixed(minimum.nll - fit.nll, 3),

@@ -133,7 +133,7 @@ fn phase(fit: &Fit, points: &ReferencePoints, ssb: &str, fbar: &str) -> Figure {
     let year_labels = ends.map(|year| Some((*path.get(year)?, fit.stock.year(year).to_string())));
     let limit = |name, colour, dash| {
         let mark = Mark::vertical(points.get(name)?.value, colour);
-        Some(mark.dash(dash).named(name.to_uppercase()))
+        Some(mark.dash(dash).named(labels::reference_point(name)))
     };
     let target = spr_target(points).map(|(name, f)| Mark::horizontal(f, GREY).named(name));
     let panel = Panel::new(Axis::from_zero(ssb), Axis::from_zero(fbar))

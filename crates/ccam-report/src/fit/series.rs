@@ -2,6 +2,7 @@
 
 use crate::figure::style::{BLUE, DASHED, DOTTED, GREEN, INK, ORANGE, VERMILION};
 use crate::figure::{Axis, Figure, Mark, Panel, Point, span};
+use crate::format::significant;
 use crate::labels;
 use crate::page::Page;
 use ccam_fit::{Fit, Quantity};
@@ -84,8 +85,13 @@ fn ssb(fit: &Fit, points: &ReferencePoints) -> Figure {
     let mut panel = axes(fit, quantity, limits.map_or(0.0, |(_, usr)| usr));
     let mut caption = "Spawning stock biomass (SSB)".to_owned();
     if let Some((lrp, usr)) = limits {
-        caption += ", with the limit reference point (LRP), the upper stock reference (USR) \
-                    and the zones that they bound";
+        let settings = &fit.stock.reference_points;
+        let [low, high] = [settings.lrp, settings.usr].map(|share| significant(100.0 * share, 2));
+        caption += &format!(
+            " and its zones. The limit reference point (LRP) is {low}% of the SSB at {}, and the \
+             upper stock reference (USR) {high}%",
+            points.points[0].label
+        );
         panel = panel.with_all([
             Mark::zone(0.0, lrp, VERMILION)
                 .opacity(0.2)

@@ -4,8 +4,8 @@ use maud::{Markup, html};
 
 /// Rows beyond this are left to the CSV files.
 const MOST_ROWS: usize = 400;
-/// A table with more columns after its first is shown in parts, so that it prints whole.
-const MOST_COLUMNS: usize = 11;
+/// A table of numbers that needs more letters than this to a line is shown in parts, to print whole.
+const MOST_LETTERS: usize = 145;
 
 /// How a result should be read. The text of a cell always says so too, for print and colour-blind readers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -68,16 +68,31 @@ impl Table {
             .filter_map(move |row| Some(row.get(column)?.0.as_str()))
     }
 
+    /// The width that a column needs, with its padding.
+    fn letters(&self, column: usize) -> usize {
+        let texts = self.header[column]
+            .split(['_', ' '])
+            .chain(self.cells(column));
+        2 + texts.map(|text| text.chars().count()).max().unwrap_or(0)
+    }
+
     pub(super) fn html(&self, number: usize) -> Markup {
         let is_filled = |column: &usize| self.cells(*column).any(|text| !text.is_empty());
         let columns: Vec<_> = (1..self.header.len()).filter(is_filled).collect();
-        let parts = columns.len().div_ceil(MOST_COLUMNS).max(1);
+        let is_dense = columns.len() > 7;
+        let needed: usize = columns.iter().map(|&column| self.letters(column)).sum();
+        let room = MOST_LETTERS - self.letters(0).min(MOST_LETTERS / 2);
+        let parts = if is_dense {
+            needed.div_ceil(room).min(columns.len())
+        } else {
+            1
+        };
         let in_each = columns.len().div_ceil(parts);
         html! {
             div.table {
                 p.caption { b { "Table " (number) ". " } (self.caption) }
                 @for part in 0..parts {
-                    (self.part(columns.iter().copied().skip(part * in_each).take(in_each)))
+                    (self.part(columns.iter().copied().skip(part * in_each).take(in_each), is_dense))
                 }
                 @if self.rows.len() > MOST_ROWS {
                     p { "The first " (MOST_ROWS) " of " (self.rows.len()) " rows. The CSV files hold them all." }
@@ -87,7 +102,7 @@ impl Table {
     }
 
     /// The first column and these others.
-    fn part(&self, others: impl Iterator<Item = usize>) -> Markup {
+    fn part(&self, others: impl Iterator<Item = usize>, is_dense: bool) -> Markup {
         let kind = |column| match self
             .cells(column)
             .any(|text| text.starts_with(char::is_alphabetic))
@@ -98,7 +113,7 @@ impl Table {
         let others = others.map(|column| (column, kind(column)));
         let columns: Vec<_> = [(0, "text")].into_iter().chain(others).collect();
         html! {
-            table.dense[columns.len() > 8] {
+            table.dense[is_dense] {
                 thead { tr {
                     @for &(column, kind) in &columns {
                         th.(kind) { @for word in self.header[column].split_inclusive('_') { (word) wbr; } }
@@ -130,5 +145,14 @@ mod tests {
         let html = table.html(1).into_string();
         assert!(html.contains(r#"<td class="text bad">fail</td><td class="number bad">0.01"#));
         assert!(!html.contains("Note"));
+    }
+
+    #[test]
+    fn a_wide_table_is_split_and_loses_no_column() {
+        let mut table = Table::new("", (0..31).map(|column| column.to_string()));
+        table.row(["first"].into_iter().chain(["123,456"; 30]));
+        let html = table.html(1).into_string();
+        let counts = ["<table", "first", "123,456"].map(|text| html.matches(text).count());
+        assert_eq!(counts, [2, 2, 30]);
     }
 }

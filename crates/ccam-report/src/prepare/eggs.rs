@@ -162,7 +162,7 @@ fn describe_surveys(page: &mut Page, index: &EggIndex) {
     page.figure(
         Figure::grid("egg_stations", caption, panels(map), 4)
             .same_axes()
-            .row_height(225),
+            .row_height(if index.surveys.len() > 2 { 225 } else { 400 }),
     );
     page.section("Variograms");
     let caption = "Half the squared difference in DEP between stations, against their distance. \

@@ -128,7 +128,7 @@ fn panels(
             .reference_points
             .iter()
             .find(|point| point.0 == *name)?;
-        Some((name.to_uppercase(), *value.as_ref().ok()?))
+        Some((labels::reference_point(name), *value.as_ref().ok()?))
     });
     // One stray replicate must not flatten every fan.
     let fans = model
@@ -203,7 +203,10 @@ fn median(results: &Results, fan: &Fan, colour: style::Colour) -> Mark {
 /// The share of replicates above the limit in each year, in a panel for each operating model.
 pub(super) fn above_limit(results: &Results) -> Figure {
     let panel = |model: &ModelResults| {
-        let label = format!("P(above {})", model.limit.as_ref()?.1.to_uppercase());
+        let label = format!(
+            "P(above {})",
+            labels::reference_point(&model.limit.as_ref()?.1)
+        );
         let scenarios = model.scenarios.iter().zip(&results.procedures).enumerate();
         let lines = scenarios.map(|(position, (scenario, procedure))| {
             let (colour, dash) = style::series(position);

@@ -1,5 +1,6 @@
 //! The report of a forecast or a management strategy evaluation.
 
+mod board;
 mod fans;
 mod models;
 mod procedures;
@@ -12,6 +13,7 @@ pub use tables::{add_tables, write_trajectories};
 use crate::Output;
 use crate::labels::counted;
 use crate::page::Page;
+use board::Board;
 use ccam_data::Result;
 use ccam_mse::Results;
 
@@ -58,19 +60,34 @@ pub fn add_report(output: &mut Output, results: &Results, kind: Kind) -> Result<
     }
     page.warnings(&results.warnings);
     page.section(table);
-    // In an evaluation the sets, or else the first model, stand for the rest until the last section.
-    let leading = match kind {
-        Kind::Forecast => results.models.len(),
-        Kind::Mse => usize::from(results.sets.is_empty()),
-    };
-    scores::add_overview(&mut page, results, kind, leading);
+    let (sets, scenarios) = (
+        Board::of_sets(results, kind),
+        Board::of_scenarios(results, kind),
+    );
+    // In an evaluation, sets stand for their members until the last section.
+    let is_by_sets = kind == Kind::Mse && !sets.is_empty();
+    scores::add_pass_tables(&mut page, results, &sets);
+    for board in sets.iter().chain(scenarios.iter().filter(|_| !is_by_sets)) {
+        page.table(scores::table(results, board));
+    }
+    page.table(scores::largest_tacs(results));
+    page.table(scores::definitions(results));
     page.section("Tuning");
     procedures::add_tuning(&mut page, results);
     page.section("Trade-offs and risk");
-    trade_offs::add(&mut page, results, kind);
+    trade_offs::add(
+        &mut page,
+        results,
+        if is_by_sets { &sets } else { &scenarios },
+    );
+    page.figure(trade_offs::every_statistic(results, &scenarios));
     page.figure(fans::above_limit(results));
     page.section("Trajectories");
-    let in_full = leading.max(1);
+    let in_full = if kind == Kind::Forecast {
+        results.models.len()
+    } else {
+        1
+    };
     (0..in_full).for_each(|model| fans::add_every_quantity(&mut page, results, model));
     if kind == Kind::Mse {
         fans::add_worms(&mut page, results);
@@ -80,8 +97,10 @@ pub fn add_report(output: &mut Output, results: &Results, kind: Kind) -> Result<
     page.section("Operating models");
     models::add(&mut page, results, kind);
     page.section("Results of each operating model");
-    for model in leading..results.models.len() {
-        scores::add_model(&mut page, results, kind, model);
+    for model in 0..results.models.len() {
+        if let Some(board) = scenarios.get(model).filter(|_| is_by_sets) {
+            page.table(scores::table(results, board));
+        }
         if model >= in_full {
             fans::add_stock(&mut page, results, model);
         }

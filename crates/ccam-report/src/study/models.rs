@@ -9,8 +9,8 @@ use crate::page::{Page, Table, slug};
 use ccam_mse::Results;
 use ccam_mse::results::{Counts, Finding, ModelResults, SimulatedMsy};
 
-/// The finding that is shown as a quantile plot. Its numbers are observed, then simulated.
-const RECRUITMENT_QUANTILES: &str = "recruitment_distribution";
+/// The finding that is also shown as a quantile plot. Its numbers start with observed and simulated.
+const RECRUITMENT_QUANTILES: &str = "stock_recruit_check";
 
 pub(super) fn add(page: &mut Page, results: &Results, kind: Kind) {
     let mut table = Table::new("The operating models.", ["Operating model", "Description"]);
@@ -37,12 +37,15 @@ pub(super) fn add(page: &mut Page, results: &Results, kind: Kind) {
             {
                 continue;
             }
-            let caption = format!("{}: {}.", model.name, finding.title.trim_end_matches('.'));
+            let caption = format!(
+                "{}. Operating model {}.",
+                finding.title.trim_end_matches('.'),
+                model.name
+            );
+            page.table(finding_table(caption.clone(), finding));
             if finding.name == RECRUITMENT_QUANTILES {
                 let name = format!("{RECRUITMENT_QUANTILES}_{suffix}");
                 page.figure(Figure::new(name, caption, quantile_plot(results, finding)));
-            } else {
-                page.table(finding_table(caption, finding));
             }
         }
         let is_new = |_: &&SimulatedMsy| {
@@ -137,7 +140,7 @@ fn finding_table(caption: String, finding: &Finding) -> Table {
 }
 
 fn quantile_plot(results: &Results, finding: &Finding) -> Panel {
-    let pair = |(_, values): &(String, Vec<f64>)| values.last_chunk().map(|&[x, y]| (x, y));
+    let pair = |(_, values): &(String, Vec<f64>)| values.first_chunk().map(|&[x, y]| (x, y));
     let points: Vec<_> = finding.rows.iter().filter_map(pair).collect();
     let largest = span(points.iter().map(|point| point.0)).map_or(0.0, |ends| ends.1);
     let axis = |kind| Axis::from_zero(format!("{kind} recruits ({})", results.units.numbers));

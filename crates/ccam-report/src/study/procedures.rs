@@ -4,18 +4,26 @@ use super::Kind;
 use crate::figure::style::{BLUE, DASHED, INK, VERMILION};
 use crate::figure::{Axis, Figure, Mark, Panel};
 use crate::format::significant;
+use crate::labels;
 use crate::page::{Page, Table};
 use ccam_mse::Results;
 
 pub(super) fn add(page: &mut Page, results: &Results, kind: Kind) {
-    let mut table = Table::new("What each one does.", [kind.procedure(), "Description"]);
+    let mut table = Table::new(
+        format!("The {}s.", kind.procedure().to_lowercase()),
+        [kind.procedure(), "Description"],
+    );
     let mut shapes = Vec::new();
     for procedure in &results.procedures {
         if !procedure.description.is_empty() {
             table.row([&procedure.name, &procedure.description]);
         }
         shapes.extend(procedure.shape.as_ref().map(|shape| {
-            Panel::new(Axis::new(&shape.x_label), Axis::from_zero(&shape.y_label))
+            let y_label = match shape.y_label.as_str() {
+                "TAC" => labels::quantity("tac", &results.units),
+                other => other.to_owned(),
+            };
+            Panel::new(Axis::new(&shape.x_label), Axis::from_zero(y_label))
                 .titled(&procedure.name)
                 .with(Mark::line(shape.points.clone(), BLUE))
         }));

@@ -1,54 +1,21 @@
 //! A study's statistics: pass tables and decision tables.
 
-use super::Kind;
+use super::board::{Board, members};
 use crate::format::{fixed, significant};
 use crate::page::{Entry, Page, Table, Tone};
 use ccam_mse::Results;
-use ccam_mse::results::{Score, SetResults};
+use ccam_mse::results::Score;
 
-/// The scores of one operating model or set, by procedure and statistic.
-pub(super) struct Board<'a> {
-    pub(super) name: &'a str,
-    caption: String,
-    pub(super) scores: Vec<&'a [Score]>,
-}
-
-/// The sets, then the operating models.
-pub(super) fn boards(results: &Results) -> Vec<Board<'_>> {
-    let sets = results.sets.iter().map(|set| Board {
-        name: &set.name,
-        caption: format!(
-            "Set {}: weighted mean over {}.",
-            set.name,
-            members(results, set)
-        ),
-        scores: set.scores.iter().map(Vec::as_slice).collect(),
-    });
-    let models = results.models.iter().map(|model| Board {
-        name: &model.name,
-        caption: format!("Operating model {}. {}", model.name, model.description),
-        scores: model
-            .scenarios
-            .iter()
-            .map(|scenario| &scenario.scores[..])
-            .collect(),
-    });
-    sets.chain(models).collect()
-}
-
-fn members(results: &Results, set: &SetResults) -> String {
-    let names = set
-        .members
-        .iter()
-        .map(|&(model, _)| results.models[model].name.as_str());
-    names.collect::<Vec<_>>().join(", ")
-}
-
-/// The pass tables, the scores of the sets and of the first `models`, and what the statistics mean.
-pub(super) fn add_overview(page: &mut Page, results: &Results, kind: Kind, models: usize) {
+/// The pass table of each set, given the sets' boards.
+pub(super) fn add_pass_tables(page: &mut Page, results: &Results, boards: &[Board]) {
     let has_mark = |statistic: &usize| results.statistics[*statistic].pass.is_some();
     let marked: Vec<_> = (0..results.statistics.len()).filter(has_mark).collect();
-    for set in results.sets.iter().filter(|_| !marked.is_empty()) {
+    for (set, board) in results
+        .sets
+        .iter()
+        .zip(boards)
+        .filter(|_| !marked.is_empty())
+    {
         let caption = format!(
             "Pass table of the set {}: how many of its operating models ({}) meet each mark.",
             set.name,
@@ -56,7 +23,7 @@ pub(super) fn add_overview(page: &mut Page, results: &Results, kind: Kind, model
         );
         page.table(grid(
             results,
-            kind,
+            board,
             caption,
             &marked,
             |procedure, statistic| {
@@ -73,29 +40,19 @@ pub(super) fn add_overview(page: &mut Page, results: &Results, kind: Kind, model
             },
         ));
     }
-    for board in &boards(results)[..results.sets.len() + models] {
-        page.table(table(results, kind, board, kind == Kind::Mse));
-    }
-    page.table(largest_tacs(results));
-    page.table(definitions(results));
 }
 
-pub(super) fn add_model(page: &mut Page, results: &Results, kind: Kind, model: usize) {
-    page.table(table(
-        results,
-        kind,
-        &boards(results)[results.sets.len() + model],
-        false,
-    ));
-}
-
-fn table(results: &Results, kind: Kind, board: &Board, shows_ranks: bool) -> Table {
-    let has = |test: fn(&Score) -> bool| board.scores.iter().copied().flatten().any(test);
-    let mut caption = board.caption.trim_end().to_owned();
+/// A board's scores.
+pub(super) fn table(results: &Results, board: &Board) -> Table {
+    let has = |test: fn(&Score) -> bool| board.rows.iter().flat_map(|row| row.1).any(test);
+    let mut caption = board.caption.clone();
     if has(|score| score.passes.is_some()) {
-        caption += " ✓ meets the pass mark and ✗ does not.";
+        caption += " A tick meets the pass mark and a cross does not.";
     }
-    if shows_ranks && has(|score| score.rank.is_some()) {
+    if has(|score| score.value.is_none()) {
+        caption += " A dash is undefined, as is a time that is never reached.";
+    }
+    if board.is_ranked && has(|score| score.rank.is_some()) {
         caption += " Ranks are in brackets.";
     }
     let all: Vec<_> = (0..results.statistics.len()).collect();
@@ -103,10 +60,10 @@ fn table(results: &Results, kind: Kind, board: &Board, shows_ranks: bool) -> Tab
         .iter()
         .map(|&statistic| number_format(board, statistic))
         .collect();
-    grid(results, kind, caption, &all, |procedure, statistic| {
-        let score = &board.scores[procedure][statistic];
+    grid(results, board, caption, &all, |row, statistic| {
+        let score = &board.rows[row].1[statistic];
         let mut text = formats[statistic](score.value.unwrap_or(f64::NAN));
-        if let Some(rank) = score.rank.filter(|_| shows_ranks) {
+        if let Some(rank) = score.rank.filter(|_| board.is_ranked) {
             text += &format!(" ({rank})");
         }
         match score.passes {
@@ -119,12 +76,7 @@ fn table(results: &Results, kind: Kind, board: &Board, shows_ranks: bool) -> Tab
 
 /// Probabilities and counts get a fixed number of decimals, so that their digits line up.
 fn number_format(board: &Board, statistic: usize) -> fn(f64) -> String {
-    let values = || {
-        board
-            .scores
-            .iter()
-            .filter_map(|scores| scores[statistic].value)
-    };
+    let values = || board.values(statistic).filter(|value| value.is_finite());
     if values().all(|value| value.fract() == 0.0) {
         |value| fixed(value, 0)
     } else if values().all(|value| value == 0.0 || (0.0005..=1.0).contains(&value)) {
@@ -134,28 +86,24 @@ fn number_format(board: &Board, statistic: usize) -> fn(f64) -> String {
     }
 }
 
-/// A table of procedures by statistics, with the longer of the two down the page.
+/// A table of a board's rows by statistics, with the longer of the two down the page.
 fn grid(
     results: &Results,
-    kind: Kind,
+    board: &Board,
     caption: String,
     statistics: &[usize],
     entry: impl Fn(usize, usize) -> Entry,
 ) -> Table {
     const MOST_COLUMNS: usize = 9;
-    let procedures: Vec<_> = results
-        .procedures
-        .iter()
-        .map(|procedure| &*procedure.name)
-        .collect();
+    let labels: Vec<_> = board.rows.iter().map(|row| row.0).collect();
     let names: Vec<_> = statistics
         .iter()
         .map(|&at| &*results.statistics[at].name)
         .collect();
-    let turned = names.len() > MOST_COLUMNS.max(procedures.len());
+    let turned = names.len() > MOST_COLUMNS.max(labels.len());
     let (corner, rows, columns) = match turned {
-        true => ("Statistic", &names, &procedures),
-        false => (kind.procedure(), &procedures, &names),
+        true => ("Statistic", &names, &labels),
+        false => (board.row_kind, &labels, &names),
     };
     let mut table = Table::new(caption, [corner].into_iter().chain(columns.iter().copied()));
     for (row, &name) in rows.iter().enumerate() {
@@ -168,7 +116,7 @@ fn grid(
     table
 }
 
-fn definitions(results: &Results) -> Table {
+pub(super) fn definitions(results: &Results) -> Table {
     let mut table = Table::new(
         "The statistics. Each score's own Monte Carlo standard error is in performance.csv.",
         [
@@ -193,7 +141,7 @@ fn definitions(results: &Results) -> Table {
     table
 }
 
-fn largest_tacs(results: &Results) -> Table {
+pub(super) fn largest_tacs(results: &Results) -> Table {
     let tac = format!("Largest TAC ({})", results.units.biomass);
     let header = [
         "Operating model",

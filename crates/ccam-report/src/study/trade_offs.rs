@@ -1,31 +1,21 @@
 //! Figures of a study's statistics: one against another, and each under every operating model.
 
-use super::Kind;
-use super::scores::{Board, boards};
+use super::board::Board;
 use crate::figure::style::{self, BLUE, DASHED, GREY, INK, VERMILION};
 use crate::figure::{Axis, Figure, Mark, Panel};
-use crate::page::{Page, slug};
+use crate::page::Page;
 use ccam_mse::Results;
-use ccam_mse::results::{Score, StatisticSummary};
+use ccam_mse::results::StatisticSummary;
 
 /// A description of more letters than this does not fit along an axis.
 const LONGEST_TITLE: usize = 52;
 
-pub(super) fn add(page: &mut Page, results: &Results, kind: Kind) {
-    let boards = boards(results);
-    // Sets stand for their members, and a long list of models would hide the point.
-    let shown = &boards[..if results.sets.is_empty() {
-        boards.len().min(6)
-    } else {
-        results.sets.len()
-    }];
-    for (position, &(x, y)) in results.trade_offs.iter().enumerate() {
-        let panels = shown.iter().map(|board| trade_off(results, board, (x, y)));
+/// The trade-offs that the study asks for, with a panel for each board.
+pub(super) fn add(page: &mut Page, results: &Results, boards: &[Board]) {
+    for (number, &(x, y)) in (1..).zip(&results.trade_offs) {
+        let panels = boards.iter().map(|board| trade_off(results, board, (x, y)));
         let [x, y] = [x, y].map(|statistic| &results.statistics[statistic]);
-        let name = format!(
-            "trade_off_{}",
-            slug(position, &format!("{} {}", y.name, x.name))
-        );
+        let name = format!("trade_off_{number}");
         let caption = format!(
             "The trade-off between two statistics. {} {}",
             described(y),
@@ -37,13 +27,16 @@ pub(super) fn add(page: &mut Page, results: &Results, kind: Kind) {
                 .row_height(400),
         );
     }
-    if results.procedures.len() > 1 {
-        let panels =
-            (0..results.statistics.len()).map(|statistic| by_model(results, kind, statistic));
-        let caption = "Every statistic under each operating model.";
-        let height = (80 + 17 * results.procedures.len() as u32).max(130);
-        page.figure(Figure::grid("scores", caption, panels.collect(), 3).row_height(height));
-    }
+}
+
+/// A panel for each statistic, with a dot for each board in each of their rows.
+pub(super) fn every_statistic(results: &Results, boards: &[Board]) -> Figure {
+    let rows = boards[0].rows.len();
+    let statistics = (0..results.statistics.len()).filter(|_| rows > 1);
+    let panels = statistics.map(|statistic| dots(results, boards, statistic));
+    let caption = "Every statistic in every scenario.";
+    Figure::grid("scores", caption, panels.collect(), 3)
+        .row_height((80 + 17 * rows as u32).max(130))
 }
 
 fn described(statistic: &StatisticSummary) -> String {
@@ -63,15 +56,7 @@ fn pass_mark(statistic: &StatisticSummary, line: fn(f64, style::Colour) -> Mark)
 }
 
 fn trade_off(results: &Results, board: &Board, (x, y): (usize, usize)) -> Panel {
-    let value = |score: &Score| score.value.unwrap_or(f64::NAN);
-    let points = board
-        .scores
-        .iter()
-        .map(|scores| (value(&scores[x]), value(&scores[y])));
-    let names = results
-        .procedures
-        .iter()
-        .map(|procedure| procedure.name.clone());
+    let points = board.values(x).zip(board.values(y));
     let [x, y] = [x, y].map(|statistic| &results.statistics[statistic]);
     let axis = |statistic: &StatisticSummary| {
         let fits = statistic.description.chars().count() <= LONGEST_TITLE;
@@ -87,34 +72,23 @@ fn trade_off(results: &Results, board: &Board, (x, y): (usize, usize)) -> Panel 
         .with_all(pass_mark(x, Mark::vertical))
         .with_all(pass_mark(y, Mark::horizontal))
         .with(Mark::points(points.clone(), BLUE).size(4.0))
-        .with(Mark::labels(points.zip(names), INK))
+        .with(Mark::labels(points.zip(board.names()), INK))
 }
 
-/// One statistic as a dot for each operating model, in a row for each procedure.
-fn by_model(results: &Results, kind: Kind, statistic: usize) -> Panel {
-    let names = results
-        .procedures
-        .iter()
-        .rev()
-        .map(|procedure| procedure.name.clone());
-    let summary = &results.statistics[statistic];
-    let (rows, count) = (results.procedures.len(), results.models.len());
-    let dots = results.models.iter().enumerate().map(|(position, model)| {
-        let dots = model.scenarios.iter().enumerate().map(|(row, scenario)| {
-            let value = scenario.scores[statistic].value.unwrap_or(f64::NAN);
-            let offset = 0.5 * ((position as f64 + 0.5) / count as f64 - 0.5);
-            (value, (rows - 1 - row) as f64 - offset)
-        });
+fn dots(results: &Results, boards: &[Board], statistic: usize) -> Panel {
+    let (summary, first) = (&results.statistics[statistic], &boards[0]);
+    let dots = boards.iter().enumerate().map(|(position, board)| {
+        let offset = 0.5 * ((position as f64 + 0.5) / boards.len() as f64 - 0.5);
+        let heights = (0..board.rows.len()).rev().map(|row| row as f64 - offset);
+        let dots = board.values(statistic).zip(heights);
         // Colours run out, and dots have no pattern to tell a second round by.
         match style::series(position) {
-            (colour, []) => Mark::points(dots, colour).named(&model.name),
-            _ => Mark::points(dots, GREY).opacity(0.6).named("Other models"),
+            (colour, []) => Mark::points(dots, colour).named(board.name),
+            _ => Mark::points(dots, GREY).opacity(0.6).named("Others"),
         }
     });
-    Panel::new(
-        Axis::new(&summary.name),
-        Axis::names(kind.procedure(), names.collect()),
-    )
-    .with_all(pass_mark(summary, Mark::vertical))
-    .with_all(dots)
+    let rows = Axis::names(first.row_kind, first.names().rev().collect());
+    Panel::new(Axis::new(&summary.name), rows)
+        .with_all(pass_mark(summary, Mark::vertical))
+        .with_all(dots)
 }

@@ -38,7 +38,8 @@ impl Args {
         self.run.start_threads()?;
         let comparison = self.output.write(Run::results("compare"), |output| {
             output.protect(&self.models);
-            let comparison = Comparison::new(self.fit_all(self.read_all()?)?)?;
+            let varied = self.vary.as_ref().map(|vary| vary.key.clone());
+            let comparison = Comparison::new(self.fit_all(self.read_all()?)?, varied)?;
             comparison.add_tables(output)?;
             if !self.output.no_report {
                 comparison.add_report(output)?;
