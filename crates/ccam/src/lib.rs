@@ -19,10 +19,17 @@
 //! ```
 
 pub use ccam_data::{Error, Files, ReadOptions, Result, Stock, YearAge, stock};
-pub use ccam_fit::{Estimate, Fit, FitOptions, Minimum, Natural, Parameter, Quantity, Simulation, Start, Truth, diagnose, fit};
-pub use ccam_project::{CurvePoint, GenerationTimes, ReferencePoint, ReferencePoints, Status, Zone, reference_points};
+pub use ccam_fit::{
+    Estimate, Fit, FitOptions, Minimum, Natural, Parameter, Quantity, Simulation, Start, Truth,
+    diagnose, fit,
+};
+pub use ccam_project::{
+    CurvePoint, GenerationTimes, ReferencePoint, ReferencePoints, Status, Zone, reference_points,
+};
 
 /// Forecasts and management strategy evaluations, with procedures of your own.
 pub mod mse {
-    pub use ccam_mse::{Advice, Observed, Procedure, Progress, Series, Study, StudyOptions, results};
+    pub use ccam_mse::{
+        Advice, Observed, Procedure, Progress, Series, Study, StudyOptions, results,
+    };
 }

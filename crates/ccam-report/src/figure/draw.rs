@@ -56,6 +56,7 @@ pub(super) fn panel(panel: &Panel, cell: &Cell) -> Result<String, GGError> {
     let frame = Frame {
         x: x.range,
         y: y.range,
+        pixels: (length, down - 65.0),
     };
     let mut theme = theme();
     (theme.axis_title_x.visible, theme.axis_title_y.visible) = (cell.x_title, cell.y_title);

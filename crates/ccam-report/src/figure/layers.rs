@@ -1,7 +1,9 @@
 //! Turns marks into the layers of a plot.
 
+use super::callouts;
 use super::panel::{Mark, Point, Shape, is_finite};
-use super::text::shortened;
+use super::style::GREY;
+use super::text::{self, FONT_SIZE, shortened};
 use ggplot_rs::prelude::*;
 
 type Data = Vec<(String, Vec<Value>)>;
@@ -15,6 +17,8 @@ pub(super) fn dash_level(mark: &Mark) -> String {
 pub(super) struct Frame {
     pub(super) x: Point,
     pub(super) y: Point,
+    /// Its width and height, roughly.
+    pub(super) pixels: Point,
 }
 
 impl Frame {
@@ -126,24 +130,34 @@ impl Frame {
     }
 
     fn labels(&self, plot: GGPlot, mark: &Mark, labels: &[(Point, String)]) -> GGPlot {
+        let (left, bottom) = (self.x.0, self.y.0);
+        let per_pixel = (
+            (self.x.1 - left) / self.pixels.0,
+            (self.y.1 - bottom) / self.pixels.1,
+        );
+        let in_pixels = |(x, y): Point| ((x - left) / per_pixel.0, (y - bottom) / per_pixel.1);
+        let in_units = |(x, y): Point| (left + x * per_pixel.0, bottom + y * per_pixel.1);
         let shown = labels.iter().filter(|label| is_finite(&label.0));
-        let mut data = self.columns(["x", "y"], shown.clone().map(|label| label.0));
-        let texts = shown.map(|label| Value::Str(shortened(&label.1, 190.0)));
+        let shown = Vec::from_iter(shown.map(|(at, name)| (*at, shortened(name, 190.0))));
+        let sizes = shown
+            .iter()
+            .map(|(at, name)| (in_pixels(*at), text::width(name) * mark.size / FONT_SIZE));
+        let placed = callouts::place(&Vec::from_iter(sizes), self.pixels);
+
+        let leaders = shown.iter().zip(&placed);
+        let leaders =
+            leaders.filter_map(|(label, placed)| Some((label.0, in_units(placed.leader?))));
+        let plot = self.draw(plot, &Mark::segments(leaders, GREY).size(0.6));
+        let mut data = self.columns(
+            ["x", "y"],
+            placed.iter().map(|placed| in_units(placed.centre)),
+        );
+        let texts = shown.into_iter().map(|label| Value::Str(label.1));
         data.push(("text".to_owned(), texts.collect()));
         layer(plot, data, Aes::new().label("text"), |plot| {
-            plot.geom_text_repel_with(GeomTextRepel {
+            plot.geom_text_with(GeomText {
                 size: mark.size,
                 color: mark.colour,
-                repel: RepelParams {
-                    // A limit on steps, not on time, gives the same bytes on every run.
-                    max_iter: 2000,
-                    max_time: std::time::Duration::from_secs(3600),
-                    max_overlaps: usize::MAX,
-                    point_size: 5.0,
-                    box_padding: 1.5,
-                    min_segment_length: 7.0,
-                    ..Default::default()
-                },
                 ..Default::default()
             })
         })

@@ -5,6 +5,7 @@
 
 mod axis;
 pub(crate) mod bubbles;
+mod callouts;
 mod draw;
 mod layers;
 mod layout;

@@ -216,3 +216,29 @@ pub(crate) fn slug(position: usize, name: &str) -> String {
     slug.truncate(40);
     slug.to_ascii_lowercase()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Run;
+    use crate::figure::{Axis, Mark, Panel, style};
+
+    #[test]
+    fn a_figure_of_an_unconverged_fit_says_so_away_from_its_page() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut output = Output::open(folder.path(), Run::results("fit")).unwrap();
+        let mut page = Page::new("Stock", "");
+        page.unconverged(&["log_q is flat".into()]);
+        let panel = Panel::new(Axis::years(), Axis::new("SSB"));
+        page.figure(Figure::new(
+            "ssb",
+            "",
+            panel.with(Mark::points([(2020.0, 1.0)], style::BLUE)),
+        ));
+        page.add_to(&mut output, "report.html").unwrap();
+        output.commit().unwrap();
+        let text = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
+        assert!(text("figures/ssb.svg").contains("UNCONVERGED"));
+        assert!(text("report.html").contains("log_q is flat"));
+    }
+}

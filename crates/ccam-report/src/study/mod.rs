@@ -80,7 +80,7 @@ pub fn add_report(output: &mut Output, results: &Results, kind: Kind) -> Result<
         results,
         if is_by_sets { &sets } else { &scenarios },
     );
-    page.figure(trade_offs::every_statistic(results, &scenarios));
+    trade_offs::add_every_statistic(&mut page, results, &scenarios);
     page.figure(fans::above_limit(results));
     page.section("Trajectories");
     let in_full = if kind == Kind::Forecast {

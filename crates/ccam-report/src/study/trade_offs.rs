@@ -9,6 +9,8 @@ use ccam_mse::results::StatisticSummary;
 
 /// A description of more letters than this does not fit along an axis.
 const LONGEST_TITLE: usize = 52;
+/// The pixels of a figure that fit on a printed page.
+const PAGE_HEIGHT: u32 = 1200;
 
 /// The trade-offs that the study asks for, with a panel for each board.
 pub(super) fn add(page: &mut Page, results: &Results, boards: &[Board]) {
@@ -30,13 +32,19 @@ pub(super) fn add(page: &mut Page, results: &Results, boards: &[Board]) {
 }
 
 /// A panel for each statistic, with a dot for each board in each of their rows.
-pub(super) fn every_statistic(results: &Results, boards: &[Board]) -> Figure {
+pub(super) fn add_every_statistic(page: &mut Page, results: &Results, boards: &[Board]) {
     let rows = boards[0].rows.len();
-    let statistics = (0..results.statistics.len()).filter(|_| rows > 1);
-    let panels = statistics.map(|statistic| dots(results, boards, statistic));
-    let caption = "Every statistic in every scenario.";
-    Figure::grid("scores", caption, panels.collect(), 3)
-        .row_height((80 + 17 * rows as u32).max(130))
+    let height = (80 + 17 * rows as u32).max(130);
+    let statistics = Vec::from_iter((0..results.statistics.len()).filter(|_| rows > 1));
+    let on_a_page = 3 * (PAGE_HEIGHT / height).max(1) as usize;
+    for (number, statistics) in (1..).zip(statistics.chunks(on_a_page)) {
+        let panels = statistics
+            .iter()
+            .map(|&statistic| dots(results, boards, statistic));
+        let caption = "The statistics in every scenario.";
+        let figure = Figure::grid(format!("scores_{number}"), caption, panels.collect(), 3);
+        page.figure(figure.row_height(height));
+    }
 }
 
 fn described(statistic: &StatisticSummary) -> String {
