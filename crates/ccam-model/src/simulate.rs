@@ -113,7 +113,7 @@ fn draw(term: &Term<f64>, rng: &mut impl Rng) -> Vec<(usize, f64)> {
 }
 
 /// Shares the true number caught among the sampled ages, as the drawn logits say.
-fn spread_catch(numbers: &mut [f64], true_catch: &[f64], logits: &[(usize, f64)]) {
+pub fn spread_catch(numbers: &mut [f64], true_catch: &[f64], logits: &[(usize, f64)]) {
     let sampled = |age: &usize| !numbers[*age].is_nan();
     let mut left: f64 = (0..numbers.len())
         .filter(sampled)
@@ -132,17 +132,20 @@ fn spread_catch(numbers: &mut [f64], true_catch: &[f64], logits: &[(usize, f64)]
     numbers[oldest] = left;
 }
 
+/// Bounds in a given ratio, with the catch at `place` from 0 to 1 between their logs.
+pub fn bounds_about(catch: f64, ratio: f64, place: f64) -> (f64, f64) {
+    let lower = catch / ratio.powf(place);
+    (lower, lower * ratio)
+}
+
 /// Bounds keep their ratio and are placed uniformly about the catch, on the log scale, which makes
 /// the censored likelihood the true one.
 fn report_total(fleet: &mut Fleet, year: usize, catch: f64, rng: &mut impl Rng) {
     match &mut fleet.total {
         Some(TotalCatch::Lognormal { values, .. }) => values[year] = Some(catch),
         Some(TotalCatch::Censored { bounds, .. }) => {
-            bounds[year] = bounds[year].map(|(lower, upper)| {
-                let ratio = upper / lower;
-                let lower = catch / ratio.powf(rng.random());
-                (lower, lower * ratio)
-            });
+            bounds[year] =
+                bounds[year].map(|(lower, upper)| bounds_about(catch, upper / lower, rng.random()));
         }
         None => {}
     }

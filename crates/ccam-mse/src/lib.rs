@@ -4,6 +4,7 @@ pub mod advise;
 mod engine;
 mod procedure;
 pub mod results;
+pub mod shard;
 mod statistic;
 mod study;
 

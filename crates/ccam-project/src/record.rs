@@ -1,6 +1,7 @@
 //! The data that a manager has, and the advice that a manager gives.
 
 use crate::Perceived;
+use crate::projector::sample::Sample;
 use ccam_data::{Stock, YearAge};
 
 /// What is to be caught in one year.
@@ -33,6 +34,8 @@ pub struct Record {
     pub tac: Vec<f64>,
     /// The perceived stock of each year, oldest first, if the operating model has one.
     pub assessments: Vec<Perceived>,
+    /// The samples of the last years, if a projection keeps them.
+    pub(crate) samples: Vec<Sample>,
 }
 
 impl Record {
@@ -44,6 +47,7 @@ impl Record {
             catch: Vec::new(),
             tac: Vec::new(),
             assessments: Vec::new(),
+            samples: Vec::new(),
         }
     }
 
@@ -96,6 +100,7 @@ impl From<&Stock> for Record {
             catch: (0..stock.years).map(catch).collect(),
             tac: vec![f64::NAN; stock.years],
             assessments: Vec::new(),
+            samples: Vec::new(),
         }
     }
 }

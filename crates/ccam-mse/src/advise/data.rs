@@ -22,7 +22,7 @@ impl Data {
         let stock = file
             .stock
             .as_ref()
-            .map(|stock| sources.stock(stock, &[], top))
+            .map(|stock| sources.stock((top.settings(), stock), &[], top))
             .transpose()?;
         let mut record = match (model, &stock) {
             (Some(model), _) => model.record.clone(),

@@ -3,6 +3,7 @@
 use super::data::Data;
 use super::{Advice, Sheet, Sources};
 use crate::procedure::Context;
+use crate::procedure::refit::AssessmentSettings;
 use crate::procedure::settings::{ProcedureSettings, Rule};
 use crate::study::file::{Entry, StudyFile, find, merge};
 use ccam_data::{ReadOptions, Result, Settings, TableSource, limits};
@@ -60,7 +61,27 @@ impl ProcedureFile {
                 .for_each(|warning| settings.files().warn(warning));
         }
         let data = Data::read(self, model.as_ref(), sources, &top)?;
+        let first_fit = |assessment: &AssessmentSettings, place: &Place| {
+            let fit = model.as_ref().and_then(|model| model.fit.clone());
+            if let Some(fit) =
+                fit.filter(|_| assessment.stock.is_none() && assessment.change.is_empty())
+            {
+                return Ok(fit);
+            }
+            let file = study
+                .as_ref()
+                .map(Settings::deserialize::<StudyFile>)
+                .transpose()?;
+            let of_study = study.as_ref().zip(file.as_ref().map(|file| &file.base));
+            let base = self
+                .assessment
+                .as_ref()
+                .map(|own| (settings, own))
+                .or(of_study);
+            sources.assessment(assessment, base, &[], place)
+        };
         let context = Context {
+            first_fit: &first_fit,
             record: &data.record,
             fleets: model.as_ref().map_or(&data.fleets, OperatingModel::fleets),
             constants: model

@@ -32,7 +32,10 @@ impl<'a> Replicate<'a> {
         values: &'a mut [f64],
     ) -> Self {
         values.fill(f64::NAN);
-        let projection = Projection::start(model, future, &mut values[..own]);
+        let mut projection = Projection::start(model, future, &mut values[..own]);
+        if manager.needs_samples() {
+            projection.keep_samples();
+        }
         Self {
             projection,
             manager: manager.clone(),

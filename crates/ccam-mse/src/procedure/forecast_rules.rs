@@ -4,7 +4,7 @@
 use super::{Assessment, Context, Observed, Procedure};
 use crate::results::Shape;
 use ccam_data::{Error, Result};
-use ccam_project::{Advice, Amount, Formula, Variable};
+use ccam_project::{Advice, Amount, Formula, Outlook, Perceived, Variable};
 use serde::Deserialize;
 use std::sync::Arc;
 
@@ -176,45 +176,58 @@ fn resolve(amount: Option<&Amount>, context: &Context, name: &str) -> Result<f64
     })
 }
 
+/// Forecasts to the year of the advice, and gives the catch at the Fbar that `rule` makes of that
+/// forecast and of last year's Fbar.
+pub(super) fn advise_catch(
+    stock: &Perceived,
+    seen: &Observed,
+    rule: impl Fn(&Outlook, f64) -> Result<f64>,
+) -> Result<f64> {
+    seen.assessed(Some(Assessment {
+        year: stock.year,
+        ssb: stock.ssb,
+        fbar: stock.fbar,
+    }));
+    seen.show(format_args!("assessed SSB in {}", stock.year), stock.ssb);
+    seen.show(format_args!("assessed Fbar in {}", stock.year), stock.fbar);
+    seen.show("assumed recruits", stock.mean_recruits);
+    let (mut outlook, mut last_f) = (stock.outlook(), stock.fbar);
+    for year in stock.year + 1..seen.year() {
+        let tac = if year + 1 == seen.year() {
+            Some(seen.last_tac())
+        } else {
+            seen.tac().get(year)
+        };
+        let unknown = || {
+            Error::new(format!("the forecast needs the TAC of {year}"))
+                .remedy("Give it under `tac`.")
+        };
+        last_f = outlook.take(tac.ok_or_else(unknown)?);
+        seen.show(format_args!("Fbar in {year}, if its TAC is taken"), last_f);
+    }
+    let ssb = outlook.ssb(last_f);
+    let fbar = rule(&outlook, last_f)?;
+    seen.show(format_args!("SSB in {} at that Fbar", seen.year()), ssb);
+    seen.show("advised Fbar", fbar);
+    if !(0.0..f64::INFINITY).contains(&fbar) {
+        return Err(
+            Error::new("the rule gave an F that is negative or not a finite number")
+                .remedy("Check the formula, or use max(0, ...)."),
+        );
+    }
+    Ok(outlook.catch(fbar))
+}
+
 impl Procedure for Arc<ForecastRule> {
     fn advise(&mut self, seen: &Observed) -> Result<Advice> {
         // The TAC of a year that comes too soon after the first assessment was set before it.
         let Some(stock) = seen.perceived() else {
             return Ok(Advice::Tac(seen.last_tac()));
         };
-        seen.assessed(Some(Assessment {
-            year: stock.year,
-            ssb: stock.ssb,
-            fbar: stock.fbar,
-        }));
-        seen.show(format_args!("assessed SSB in {}", stock.year), stock.ssb);
-        seen.show(format_args!("assessed Fbar in {}", stock.year), stock.fbar);
-        seen.show("assumed recruits", stock.mean_recruits);
-        let (mut outlook, mut last_f) = (stock.outlook(), stock.fbar);
-        for year in stock.year + 1..seen.year() {
-            let tac = if year + 1 == seen.year() {
-                Some(seen.last_tac())
-            } else {
-                seen.tac().get(year)
-            };
-            let unknown = || {
-                Error::new(format!("the forecast needs the TAC of {year}"))
-                    .remedy("Give it under `tac`.")
-            };
-            last_f = outlook.take(tac.ok_or_else(unknown)?);
-            seen.show(format_args!("Fbar in {year}, if its TAC is taken"), last_f);
-        }
-        let ssb = outlook.ssb(last_f);
-        let fbar = self.fbar([ssb, last_f, outlook.total_biomass()]);
-        seen.show(format_args!("SSB in {} at that Fbar", seen.year()), ssb);
-        seen.show("advised Fbar", fbar);
-        if !(0.0..f64::INFINITY).contains(&fbar) {
-            return Err(
-                Error::new("the rule gave an F that is negative or not a finite number")
-                    .remedy("Check the formula, or use max(0, ...)."),
-            );
-        }
-        Ok(Advice::Tac(outlook.catch(fbar)))
+        let fbar = |outlook: &Outlook, last_f| {
+            Ok(self.fbar([outlook.ssb(last_f), last_f, outlook.total_biomass()]))
+        };
+        advise_catch(stock, seen, fbar).map(Advice::Tac)
     }
 
     fn shape(&self) -> Option<Shape> {

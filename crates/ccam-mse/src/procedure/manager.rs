@@ -21,6 +21,8 @@ pub(crate) struct Frame {
     /// The TAC of the year before the first.
     pub(crate) initial_tac: f64,
     pub(crate) limits: Limits,
+    /// Whether the rule needs each year's catch samples.
+    pub(crate) needs_samples: bool,
 }
 
 /// Limits on the TAC. Those on its change are shares of the last TAC.
@@ -62,6 +64,10 @@ impl Manager {
             frame: Arc::new(frame),
             standing: None,
         }
+    }
+
+    pub(crate) fn needs_samples(&self) -> bool {
+        self.frame.needs_samples
     }
 
     /// What the rule may see of a record.

@@ -5,6 +5,7 @@ mod given;
 mod index_rules;
 pub(crate) mod manager;
 mod observed;
+pub(crate) mod refit;
 pub(crate) mod settings;
 mod target_slope;
 
@@ -63,6 +64,7 @@ pub(crate) struct Context<'a> {
     /// The number of years from the last data to the year of the advice.
     pub(crate) data_lag: usize,
     pub(crate) place: Place<'a>,
+    pub(crate) first_fit: refit::FirstFit<'a>,
 }
 
 impl Context<'_> {

@@ -4,6 +4,7 @@ use super::forecast_rules::{ForecastRule, HockeyStickSettings, RecoverySettings}
 use super::given::{Given, GivenSettings};
 use super::index_rules::{Ratio, RatioSettings, Target, TargetSettings};
 use super::manager::{Frame, Limits, Manager};
+use super::refit::{AssessmentSettings, Refit};
 use super::target_slope::{TargetSlope, TargetSlopeSettings};
 use super::{Context, Procedure};
 use ccam_data::Result;
@@ -48,6 +49,8 @@ pub(crate) struct ProcedureSettings {
     hockey_stick: Option<HockeyStickSettings>,
     /// Rule: the forecast catch at an Fbar that is cut each year while the forecast SSB is low.
     recovery_plan: Option<RecoverySettings>,
+    /// Rule: an assessment of the simulated data, and the forecast catch at an Fbar.
+    assessment: Option<AssessmentSettings>,
     /// Named numbers for its formulas.
     parameters: IndexMap<String, f64>,
     /// The TAC of the year before the first; by default that year's reported catch.
@@ -120,6 +123,16 @@ impl ProcedureSettings {
                 )?)),
             ));
         }
+        if let Some(rule) = &self.assessment {
+            rules.push((
+                "assessment",
+                Box::new(Refit::new(
+                    rule,
+                    &self.parameters,
+                    &context.under("assessment"),
+                )?),
+            ));
+        }
         let mut forecast = |name, rule: &dyn Fn(&Context) -> Option<Result<ForecastRule>>| {
             let context = context.under(name);
             let rule = rule(&context)
@@ -173,7 +186,7 @@ impl ProcedureSettings {
                 match only_one(
                     rules,
                     &context,
-                    "index_ratio, index_target, target_and_slope, f_target, hockey_stick, recovery_plan",
+                    "index_ratio, index_target, target_and_slope, f_target, hockey_stick, recovery_plan, assessment",
                 )? {
                     (name @ ("f" | "f_multiplier" | "fleet_tac" | "no_fishing"), _)
                         if limits != Limits::default() =>
@@ -195,6 +208,7 @@ impl ProcedureSettings {
             .initial_tac
             .map(|tac| place.not_negative("initial_tac", tac));
         let frame = Frame {
+            needs_samples: self.assessment.is_some(),
             fixed,
             interval: count("interval", self.interval)? as usize,
             data_lag: context.data_lag,

@@ -43,24 +43,27 @@ fn defined(values: &[f64]) -> impl Iterator<Item = f64> {
     values.iter().copied().filter(|value| !value.is_nan())
 }
 
-/// The mean of `of(value)`, and its standard error. Only whole replicates are independent.
+/// The mean of `of(value)`, and its standard error. Only mirrored pairs of replicates are independent.
 fn clustered_mean(values: &[f64], width: usize, of: impl Fn(f64) -> f64) -> (f64, f64) {
     let centre = mean(defined(values).map(&of));
-    let excess = |replicate: &[f64]| {
-        defined(replicate)
-            .map(|v| of(v) - centre)
+    let pairs = || {
+        values
+            .chunks(2 * width)
+            .filter(|pair| defined(pair).next().is_some())
+    };
+    let excess = |pair: &[f64]| {
+        defined(pair)
+            .map(|value| of(value) - centre)
             .sum::<f64>()
             .powi(2)
     };
-    let squares: f64 = values.chunks(width).map(excess).sum();
-    let replicates = values
-        .chunks(width)
-        .filter(|years| defined(years).next().is_some())
-        .count() as f64;
-    (
-        centre,
-        (squares * replicates / (replicates - 1.0)).sqrt() / defined(values).count() as f64,
-    )
+    let (squares, count) = (pairs().map(excess).sum::<f64>(), pairs().count() as f64);
+    let variance = if count > 1.0 {
+        squares * count / (count - 1.0)
+    } else {
+        f64::NAN
+    };
+    (centre, variance.sqrt() / defined(values).count() as f64)
 }
 
 impl Summary {
@@ -154,24 +157,20 @@ mod tests {
     use approx::assert_relative_eq;
 
     #[test]
-    fn repeating_a_replicates_value_adds_no_precision() {
-        let (value, se) = Summary::Mean.of(&[1.0, 0.0, 0.0, 0.0, f64::NAN], 1);
-        assert_eq!((value, se), (0.25, 0.25));
-        assert_eq!(
-            Summary::Mean.of(&[1.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0], 2),
-            (value, se)
-        );
+    fn repeating_a_pairs_value_adds_no_precision() {
+        for width in [1, 3] {
+            let pairs = [1.0, 0.0, 0.0, 0.0, f64::NAN].map(|value| vec![value; 2 * width]);
+            assert_eq!(Summary::Mean.of(&pairs.concat(), width), (0.25, 0.25));
+        }
     }
 
     #[test]
     fn the_error_of_a_uniform_median_is_that_of_theory() {
-        let values: Vec<f64> = (0..=10_000)
-            .map(|step| f64::from(step) / 10_000.0)
-            .collect();
-        let (median, se) = Summary::Median.of(&values, 1);
+        let pairs = (0..=10_000).flat_map(|step| [f64::from(step) / 10_000.0; 2]);
+        let (median, se) = Summary::Median.of(&pairs.collect::<Vec<_>>(), 1);
         assert_eq!(median, 0.5);
-        assert_relative_eq!(se, 0.5 / 100.0, max_relative = 1e-3);
-        assert!(Summary::Median.of(&[3.0], 1).1.is_nan());
+        assert_relative_eq!(se, 0.5 / 100.0, max_relative = 1e-2);
+        assert!(Summary::Median.of(&[3.0, 4.0], 1).1.is_nan());
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! Reads and fits the stocks behind the operating models, each just once.
 
 use super::file::Entry;
+use crate::procedure::refit::AssessmentSettings;
 use ccam_data::{Faults, Files, ReadOptions, Result, Settings, Stock};
 use ccam_fit::{Fit, FitOptions};
 use ccam_project::{ModelSettings, Place};
@@ -30,14 +31,13 @@ fn beside(study: &Settings) -> Files {
 }
 
 impl Sources {
-    /// The stock of a stock file after each table of changes. The last is the `change` of `place`.
+    /// The stock of a file that some settings name, after each table of changes. The last is the `change` of `place`.
     pub(crate) fn stock(
         &self,
-        file: &str,
+        (study, file): (&Settings, &str),
         changes: &[&toml::Table],
         place: &Place,
     ) -> Result<Stock> {
-        let study = place.settings();
         let options = ReadOptions {
             data_dir: self.data_dir.clone(),
             set: Vec::new(),
@@ -48,7 +48,7 @@ impl Sources {
                 .apply(change)
                 .map_err(|error| place.locate("change", error))?;
         }
-        let stock = Stock::from_settings(&settings)?;
+        let (stock, study) = (Stock::from_settings(&settings)?, place.settings());
         study.files().add_inputs(stock.provenance.inputs.clone());
         stock
             .provenance
@@ -56,6 +56,49 @@ impl Sources {
             .iter()
             .for_each(|warning| study.files().warn(warning));
         Ok(stock)
+    }
+
+    /// The fit of a procedure's assessment to the real data. It builds on `base`, a model in some
+    /// settings, and is taken from `known` if it is there.
+    pub(crate) fn assessment(
+        &self,
+        assessment: &AssessmentSettings,
+        base: Option<(&Settings, &ModelSettings)>,
+        known: &[Arc<Fit>],
+        place: &Place,
+    ) -> Result<Arc<Fit>> {
+        let file = base.and_then(|(settings, base)| Some((settings, base, base.stock.as_ref()?)));
+        let saved =
+            base.and_then(|(settings, base)| Some(beside(settings).path(base.fit.as_ref()?)));
+        let (stock, starts) = match (&assessment.stock, file, saved) {
+            (Some(own), ..) => (
+                self.stock((place.settings(), own), &[&assessment.change], place)?,
+                None,
+            ),
+            (_, Some((settings, base, file)), _) => (
+                self.stock((settings, file), &[&base.change, &assessment.change], place)?,
+                base.starts,
+            ),
+            (.., Some(saved)) if assessment.change.is_empty() => {
+                return Fit::read(saved).map(Arc::new);
+            }
+            _ => {
+                return Err(place
+                    .error("stock", "the assessment has no stock file")
+                    .remedy("Name one with `stock`."));
+            }
+        };
+        if let Some(fit) = known.iter().find(|fit| fit.stock == stock) {
+            return Ok(Arc::clone(fit));
+        }
+        self.fit(&stock, starts)
+            .map_err(|error| place.locate("", error))
+    }
+
+    fn fit(&self, stock: &Stock, starts: Option<usize>) -> Result<Arc<Fit>> {
+        let mut options = FitOptions::default();
+        options.starts = self.starts.or(starts);
+        ccam_fit::fit(stock, &options).map(Arc::new)
     }
 
     /// The fit of each operating model; `None` for one that rests on tables.
@@ -69,15 +112,12 @@ impl Sources {
         let sources: Vec<Source> = sources.filter_map(|source| faults.keep(source)).collect();
         faults.finish()?;
         let fit = |(source, model): (&Source, &Entry<ModelSettings>)| match source {
-            Source::Stock(stock, starts) => {
-                let mut options = FitOptions::default();
-                options.starts = self.starts.or(*starts);
-                let fit = ccam_fit::fit(stock, &options)
-                    .map_err(|error| model.place(study).locate("stock", error));
-                Ok(Some(Arc::new(fit.map_err(|error| {
-                    error.context(format!("operating model {}", model.name))
-                })?)))
-            }
+            Source::Stock(stock, starts) => self.fit(stock, *starts).map(Some).map_err(|error| {
+                model
+                    .place(study)
+                    .locate("stock", error)
+                    .context(format!("operating model {}", model.name))
+            }),
             Source::Saved(fit) => Ok(Some(Arc::clone(fit))),
             Source::Tables | Source::Shared(_) => Ok(None),
         };
@@ -137,7 +177,7 @@ impl Sources {
         ) {
             (Some(earlier), ..) => Ok(Source::Shared(earlier)),
             (_, Some(file), _) => Ok(Source::Stock(
-                Box::new(self.stock(file, &[&model.change], &place)?),
+                Box::new(self.stock((study, file), &[&model.change], &place)?),
                 model.starts,
             )),
             (_, _, Some(file)) => {

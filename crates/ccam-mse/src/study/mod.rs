@@ -16,16 +16,21 @@ use crate::results::{Results, Score};
 use crate::statistic::Statistic;
 use ccam_data::stock::Provenance;
 use ccam_data::{Result, Settings};
+use ccam_fit::Fit;
 use ccam_project::{ModelSettings, OperatingModel};
 use file::{Entry, StudyFile, find};
 use std::ops::Range;
 use std::path::Path;
+use std::sync::{Arc, Mutex};
 
 /// A study that is checked and fitted, and ready to run.
 pub struct Study {
     pub(crate) settings: Settings,
     pub(crate) file: StudyFile,
-    options: StudyOptions,
+    pub(crate) options: StudyOptions,
+    sources: fits::Sources,
+    /// The fits so far, so that none is made twice.
+    fits: Mutex<Vec<Arc<Fit>>>,
     pub(crate) seed: u64,
     pub(crate) replicates: usize,
     pub(crate) models: Vec<Model>,

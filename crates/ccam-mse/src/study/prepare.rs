@@ -6,11 +6,12 @@ use super::options::Supplied;
 use super::{Model, Study, StudyOptions};
 use crate::engine::{ASSESSED, Candidate};
 use crate::procedure::Context;
+use crate::procedure::refit::{AssessmentSettings, check_matches};
 use crate::procedure::settings::{ProcedureSettings, Rule, fixed_years};
 use crate::statistic::{Statistic, StatisticSettings};
 use ccam_data::{Faults, Result, Settings};
 use ccam_project::{OperatingModel, Place};
-use rayon::prelude::*;
+use std::sync::{Arc, Mutex, PoisonError};
 
 const DEFAULT_REPLICATES: usize = 1000;
 const MAX_REPLICATES: f64 = 1e7;
@@ -70,6 +71,7 @@ impl Study {
             starts: options.starts,
         };
         let fits = sources.fits(&settings, &models)?;
+        let known = Mutex::new(fits.iter().flatten().cloned().collect());
         let mut truths = Vec::new();
         for (entry, fit) in models.iter().zip(fits) {
             truths.extend(faults.keep(OperatingModel::new(
@@ -93,6 +95,8 @@ impl Study {
             sets: Vec::new(),
             trade_offs: Vec::new(),
             tuned: None,
+            sources,
+            fits: known,
             settings,
             file,
         };
@@ -175,7 +179,31 @@ impl Study {
         model: &Model,
         entry: &Entry<ProcedureSettings>,
     ) -> Result<Candidate> {
+        let first_fit = |assessment: &AssessmentSettings, place: &Place| {
+            let on_tables = || {
+                place.error(
+                    "",
+                    format!(
+                        "the operating model {} rests on tables, so its catch cannot be sampled",
+                        model.name
+                    ),
+                )
+            };
+            let truth = model.truth.fit.as_ref().ok_or_else(|| {
+                on_tables().remedy("Base it on a fit, or choose a rule with a perceived stock.")
+            })?;
+            let fits = || self.fits.lock().unwrap_or_else(PoisonError::into_inner);
+            let (known, base) = (fits().clone(), Some((&self.settings, &self.file.base)));
+            let fit = self.sources.assessment(assessment, base, &known, place)?;
+            if !known.iter().any(|known| known.stock == fit.stock) {
+                fits().push(Arc::clone(&fit));
+            }
+            check_matches(&fit.stock, &truth.stock)
+                .map_err(|error| place.locate("", error))
+                .map(|()| fit)
+        };
         let context = Context {
+            first_fit: &first_fit,
             record: &model.truth.record,
             fleets: model.truth.fleets(),
             constants: model.truth.reference_points.clone(),
@@ -210,7 +238,7 @@ impl Study {
         for position in 0..self.models.len() {
             let built: Vec<_> = self
                 .procedures
-                .par_iter()
+                .iter()
                 .map(|entry| self.candidate(&self.models[position], entry))
                 .collect();
             let model = &mut self.models[position];

@@ -10,7 +10,7 @@ use ccam_data::{Error, Result};
 use ccam_project::numeric::{mean, quantiles};
 use rayon::prelude::*;
 
-/// The number of replicates whose trajectories are kept.
+/// The number of replicates whose trajectories are kept, one of each mirrored pair.
 const WORMS: usize = 10;
 
 impl Study {
@@ -183,7 +183,7 @@ fn scenario(model: &Model, runs: Runs, years: usize) -> Scenario {
         Fan {
             quantity: String::clone(&model.quantities[quantity]),
             quantiles,
-            worms: runs.iter().take(WORMS).map(worm).collect(),
+            worms: runs.iter().step_by(2).take(WORMS).map(worm).collect(),
         }
     };
     let fans = spread.into_iter().enumerate().map(fan);

@@ -130,6 +130,10 @@ impl FutureBiology {
             };
             let process = match settings.model {
                 _ if rows.iter().all(|row| *row == last) => Process::Constant(last.clone()),
+                // One year's sample of the sex ratio is too noisy to hold for ever.
+                Model::Normal if name == "proportion_female" => {
+                    Process::Constant(recent_mean(table, years))
+                }
                 Model::Normal if !varies => Process::Constant(last.clone()),
                 Model::Normal => Process::Normal(
                     Gaussian::of_rows(&rows),

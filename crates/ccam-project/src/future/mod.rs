@@ -21,6 +21,8 @@ use start::Start;
 /// The random draws of one replicate. Row 0 of each table is the last assessed year.
 #[derive(Debug, Clone)]
 pub struct Future {
+    /// For the draws that only some procedures need.
+    pub(crate) streams: Streams,
     pub(crate) start: Start,
     pub(crate) biology: Biology,
     /// The F at age of all fleets, at an Fbar of 1.
@@ -73,6 +75,7 @@ impl OperatingModel {
             .iter()
             .map(|survey| survey.draw(values, rows, streams));
         Future {
+            streams,
             survival: self.survival(values, streams),
             recruits: self.recruitment.draw(values, last_recruits, rows, streams),
             recruits_times,

@@ -19,7 +19,9 @@ use ccam_data::stock::{SsbBasis, Units};
 use ccam_fit::Fit;
 use std::sync::Arc;
 
-const DEFAULT_MAX_F: f64 = 5.0;
+pub(crate) const DEFAULT_MAX_F: f64 = 5.0;
+/// Above this standard error of log alpha, normal draws of the curve stray far from the data.
+const VAGUE_LOG_ALPHA: f64 = 1.0;
 
 /// An assessed stock, ready to be projected.
 #[derive(Debug, Clone)]
@@ -168,6 +170,18 @@ impl OperatingModel {
             let warning =
                 "the estimates have no standard errors, so every replicate starts at them";
             model.warnings.push(warning.to_owned());
+        }
+        let slope_se = model
+            .fit
+            .as_ref()
+            .and_then(|fit| fit.parameter("log_alpha")?.se);
+        if let Some(se) = slope_se
+            .filter(|&se| se > VAGUE_LOG_ALPHA && model.noise && model.recruitment.is_fitted())
+        {
+            model.warnings.push(format!(
+                "the stock-recruit curve is poorly known (log_alpha has a standard error of {se:.1}), so some replicates \
+                 draw curves that the data rule out; give log_alpha a prior, or choose another recruitment model"
+            ));
         }
         Ok(model)
     }

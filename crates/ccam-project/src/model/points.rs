@@ -2,7 +2,7 @@
 
 use crate::reference::equilibrium::{Equilibrium, Target};
 use crate::reference::fitted_equilibrium;
-use crate::{Constants, ModelSettings, OperatingModel, Place};
+use crate::{ModelSettings, OperatingModel, Place};
 use ccam_data::stock::SsbBasis;
 use ccam_data::{Result, words};
 
@@ -43,12 +43,7 @@ impl OperatingModel {
         place: &Place,
     ) -> Result<()> {
         let equilibrium = self.equilibrium(settings, place)?;
-        let solved = equilibrium.points(&equilibrium.roots()).into_iter();
-        let mut points = Constants(
-            solved
-                .map(|p| (p.name, p.value.map_err(String::from)))
-                .collect(),
-        );
+        let mut points = equilibrium.constants();
         if let Some((from, to)) = self.biomass_ages {
             let counted = |age: usize, n: f64| {
                 if (from..=to).contains(&age) {

@@ -1,6 +1,7 @@
 //! A short cut for the assessment: the true stock, with an error that follows each cohort
 //! (Brunel and Hintzen 2013).
 
+mod fitted;
 mod outlook;
 
 pub use outlook::{Outlook, Perceived};

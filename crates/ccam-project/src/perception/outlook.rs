@@ -61,6 +61,12 @@ impl Outlook<'_> {
         self.sum(|age, n| self.stock.schedule.spawners(age, n, fbar))
     }
 
+    /// SSB on 1 January.
+    pub fn ssb_jan1(&self) -> f64 {
+        let schedule = &self.stock.schedule;
+        self.sum(|age, n| n * schedule.maturity[age] * schedule.jan1_weight[age])
+    }
+
     /// The biomass of all ages on 1 January.
     pub fn total_biomass(&self) -> f64 {
         self.sum(|age, n| n * self.stock.schedule.jan1_weight[age])

@@ -3,6 +3,7 @@
 pub(crate) mod effort;
 mod fishery;
 mod observe;
+pub(crate) mod sample;
 
 use crate::model::quantities::Year;
 use crate::past::total_f;
@@ -41,6 +42,7 @@ pub struct Projection<'a> {
     record: Record,
     assessor: Option<Assessor<'a>>,
     events: Events,
+    keeps_samples: bool,
     /// Working space, with two values for each age.
     scratch: Vec<f64>,
 }
@@ -63,6 +65,7 @@ impl<'a> Projection<'a> {
                 .as_ref()
                 .map(|errors| Assessor::new(model, (errors, &future.cohort_errors), start)),
             events: Events::default(),
+            keeps_samples: false,
             scratch: vec![0.0; 2 * past.ages()],
         };
         if let Some(assessor) = &mut projection.assessor {

@@ -6,6 +6,8 @@ use ccam_model::observation::{Surveyed, log_index};
 
 impl Projection<'_> {
     pub(super) fn observe(&mut self, ssb: f64) {
+        let sample = self.sample();
+        self.record.samples.extend(sample);
         let (future, fishery, row) = (self.future, &self.fishery, self.row);
         let position = self.record.catch.len();
         self.record.catch.push(fishery.reported);

@@ -194,6 +194,11 @@ impl Recruitment {
         })
     }
 
+    /// Whether each replicate follows its own draw of the fitted model.
+    pub(crate) fn is_fitted(&self) -> bool {
+        matches!(self.level, Level::Fitted)
+    }
+
     /// The stock-recruit curve at the estimates, if recruits depend on SSB.
     pub(crate) fn curve(&self, fit: Option<&Fit>) -> Option<StockRecruit> {
         match self.level {

@@ -1,5 +1,6 @@
 //! The F of each reference point, as the root of a condition, and the quantities that follow.
 
+use crate::Constants;
 use crate::schedule::Schedule;
 use crate::stock_recruit::StockRecruit;
 use ccam_data::stock::{ReferencePointSettings, SsbBasis};
@@ -160,6 +161,16 @@ impl Equilibrium<'_> {
     /// The F of each target.
     pub(crate) fn roots(&self) -> Vec<Found> {
         self.targets().into_iter().map(|t| self.solve(t)).collect()
+    }
+
+    /// Every reference point, for formulas.
+    pub(crate) fn constants(&self) -> Constants {
+        let solved = self.points(&self.roots()).into_iter();
+        Constants(
+            solved
+                .map(|point| (point.name, point.value.map_err(String::from)))
+                .collect(),
+        )
     }
 
     /// Every reference point, with its name.

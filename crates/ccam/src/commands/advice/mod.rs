@@ -1,6 +1,8 @@
 //! Commands that project a stock and give advice.
 
 mod advise;
+mod mse;
+mod slurm;
 mod study;
 
 use super::Outcome;
@@ -12,7 +14,7 @@ pub(crate) enum Command {
     /// Project a stock under short-term catch options
     Forecast(study::Arguments),
     /// Test harvest rules on operating models, in closed loop
-    Mse(study::Arguments),
+    Mse(mse::Arguments),
     /// Apply a rule to real data: next year's limit, with the working shown
     Advise(advise::Arguments),
 }
@@ -21,7 +23,7 @@ impl Command {
     pub(crate) fn run(self) -> Result<Outcome> {
         match self {
             Self::Forecast(arguments) => arguments.run(Kind::Forecast),
-            Self::Mse(arguments) => arguments.run(Kind::Mse),
+            Self::Mse(arguments) => arguments.run(),
             Self::Advise(arguments) => arguments.run(),
         }
     }

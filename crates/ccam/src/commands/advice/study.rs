@@ -5,65 +5,70 @@ use crate::console;
 use crate::options::{InputFlags, OutputFlags, RunFlags};
 use ccam_data::{Error, Result, words};
 use ccam_mse::results::Score;
-use ccam_mse::{Block, Results, Study, StudyOptions};
+use ccam_mse::{Block, Progress, Results, Study, StudyOptions};
 use ccam_report::format::significant;
 use ccam_report::study::{self as report, Kind};
 use ccam_report::{Output, Run};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// The most operating models whose scores are printed.
 const MOST_PRINTED: usize = 4;
 
 #[derive(clap::Args)]
+#[group(skip)]
 pub(crate) struct Arguments {
     /// The study file
-    #[arg(value_name = "STUDY.toml")]
-    study: PathBuf,
-    /// Also write every year of every replicate into trajectories.csv
-    #[arg(long)]
-    trajectories: bool,
+    // Optional only so that `ccam mse merge` can go without.
+    #[arg(value_name = "STUDY.toml", required = true)]
+    file: Option<PathBuf>,
     /// First solve the study's [tune] table, then run with the tuned value
     #[arg(long)]
     tune: bool,
     #[command(flatten)]
-    input: InputFlags,
+    pub(super) input: InputFlags,
     #[command(flatten)]
-    output: OutputFlags,
+    pub(super) results: ResultFlags,
     #[command(flatten)]
-    run: RunFlags,
+    pub(super) run: RunFlags,
+}
+
+/// Where a study's results go.
+#[derive(clap::Args)]
+pub(super) struct ResultFlags {
+    /// Also write every year of every replicate into trajectories.csv
+    #[arg(long)]
+    pub(super) trajectories: bool,
+    #[command(flatten)]
+    pub(super) output: OutputFlags,
 }
 
 impl Arguments {
     pub(crate) fn run(self, kind: Kind) -> Result<Outcome> {
         self.run.start_threads()?;
-        let command = if kind == Kind::Mse { "mse" } else { "forecast" };
-        let results = self.output.write(Run::results(command), |output| {
+        self.results.produce(kind, |output| {
             let mut study = self.read()?;
             if self.tune {
                 study.tune(&mut |_| Ok(()))?;
             }
-            let bar =
-                console::progress(study.replicates() * study.models().len(), self.output.quiet);
-            let results = self.write(&study, kind, output, |model| {
-                study.simulate(model, 0..study.replicates(), &mut |done| {
-                    bar.inc(done as u64);
-                    Ok(())
+            self.results
+                .with_progress(study.replicates() * study.models().len(), |progress| {
+                    let block_of = |model| study.simulate(model, 0..study.replicates(), progress);
+                    self.results.write(&study, kind, output, block_of)
                 })
-            });
-            bar.finish_and_clear();
-            results
-        })?;
-        self.print(&results);
-        Ok(Outcome::Done)
+        })
     }
 
-    fn read(&self) -> Result<Study> {
+    pub(super) fn file(&self) -> &Path {
+        self.file.as_deref().unwrap_or(Path::new(""))
+    }
+
+    pub(super) fn read(&self) -> Result<Study> {
         let mut options = StudyOptions::default();
         options.read = self.input.read_options();
         options.seed = self.run.seed;
         options.starts = self.run.starts.map(usize::from);
-        let study = Study::read(&self.study, &options)?;
-        if !self.output.quiet {
+        let study = Study::read(self.file(), &options)?;
+        if !self.results.output.quiet {
             console::note(format_args!(
                 "{} by {}, {} of {}; about {} MB of memory",
                 words::count(study.models().len(), "operating model"),
@@ -75,9 +80,33 @@ impl Arguments {
         }
         Ok(study)
     }
+}
+
+impl ResultFlags {
+    /// Runs a job that adds a study's files, puts them in their folder, and prints the scores.
+    pub(super) fn produce(
+        &self,
+        kind: Kind,
+        job: impl FnOnce(&mut Output) -> Result<Results>,
+    ) -> Result<Outcome> {
+        let command = if kind == Kind::Mse { "mse" } else { "forecast" };
+        self.print(&self.output.write(Run::results(command), job)?);
+        Ok(Outcome::Done)
+    }
+
+    /// Runs a job of so many replicates under a progress bar.
+    pub(super) fn with_progress<T>(&self, replicates: usize, job: impl FnOnce(Progress) -> T) -> T {
+        let bar = console::progress(replicates, self.output.quiet);
+        let value = job(&mut |done| {
+            bar.inc(done as u64);
+            Ok(())
+        });
+        bar.finish_and_clear();
+        value
+    }
 
     /// Sums up the block of each operating model, and adds the files.
-    fn write(
+    pub(super) fn write(
         &self,
         study: &Study,
         kind: Kind,

@@ -1,0 +1,213 @@
+//! What is sampled of a projected year for an assessment: its biology, catch at age and total catch.
+
+use super::Projection;
+use crate::Record;
+use crate::past::fitted::Values;
+use crate::random::{Purpose, Stream};
+use ccam_data::Stock;
+use ccam_data::stock::{CatchLikelihood, Fleet, TotalCatch};
+use ccam_model::observation::age_correlations;
+use ccam_model::population::catch_numbers;
+use ccam_model::simulate::{bounds_about, spread_catch};
+
+/// The samples of one year.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Sample {
+    /// Maturity, stock weight, weight on 1 January, proportion female and fecundity, where known.
+    biology: [Option<Vec<f64>>; 5],
+    fleets: Vec<FleetSample>,
+    /// The share of the removals that was reported.
+    reported: f64,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+struct FleetSample {
+    numbers: Vec<f64>,
+    weight: Vec<f64>,
+    /// The true removals, and the bounds that were put on them.
+    catch: f64,
+    bounds: (f64, f64),
+}
+
+impl Projection<'_> {
+    /// From now on, also records what an assessment needs. The model must rest on a fit.
+    pub fn keep_samples(&mut self) {
+        self.keeps_samples = true;
+    }
+
+    /// Draws this year's samples from the fitted observation model.
+    pub(super) fn sample(&self) -> Option<Sample> {
+        let fit = self.model.fit.as_deref().filter(|_| self.keeps_samples)?;
+        let (future, fishery, row) = (self.future, &self.fishery, self.row);
+        let (biology, values) = (&future.biology, Values::new(fit, &future.start.parameters));
+        let m = biology.natural_mortality.row(row);
+        let of_fleet = |(position, fleet): (usize, &Fleet)| {
+            let f = |age: usize| fishery.effort[position] * future.start.pattern[position][age];
+            let caught = |age: usize| catch_numbers(self.n[age], f(age), m[age] + fishery.f[age]);
+            let caught: Vec<f64> = (0..m.len()).map(caught).collect();
+            let mut stream = future
+                .streams
+                .get(Purpose::CatchSample, &format!("{} {row}", fleet.name));
+            let catch = fishery.by_fleet[position];
+            FleetSample {
+                bounds: observed_total(fleet, catch, values, &mut stream),
+                numbers: observed_numbers(fleet, &caught, values, &mut stream),
+                weight: biology.catch_weight[position].row(row).to_vec(),
+                catch,
+            }
+        };
+        let (female, fecundity) = (
+            biology.proportion_female.as_ref(),
+            biology.fecundity.as_ref(),
+        );
+        let tables = [
+            Some(&biology.maturity),
+            Some(&biology.stock_weight),
+            Some(&biology.jan1_weight),
+            female,
+            fecundity,
+        ];
+        Some(Sample {
+            biology: tables.map(|table| table.map(|table| table.row(row).to_vec())),
+            fleets: fit.stock.fleets.iter().enumerate().map(of_fleet).collect(),
+            reported: if fishery.catch > 0.0 {
+                fishery.reported / fishery.catch
+            } else {
+                0.0
+            },
+        })
+    }
+}
+
+/// Censored bounds keep the ratio of the last real ones.
+fn observed_total(fleet: &Fleet, catch: f64, values: Values, stream: &mut Stream) -> (f64, f64) {
+    let (error, place) = (stream.normal(), stream.uniform());
+    let (sd, ratio) = match &fleet.total {
+        Some(TotalCatch::Censored { bounds, edge }) => (
+            *edge,
+            bounds
+                .iter()
+                .flatten()
+                .last()
+                .map_or(1.0, |(lower, upper)| upper / lower),
+        ),
+        Some(TotalCatch::Lognormal { sd, .. }) => (values.get(sd).exp(), 1.0),
+        None => (0.0, 1.0),
+    };
+    bounds_about(catch * (sd * error).exp(), ratio, place)
+}
+
+fn observed_numbers(
+    fleet: &Fleet,
+    caught: &[f64],
+    values: Values,
+    stream: &mut Stream,
+) -> Vec<f64> {
+    let mut numbers = vec![f64::NAN; caught.len()];
+    let with_sd = |sd: &[Option<String>]| -> Vec<(usize, f64)> {
+        sd.iter()
+            .enumerate()
+            .filter_map(|(age, name)| Some((age, values.get(name.as_ref()?).exp())))
+            .collect()
+    };
+    match &fleet.likelihood {
+        CatchLikelihood::Proportions { sd, .. } => {
+            let logit = |(age, sd): (usize, f64)| {
+                (
+                    age,
+                    (caught[age] / caught[age + 1..].iter().sum::<f64>()).ln()
+                        + sd * stream.normal(),
+                )
+            };
+            let logits: Vec<_> = with_sd(sd).into_iter().map(logit).collect();
+            (0..caught.len())
+                .filter(|&age| fleet.fishing.catches(age))
+                .for_each(|age| numbers[age] = 0.0);
+            spread_catch(&mut numbers, caught, &logits);
+        }
+        CatchLikelihood::Lognormal { errors, .. } => {
+            let ages = with_sd(&errors.sd);
+            let correlations =
+                age_correlations(&errors.correlation, ages.len(), |name| values.get(name));
+            for (&(age, sd), error) in ages
+                .iter()
+                .zip(stream.correlated(&correlations, ages.len()))
+            {
+                numbers[age] = caught[age] * (sd * error).exp();
+            }
+        }
+    }
+    numbers
+}
+
+impl Record {
+    /// A stock with the sampled years up to `last_year` added. Its ages and fleets must be the model's.
+    ///
+    /// With `reported_only`, the catch data cover only what was taken of the TAC, and take it as exact.
+    pub fn extend(&self, stock: &Stock, last_year: i32, reported_only: bool) -> Stock {
+        let mut stock = stock.clone();
+        let years = self.next_year() - self.samples.len() as i32..=last_year;
+        for (year, sample) in years.zip(&self.samples) {
+            if year > stock.last_year() {
+                let row = stock.push_year();
+                for index in &mut stock.indices {
+                    let found = self.indices.iter().find(|(name, _)| *name == index.name);
+                    let values =
+                        found.map(|(_, values)| values.row((year - self.first_year) as usize));
+                    values
+                        .into_iter()
+                        .for_each(|values| index.values.row_mut(row).copy_from_slice(values));
+                }
+            }
+            sample.fill_last_year(
+                &mut stock,
+                if reported_only {
+                    Some(sample.reported)
+                } else {
+                    None
+                },
+            );
+        }
+        stock
+    }
+}
+
+impl Sample {
+    fn fill_last_year(&self, stock: &mut Stock, reported: Option<f64>) {
+        let (row, biology) = (stock.years - 1, &mut stock.biology);
+        let (female, fecundity) = (
+            biology.proportion_female.as_mut(),
+            biology.fecundity.as_mut(),
+        );
+        let tables = [
+            Some(&mut biology.maturity),
+            Some(&mut biology.stock_weight),
+            Some(&mut biology.jan1_weight),
+            female,
+            fecundity,
+        ];
+        for (table, values) in tables.into_iter().zip(&self.biology) {
+            if let Some((table, values)) = table.zip(values.as_ref()) {
+                table.row_mut(row).copy_from_slice(values);
+            }
+        }
+        for (fleet, sample) in stock.fleets.iter_mut().zip(&self.fleets) {
+            let share = reported.unwrap_or(1.0);
+            fleet.weight.row_mut(row).copy_from_slice(&sample.weight);
+            fleet.closed[row] = share * sample.catch <= 0.0;
+            if fleet.closed[row] {
+                continue;
+            }
+            for (age, count) in sample
+                .numbers
+                .iter()
+                .enumerate()
+                .filter(|(age, _)| fleet.fishing.catches(*age))
+            {
+                fleet.numbers[(row, age)] = share * count;
+            }
+            let exact = reported.map(|share| (share * sample.catch, share * sample.catch));
+            fleet.set_total(row, exact.or(Some(sample.bounds)));
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! Full feedback: the assessment inside the loop.
+
+use super::harness::{demo, demo_with, fixture, moments, path, paths};
+use crate::support::{ccam, expect_exit, number, read_csv, shared};
+use approx::assert_relative_eq;
+use ccam_mse::StudyOptions;
+
+fn procedure(name: &str, assessment: &str) -> String {
+    format!("[[procedure]]\nname = '{name}'\ninterval = 4\nassessment = {{ {assessment} }}\n")
+}
+
+#[test]
+fn the_first_advice_is_the_catch_at_the_assessments_own_f40() {
+    let rules = procedure("assessed", "f = 'f40 / 2', allowance = 100")
+        + "[[procedure]]\nname = 'known'\nf = 'f40 / 2'";
+    let base = "noise = false\nrecruitment = { model = 'mean', rho = 0 }\n";
+    let study = demo("years = 1\nreplicates = 1", &(base.to_owned() + &rules));
+    assert_relative_eq!(
+        path(&study, "assessed", "tac")[1] + 100.0,
+        path(&study, "known", "tac")[1],
+        max_relative = 1e-9
+    );
+    assert_relative_eq!(
+        path(&study, "assessed", "assessed_ssb")[0],
+        path(&study, "known", "ssb")[0],
+        max_relative = 1e-9
+    );
+}
+
+#[test]
+fn a_right_assessment_follows_the_truth_and_a_wrong_one_shows_its_bias() {
+    let rules = [
+        procedure("right", "f = 'f40 / 3'"),
+        procedure("high_m", "f = 0.2, change.biology.natural_mortality = 0.5"),
+        procedure("reported", "f = 'f40 / 3', catch_data = 'reported'"),
+    ];
+    let base = "missing_catch.hidden = { model = 'tac', times = 1 }\n";
+    let study = demo(
+        "years = 13\nreplicates = 8",
+        &(base.to_owned() + &rules.concat()),
+    );
+    let block = study.simulate(0, 0..8, &mut |_| Ok(())).unwrap();
+    let column = |name| {
+        study
+            .quantities(0)
+            .iter()
+            .position(|known| known == name)
+            .unwrap()
+    };
+    let bias = |procedure| {
+        let last_years = block
+            .runs(procedure)
+            .iter()
+            .flat_map(|run| [8, 12].map(|year| run.year(year)));
+        moments(last_years.map(|year| (year[column("assessed_ssb")] / year[column("ssb")]).ln())).0
+    };
+    let [right, high_m, reported] = [0, 1, 2].map(bias);
+    assert!(
+        right.abs() < 0.15 && high_m > right + 0.1 && reported < right - 0.1,
+        "{right}, {high_m}, {reported}"
+    );
+}
+
+#[test]
+fn a_failed_assessment_falls_back_and_is_counted() {
+    // The formula has no value once the estimated F40% moves at all, which makes every refit useless.
+    let first = demo("years = 1\ntac_options = [0]", "")
+        .run(&mut |_| Ok(()))
+        .unwrap();
+    let f40 = first.models[0].reference_points[0].1.clone().unwrap();
+    let f = format!("f = '0.1 + 0 * sqrt(1e-7 - abs(f40 - {f40}))'");
+    let rules = procedure("held", &f)
+        + &procedure("forecast", &format!("{f}, on_failure = 'last-assessment'"));
+    let study = demo("years = 5\nreplicates = 2", &rules);
+    let results = study.run(&mut |_| Ok(())).unwrap();
+    for scenario in &results.models[0].scenarios {
+        assert_eq!(
+            (
+                scenario.counts.assessments,
+                scenario.counts.failed_assessments
+            ),
+            (4, 2)
+        );
+    }
+    assert!(
+        results
+            .warnings
+            .iter()
+            .any(|warning| warning.contains("assessments that failed: 4"))
+    );
+    let (held, forecast) = (
+        path(&study, "held", "tac"),
+        paths(&study, "forecast", "tac"),
+    );
+    assert_eq!(held[5], held[1]);
+    assert!(forecast[0][5] != held[1] && forecast[0][5] == forecast[1][5]);
+}
+
+#[test]
+fn an_assessment_that_cannot_run_is_refused_beforehand() {
+    for (assessment, words) in [
+        ("f = 'f41'", "unknown name `f41`"),
+        (
+            "f = 0.1, change.last_year = 2020",
+            "differ in their last year",
+        ),
+    ] {
+        let error = demo_with(
+            "years = 2",
+            &procedure("a", assessment),
+            &StudyOptions::default(),
+        )
+        .err()
+        .unwrap()
+        .plain();
+        assert!(
+            error.contains(words) && error.contains("procedure.a.assessment"),
+            "{error}"
+        );
+    }
+    let error = fixture(&["procedure=[{name='a', assessment={f=0.1}}]"])
+        .err()
+        .unwrap()
+        .plain();
+    assert!(error.contains("rests on tables"), "{error}");
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_mackerel_refits_converge() {
+    let out = tempfile::tempdir().unwrap();
+    let mut ccam = ccam();
+    ccam.args([
+        "mse",
+        "data/atlantic-mackerel/full-feedback.toml",
+        "--set",
+        "replicates=10",
+        "--data-dir",
+    ]);
+    expect_exit(
+        ccam.arg(shared("data/mackerel-2018"))
+            .arg("--out")
+            .arg(out.path()),
+        0,
+    );
+    for row in read_csv(out.path().join("events.csv")) {
+        assert_eq!(number(&row, "assessments"), 110.0);
+        assert!(number(&row, "failed_assessments") <= 2.0, "{row:?}");
+    }
+}
