@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 const MAX_LENGTH: usize = 1000;
 const MAX_NESTING: usize = 20;
 const FUNCTIONS: [&str; 8] = ["min", "max", "abs", "exp", "log", "sqrt", "floor", "round"];
+const CHOICES: [&str; 2] = ["min", "max"];
 const KEYWORDS: [&str; 4] = ["if", "else", "and", "or"];
 
 /// An arithmetic expression in named values. A comparison gives 1 or 0.
@@ -92,21 +93,24 @@ impl TryFrom<String> for Formula {
 }
 
 /// What an open bracket is waiting for.
-struct Bracket {
+struct Bracket<'a> {
+    /// `min` or `max`, if it holds their two values.
+    choice: Option<&'a str>,
     commas: usize,
     open_ifs: usize,
 }
 
 /// Checks the grammar, so that a fault is named in the user's words, and rewrites the text for
 /// `exmex`: variables get numbered names, which no operator's name can start, and -x becomes 0 - x,
-/// so that -x^2 is negative.
+/// so that -x^2 is negative. min(a, b) becomes ((a) min (b)), since `exmex` loses track of nested calls.
 fn mark_up(text: &str) -> Result<(String, Vec<Variable>), String> {
-    let bracket = |commas| Bracket {
-        commas,
+    let bracket = |choice: Option<_>| Bracket {
+        choice,
+        commas: choice.is_some().into(),
         open_ifs: 0,
     };
     let (mut marked, mut variables) = (String::new(), Vec::new());
-    let (mut brackets, mut previous, mut wants_value) = (vec![bracket(0)], "(", true);
+    let (mut brackets, mut previous, mut wants_value) = (vec![bracket(None)], "(", true);
     let mut rest = text.trim_start();
     while !rest.is_empty() {
         let token = next_token(rest);
@@ -125,10 +129,20 @@ fn mark_up(text: &str) -> Result<(String, Vec<Variable>), String> {
         let inner = brackets.last_mut().ok_or("a `)` has no `(`")?;
         let mut written = token.to_owned();
         match token {
-            "(" => brackets.push(bracket(usize::from(["min", "max"].contains(&previous)))),
+            "(" if CHOICES.contains(&previous) => {
+                written = "( (".into();
+                brackets.push(bracket(Some(previous)));
+            }
+            "(" => brackets.push(bracket(None)),
             ")" | "," if inner.open_ifs > 0 => return Err("an `if` has no `else`".into()),
-            ")" if inner.commas == 0 => drop(brackets.pop()),
-            "," if inner.commas == 1 => inner.commas = 0,
+            ")" if inner.commas == 0 => {
+                written.extend(inner.choice.map(|_| " )"));
+                brackets.pop();
+            }
+            "," if inner.commas == 1 => {
+                inner.commas = 0;
+                written = format!(") {} (", inner.choice.unwrap_or_default());
+            }
             ")" | "," => return Err("min and max take two values, other functions one".into()),
             "if" if inner.open_ifs == 0 => inner.open_ifs = 1,
             "else" if inner.open_ifs == 1 => inner.open_ifs = 0,
@@ -150,6 +164,9 @@ fn mark_up(text: &str) -> Result<(String, Vec<Variable>), String> {
                 if !FUNCTIONS.contains(&token) {
                     let known = FUNCTIONS.join(", ");
                     return Err(format!("`{token}` is not one of the functions {known}"));
+                }
+                if CHOICES.contains(&token) {
+                    written.clear();
                 }
             }
             _ if is_name => {
@@ -276,74 +293,4 @@ impl MakeOperators<f64> for Operators {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn value(text: &str, values: &[f64]) -> f64 {
-        Formula::try_from(text.to_owned()).unwrap().evaluate(values)
-    }
-
-    #[test]
-    fn arithmetic_follows_the_usual_rules() {
-        for (text, expected) in [
-            ("-x^2", -9.0),
-            ("1 - x - 2", -4.0),
-            ("12 / x * 2", 8.0),
-            ("12 / x / 2 - 1 + 5", 6.0),
-            ("2 * x^(-1) * 3", 2.0),
-            ("x * 1e-1 + 2.5E+1", 25.3),
-            ("min(x, 2) * 10", 20.0),
-            ("10 - max(min(x, 2), min(1, max(x, 7))) * 2", 6.0),
-            ("max(0, min(25, 2 * (x - 1))) + 1", 5.0),
-            ("-min(x, 5)^2", -9.0),
-            ("sqrt(max(x, 16)) + log(exp(x))", 7.0),
-            ("abs(1 - x) / 4", 0.5),
-            ("exp(x - 3)^2 * 2", 2.0),
-            ("1 if x < 2 else 2 if x < 4 else 3", 2.0),
-            ("1 if x > 2 else 2 if x < 4 else 3", 1.0),
-            ("x > 2 and x < 3 or x == 3", 1.0),
-            ("x - 1 >= 2 and x != 3", 0.0),
-        ] {
-            approx::assert_relative_eq!(value(text, &[3.0]), expected, epsilon = 1e-12);
-        }
-    }
-
-    #[test]
-    fn variables_come_in_order_of_appearance_whatever_their_names() {
-        let text = "minimum - exploitation[-1] * order[2025] + minimum";
-        let formula = Formula::try_from(text.to_owned()).unwrap();
-        let subscripts: Vec<_> = formula.variables().iter().map(|v| v.subscript).collect();
-        assert_eq!(subscripts, [None, Some(-1), Some(2025)]);
-        assert_eq!(formula.evaluate(&[1.0, 2.0, 3.0]), -4.0);
-    }
-
-    #[test]
-    fn an_undefined_value_is_never_taken_for_false() {
-        for text in ["x > 1", "min(x, 1)", "max(1, x)", "1 if x else 2"] {
-            assert!(value(text, &[f64::NAN]).is_nan(), "{text}");
-        }
-    }
-
-    #[test]
-    fn faults_are_named() {
-        let deep = format!("{}1{}", "(".repeat(30), ")".repeat(30));
-        for (text, expected) in [
-            ("", "ends where a value"),
-            ("1 +", "ends where a value"),
-            ("2 x", "expected an operator at `x`"),
-            ("(1", "brackets do not match"),
-            ("1) + (2", "has no `(`"),
-            ("sin(1)", "not one of the functions"),
-            ("min(1, 2, 3)", "two values"),
-            ("1 if x", "has no `else`"),
-            ("x[y]", "whole number"),
-            ("x = 1", "not an operator"),
-            ("1e999", "not a number"),
-            (&deep, "nest at most"),
-            (&"1+".repeat(600), "at most 1000"),
-        ] {
-            let error = Formula::try_from(text.to_owned()).unwrap_err();
-            assert!(error.contains(expected), "{text}: {error}");
-        }
-    }
-}
+mod tests;
