@@ -172,6 +172,20 @@ impl Record {
     }
 }
 
+impl FleetSample {
+    /// The factor that makes a sample of proportions as large as the fleet's last, so that the
+    /// stand-in for a zero keeps its meaning however small the catch.
+    fn scale(&self, fleet: &Fleet) -> Option<f64> {
+        let size = |counts: &[f64]| counts.iter().filter(|count| **count > 0.0).sum::<f64>();
+        let mut sizes = (0..fleet.numbers.years())
+            .rev()
+            .map(|row| size(fleet.numbers.row(row)));
+        let is_proportions = matches!(fleet.likelihood, CatchLikelihood::Proportions { .. });
+        let last = sizes.find(|&size| is_proportions && size > 0.0)?;
+        Some(last / size(&self.numbers)).filter(|scale| scale.is_finite())
+    }
+}
+
 impl Sample {
     fn fill_last_year(&self, stock: &mut Stock, reported: Option<f64>) {
         let (row, biology) = (stock.years - 1, &mut stock.biology);
@@ -198,13 +212,14 @@ impl Sample {
             if fleet.closed[row] {
                 continue;
             }
+            let scale = sample.scale(fleet).unwrap_or(share);
             for (age, count) in sample
                 .numbers
                 .iter()
                 .enumerate()
                 .filter(|(age, _)| fleet.fishing.catches(*age))
             {
-                fleet.numbers[(row, age)] = share * count;
+                fleet.numbers[(row, age)] = scale * count;
             }
             let exact = reported.map(|share| (share * sample.catch, share * sample.catch));
             fleet.set_total(row, exact.or(Some(sample.bounds)));

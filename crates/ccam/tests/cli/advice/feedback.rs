@@ -30,11 +30,12 @@ fn the_first_advice_is_the_catch_at_the_assessments_own_f40() {
 #[test]
 fn a_right_assessment_follows_the_truth_and_a_wrong_one_shows_its_bias() {
     let rules = [
-        procedure("right", "f = 'f40 / 3'"),
-        procedure("high_m", "f = 0.2, change.biology.natural_mortality = 0.5"),
-        procedure("reported", "f = 'f40 / 3', catch_data = 'reported'"),
+        procedure("right", "f = 0.1"),
+        procedure("high_m", "f = 0.1, change.biology.natural_mortality = 0.5"),
+        procedure("reported", "f = 0.1, catch_data = 'reported'"),
     ];
-    let base = "missing_catch.hidden = { model = 'tac', times = 1 }\n";
+    let base =
+        "change.recruitment.model = 'mean'\nmissing_catch.hidden = { model = 'tac', times = 1 }\n";
     let study = demo(
         "years = 13\nreplicates = 8",
         &(base.to_owned() + &rules.concat()),
@@ -47,17 +48,20 @@ fn a_right_assessment_follows_the_truth_and_a_wrong_one_shows_its_bias() {
             .position(|known| known == name)
             .unwrap()
     };
-    let bias = |procedure| {
+    let bias = |procedure, assessed, truth| {
         let last_years = block
             .runs(procedure)
             .iter()
             .flat_map(|run| [8, 12].map(|year| run.year(year)));
-        moments(last_years.map(|year| (year[column("assessed_ssb")] / year[column("ssb")]).ln())).0
+        moments(last_years.map(|year| (year[column(assessed)] / year[column(truth)]).ln())).0
     };
-    let [right, high_m, reported] = [0, 1, 2].map(bias);
+    let [right, high_m] = [0, 1].map(|procedure| bias(procedure, "assessed_ssb", "ssb"));
+    // Half of the catch is hidden, so F seems far lower than it is.
+    let reported = bias(2, "assessed_fbar", "fbar") - bias(0, "assessed_fbar", "fbar");
+    assert!(reported < 0.67_f64.ln(), "{reported}");
     assert!(
-        right.abs() < 0.15 && high_m > right + 0.1 && reported < right - 0.1,
-        "{right}, {high_m}, {reported}"
+        right.abs() < 0.15 && high_m > right + 0.1,
+        "{right}, {high_m}"
     );
 }
 
