@@ -14,7 +14,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 #[derive(Debug, Clone, Default)]
 pub struct Files {
     folder: PathBuf,
-    memory: Option<Arc<BTreeMap<String, Vec<u8>>>>,
+    memory: Arc<BTreeMap<String, Vec<u8>>>,
+    memory_only: bool,
     record: Arc<Mutex<Record>>,
 }
 
@@ -37,27 +38,38 @@ impl Files {
     pub fn in_memory(
         files: impl IntoIterator<Item = (impl Into<String>, impl Into<Vec<u8>>)>,
     ) -> Self {
-        let files = files.into_iter().map(|(n, b)| (n.into(), b.into()));
-        Self {
-            memory: Some(Arc::new(files.collect())),
+        let mut held = Self {
+            memory_only: true,
             ..Self::default()
+        };
+        for (name, bytes) in files {
+            held.hold(name.into(), bytes.into());
         }
+        held
+    }
+
+    pub(crate) fn hold(&mut self, name: String, bytes: Vec<u8>) {
+        Arc::make_mut(&mut self.memory).insert(name, bytes);
     }
 
     /// Where a named file lies. Either kind of slash separates folders.
     pub fn path(&self, name: &str) -> PathBuf {
+        if self.memory.contains_key(name) {
+            return name.into();
+        }
         self.folder.join(name.replace('\\', "/"))
     }
 
     /// The bytes of a named file, whose hash is recorded.
     pub fn read(&self, name: &str) -> Result<Vec<u8>> {
         let path = self.path(name);
-        let bytes = match &self.memory {
+        let bytes = match self.memory.get(name) {
+            Some(bytes) => bytes.clone(),
+            None if self.memory_only => {
+                return Err(Error::new(format!("no table is named `{name}`"))
+                    .remedy(words::suggest(name, self.memory.keys().map(String::as_str))));
+            }
             None => read_file(&path, limits::FILE_BYTES)?,
-            Some(files) => files.get(name).cloned().ok_or_else(|| {
-                Error::new(format!("no table is named `{name}`"))
-                    .remedy(words::suggest(name, files.keys().map(String::as_str)))
-            })?,
         };
         self.note(name, path, &bytes);
         Ok(bytes)

@@ -8,6 +8,8 @@ use crate::{Fit, Minimum, guess};
 use ccam_data::{Error, Result, Stock};
 use ccam_model::{Model, NoMode, Point, Work};
 use rayon::prelude::*;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// A fit has converged only if every component of the gradient is below this.
 pub(crate) const GRADIENT_LIMIT: f64 = 1e-4;
@@ -30,6 +32,8 @@ pub struct FitOptions {
     pub seed: u64,
     /// The first start. By default it comes from the data and the stock's initial values.
     pub start: Option<Start>,
+    /// Once another thread sets this, no further start begins and the fit ends in an error.
+    pub stop: Arc<AtomicBool>,
 }
 
 impl FitOptions {
@@ -37,8 +41,8 @@ impl FitOptions {
     pub fn warm(earlier: &Fit) -> Self {
         Self {
             starts: Some(1),
-            seed: 0,
             start: Some(earlier.into()),
+            ..Self::default()
         }
     }
 }
@@ -68,6 +72,9 @@ pub fn fit_counting_work(stock: &Stock, options: &FitOptions) -> Result<(Fit, Ve
         add_vague_priors(&mut model, &unobserved);
         let objective = Objective::new(&model)?;
         let searches = search(&model, &objective, options, starts);
+        if searches.len() < starts {
+            return Err(Error::new("the fit was stopped"));
+        }
         unobserved = searches
             .iter()
             .flat_map(|search| search.runaways.iter().copied())
@@ -106,7 +113,10 @@ fn search(
     options: &FitOptions,
     starts: usize,
 ) -> Vec<Search> {
-    let run = |number, origin| Search::run(model, objective.clone(), origin, options.seed, number);
+    let run = |number, origin| {
+        (!options.stop.load(Ordering::Relaxed))
+            .then(|| Search::run(model, objective.clone(), origin, options.seed, number))
+    };
     let first_round = starts.div_ceil(2);
     let origin = |number| {
         options
@@ -118,7 +128,7 @@ fn search(
     let first: Vec<Search> = (0..first_round)
         .into_par_iter()
         .with_max_len(1)
-        .map(|number| run(number, origin(number)))
+        .filter_map(|number| run(number, origin(number)))
         .collect();
     let flat = first
         .iter()
@@ -130,7 +140,7 @@ fn search(
     let second: Vec<Search> = (first_round..starts)
         .into_par_iter()
         .with_max_len(1)
-        .map(|number| run(number, origin))
+        .filter_map(|number| run(number, origin))
         .collect();
     first.into_iter().chain(second).collect()
 }

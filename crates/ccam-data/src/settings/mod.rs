@@ -89,6 +89,11 @@ impl Settings {
         }
     }
 
+    /// Adds a data file that is held in memory. It hides any file of that name on disk.
+    pub fn add_file(&mut self, name: impl Into<String>, contents: impl Into<Vec<u8>>) {
+        self.files.hold(name.into(), contents.into());
+    }
+
     /// A copy to change, whose record of files and warnings goes its own way from here.
     pub fn fork(&self) -> Self {
         let files = self.files.afresh();

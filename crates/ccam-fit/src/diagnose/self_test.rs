@@ -129,7 +129,7 @@ fn refit(original: &Fit, seed: u64, replicate: u64) -> Option<Estimates> {
         FitOptions {
             starts: Some(4),
             seed,
-            start: None,
+            ..FitOptions::default()
         },
     ];
     let found = attempts

@@ -5,6 +5,8 @@ mod residuals;
 mod simulations;
 mod tables;
 
+pub use tables::add_residuals;
+
 use crate::Output;
 use crate::fit::{finish_page, start_page};
 use crate::page::{Entry, Table, Tone};

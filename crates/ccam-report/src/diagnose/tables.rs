@@ -3,9 +3,26 @@
 use super::Peel;
 use crate::{Csv, Output, overlay};
 use ccam_data::Result;
-use ccam_fit::diagnose::{Diagnostics, Recovery};
+use ccam_fit::diagnose::{Diagnostics, Recovery, Residuals};
+
+/// Adds `residuals.csv`.
+pub fn add_residuals(output: &mut Output, residuals: &[Residuals]) -> Result<()> {
+    let mut table = Csv::new(["kind", "source", "year", "age", "residual"]);
+    for set in residuals {
+        for residual in &set.values {
+            table
+                .cells([set.kind.name(), &set.source])
+                .cell(residual.year)
+                .cell(residual.age)
+                .cell(residual.value)
+                .end_row();
+        }
+    }
+    output.add_csv("residuals.csv", &table)
+}
 
 pub(super) fn add(output: &mut Output, found: &Diagnostics, peels: &[Peel]) -> Result<()> {
+    add_residuals(output, &found.residuals)?;
     let mut add = |name: &str, header: &str, fill: &dyn Fn(&mut Csv)| {
         let mut table = Csv::new(header.split(' '));
         fill(&mut table);
@@ -21,18 +38,6 @@ pub(super) fn add(output: &mut Output, found: &Diagnostics, peels: &[Peel]) -> R
                     verdict.advice,
                 ])
                 .end_row();
-        }
-    })?;
-    add("residuals.csv", "kind source year age residual", &|table| {
-        for set in &found.residuals {
-            for residual in &set.values {
-                table
-                    .cells([set.kind.name(), &set.source])
-                    .cell(residual.year)
-                    .cell(residual.age)
-                    .cell(residual.value)
-                    .end_row();
-            }
         }
     })?;
     add(

@@ -162,6 +162,11 @@ impl Output {
         Ok(())
     }
 
+    /// The names of the files added so far, in alphabetical order.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.files.keys().map(String::as_str)
+    }
+
     /// Puts every file in place and clears away the results that they replace.
     ///
     /// Returns warnings about what else it did: a file of the user's that had the name of a
