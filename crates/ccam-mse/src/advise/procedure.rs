@@ -95,10 +95,20 @@ impl ProcedureFile {
         let fleets = context.fleets;
         let mut manager = procedure.build(Rule::FromSettings, context, &BTreeMap::new())?;
         let mut seen = manager.look(&data.record);
-        if manager.rule.as_ref().is_some_and(|rule| rule.assesses())
-            && !data.record.assessments.is_empty()
-            && seen.perceived().is_none()
-        {
+        let assesses = manager.rule.as_ref().is_some_and(|rule| rule.assesses());
+        if assesses && (!self.index.is_empty() || self.reported_catch.is_some()) {
+            let name = if self.index.is_empty() {
+                "reported_catch"
+            } else {
+                "index"
+            };
+            let fault = top.error(
+                name,
+                "this rule rests on the assessment, which does not see these data",
+            );
+            return Err(fault.remedy("Remove them here, and add them to the assessment."));
+        }
+        if assesses && !data.record.assessments.is_empty() && seen.perceived().is_none() {
             let fault = top.error(
                 "year",
                 format!(

@@ -24,6 +24,13 @@ fn stock_quantity(model: &ModelResults) -> &str {
     model.limit.as_ref().map_or("ssb", |limit| &limit.0)
 }
 
+/// The other quantities to show. SSB is one of them if the limit is on something else.
+fn beside<'a>(stock: &'a str, others: &'a [&'a str]) -> impl Iterator<Item = &'a str> {
+    let ssb = (!stock.starts_with("ssb")).then_some("ssb");
+    ssb.into_iter()
+        .chain(others.iter().copied().filter(move |&other| other != stock))
+}
+
 fn find<'a>(scenario: &'a Scenario, quantity: &str) -> Option<&'a Fan> {
     scenario.fans.iter().find(|fan| fan.quantity == quantity)
 }
@@ -40,12 +47,11 @@ pub(super) fn add_every_quantity(page: &mut Page, results: &Results, position: u
     let missing = fans
         .map(|fan| fan.quantity.as_str())
         .filter(|name| name.starts_with("missing"));
-    let others = ["biomass", "fbar", "recruits", "tac", "catch"]
-        .into_iter()
-        .chain(missing);
+    let others = beside(stock, &["biomass", "fbar", "recruits", "tac", "catch"]);
     for quantity in [stock]
         .into_iter()
-        .chain(others.filter(|&other| other != stock))
+        .chain(others)
+        .chain(missing.filter(|&name| name != stock))
     {
         page.figure(fan(results, position, quantity));
     }
@@ -89,11 +95,11 @@ fn fan(results: &Results, position: usize, quantity: &str) -> Figure {
     Figure::grid(name, caption, panels, 4).same_axes()
 }
 
-/// Single replicates of the stock and the catch under the first operating model.
+/// Single replicates of the stock and its fishing under the first operating model.
 pub(super) fn add_worms(page: &mut Page, results: &Results) {
     let model = &results.models[0];
-    let stock = Some(stock_quantity(model)).filter(|&stock| stock != "catch");
-    for quantity in stock.into_iter().chain(["catch"]) {
+    let stock = stock_quantity(model);
+    for quantity in [stock].into_iter().chain(beside(stock, &["fbar", "catch"])) {
         let label = labels::quantity(quantity, &results.units);
         let caption = format!(
             "{label} in single replicates (worms) under the operating model {}.",

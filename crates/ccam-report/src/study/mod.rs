@@ -7,6 +7,7 @@ mod procedures;
 mod scores;
 mod tables;
 mod trade_offs;
+mod workings;
 
 pub use tables::{add_tables, write_trajectories};
 

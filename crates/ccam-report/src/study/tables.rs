@@ -23,7 +23,7 @@ pub fn add_tables(output: &mut Output, results: &Results) -> Result<()> {
     if !results.largest_tacs.is_empty() {
         output.add_csv("largest_tac.csv", &largest_tacs(results))?;
     }
-    Ok(())
+    super::workings::add(output, results)
 }
 
 /// Each scenario, with the names of its model and procedure.

@@ -1,6 +1,6 @@
 //! `ccam advise` with catch limits from a biomass. Published values: Crone and Hill (2017).
 
-use crate::support::{Row, ccam, expect_exit, number, read_csv, shared};
+use crate::support::{Row, ccam, expect_exit, number, read_csv, root, shared};
 use approx::assert_abs_diff_eq;
 use std::collections::BTreeMap;
 
@@ -16,10 +16,14 @@ pub(super) struct Advised {
 impl Advised {
     #[track_caller]
     pub(super) fn run(file: &str, set: &[&str], status: i32) -> Self {
-        let (folder, mut command) = (tempfile::tempdir().unwrap(), ccam());
-        command.args(["advise", file, "--out"]).arg(folder.path());
-        command.args(set.iter().flat_map(|set| ["--set", set]));
-        let (stdout, stderr) = expect_exit(&mut command, status);
+        let overrides = set.iter().flat_map(|set| ["--set", set]);
+        Self::of(ccam().args(["advise", file]).args(overrides), status)
+    }
+
+    #[track_caller]
+    pub(super) fn of(command: &mut assert_cmd::Command, status: i32) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let (stdout, stderr) = expect_exit(command.arg("--out").arg(folder.path()), status);
         Self {
             stdout,
             stderr,
@@ -134,5 +138,127 @@ fn refuses_constants_out_of_range_by_name() {
         let (key, _) = set.split_once('=').unwrap();
         let stderr = Advised::run(HARVEST, &[set], 1).stderr;
         assert!(stderr.contains(key), "{set}: {stderr}");
+    }
+}
+
+const PROJECTION: &str = "data/pacific-mackerel/projection.toml";
+
+#[test]
+fn a_catch_only_projection_follows_its_equations() {
+    let advised = Advised::run(PROJECTION, &[], 0);
+    let (limits, years) = (advised.table("advice"), advised.table("projection"));
+    let find = |rows: &[Row], scenario: &str, year: &str, column: &str| {
+        let row = rows
+            .iter()
+            .find(|row| row["scenario"] == scenario && row["year"] == year);
+        number(row.unwrap(), column)
+    };
+    for (year, total) in [("2014", 6823.0), ("2015", 9413.0), ("2016", 9325.0)] {
+        assert_abs_diff_eq!(find(&years, "low", year, "catch"), total, epsilon = 1e-3);
+    }
+    for (scenario, recruits) in [("recent", 370_978.0), ("low", 99_805.0)] {
+        assert_eq!(
+            find(&years, scenario, "2014", "recruits"),
+            find(&years, "baseline", "2014", "recruits")
+        );
+        assert_abs_diff_eq!(
+            find(&years, scenario, "2015", "recruits"),
+            recruits,
+            epsilon = 0.5
+        );
+        let hg = find(&limits, scenario, "2017", "hg");
+        assert_abs_diff_eq!(
+            hg,
+            (find(&years, scenario, "2017", "biomass") - 18_200.0) * 0.21,
+            epsilon = 1e-6
+        );
+        assert_abs_diff_eq!(
+            find(&years, scenario, "2017", "catch"),
+            hg + 4243.33 + 88.33,
+            epsilon = 0.01
+        );
+    }
+    assert_abs_diff_eq!(
+        find(&years, "mean_us_catch", "2017", "catch_us_commercial"),
+        4189.0,
+        epsilon = 0.5
+    );
+    let over_baseline = |scenario, year| {
+        find(&limits, scenario, year, "hg") / find(&limits, "baseline", year, "hg")
+    };
+    assert_eq!(
+        ["mean_us_catch", "doubled_catch"].map(|scenario| over_baseline(scenario, "2017")),
+        [1.0; 2]
+    );
+    assert!(
+        over_baseline("mean_us_catch", "2018") > 1.1
+            && over_baseline("doubled_catch", "2018") < 0.9
+    );
+}
+
+#[test]
+fn without_catch_the_projected_biomass_is_that_of_the_survivors() {
+    let none = "projection={advice_years=[2015,2015], guideline_fleet='mexico', catch={mexico=0, us_commercial=0, recreational=0}}";
+    let table = |name| read_csv(root().join(format!("data/pacific-mackerel/simulated-{name}.csv")));
+    let (numbers, biology) = (table("numbers").pop().unwrap(), table("biology"));
+    let of_age = |age: usize| {
+        number(&numbers, &format!("age{age}"))
+            * (-0.5f64).exp()
+            * number(&biology[(age + 1).min(8)], "jan1_weight")
+    };
+    let projected = number(
+        &Advised::run(PROJECTION, &[none], 0).table("advice")[0],
+        "biomass",
+    );
+    assert_abs_diff_eq!(projected, (0..=8).map(of_age).sum::<f64>(), epsilon = 1e-6);
+}
+
+#[test]
+fn a_projection_reports_a_catch_that_cannot_be_taken_and_refuses_faults() {
+    let huge = Advised::run(PROJECTION, &["projection.catch.mexico=[1241,4938,1e7]"], 0);
+    assert!(
+        huge.stderr.contains("2016: the stock could give only"),
+        "{}",
+        huge.stderr
+    );
+    for (set, expected) in [
+        ("biomass=1", "one source of biomass"),
+        ("projection.catch.mexico=[1,2]", "2014-2016"),
+        ("projection.catch.mexico=[1,-2,3]", "negative"),
+        ("projection.catch.mexico=", "`mexico` is missing"),
+        ("projection.guideline_fleet=us", "no fleet `us`"),
+        ("projection.advice_years=[2010,2018]", "advice_years"),
+        (
+            "projection.scenario.low.recruits_like=[1950,1952]",
+            "recruits_like",
+        ),
+        ("assessment.biomass_ages=", "biomass_ages"),
+    ] {
+        let stderr = Advised::run(PROJECTION, &[set], 1).stderr;
+        assert!(stderr.contains(expected), "{set}: {stderr}");
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_stand_in_has_the_mean_recruitments_of_the_real_assessment() {
+    let (real, years) = (
+        read_csv(shared("data/pacific-mackerel/assessment_series.csv")),
+        Advised::run(PROJECTION, &[], 0).table("projection"),
+    );
+    for (scenario, first) in [("recent", 2012.0), ("low", 1997.0)] {
+        let run = real
+            .iter()
+            .filter(|row| (first..first + 3.0).contains(&number(row, "fishing_year")));
+        let ours = years
+            .iter()
+            .rfind(|row| row["scenario"] == scenario)
+            .unwrap();
+        assert_abs_diff_eq!(
+            number(ours, "recruits"),
+            run.map(|row| number(row, "recruits_age0_thousands") / 3.0)
+                .sum::<f64>(),
+            epsilon = 0.5
+        );
     }
 }

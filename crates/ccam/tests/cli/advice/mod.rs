@@ -2,9 +2,12 @@
 
 mod atlantic_mackerel;
 mod engine;
+mod evaluations;
 mod feedback;
 mod harness;
 mod limits;
+mod parts;
+mod procedures;
 mod projector;
 mod shards;
 mod study_file;
