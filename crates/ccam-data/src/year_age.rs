@@ -35,26 +35,31 @@ impl YearAge {
     }
 
     /// The number of rows.
+    #[inline]
     pub fn years(&self) -> usize {
         self.years
     }
 
     /// The number of columns.
+    #[inline]
     pub fn ages(&self) -> usize {
         self.ages
     }
 
     /// One year's values.
+    #[inline]
     pub fn row(&self, year: usize) -> &[f64] {
         &self.values[year * self.ages..(year + 1) * self.ages]
     }
 
     /// One year's values, to change.
+    #[inline]
     pub fn row_mut(&mut self, year: usize) -> &mut [f64] {
         &mut self.values[year * self.ages..(year + 1) * self.ages]
     }
 
     /// Every value, year after year.
+    #[inline]
     pub fn values(&self) -> &[f64] {
         &self.values
     }
@@ -75,12 +80,14 @@ impl YearAge {
 
 impl Index<(usize, usize)> for YearAge {
     type Output = f64;
+    #[inline]
     fn index(&self, (year, age): (usize, usize)) -> &f64 {
         &self.row(year)[age]
     }
 }
 
 impl IndexMut<(usize, usize)> for YearAge {
+    #[inline]
     fn index_mut(&mut self, (year, age): (usize, usize)) -> &mut f64 {
         &mut self.row_mut(year)[age]
     }

@@ -1,10 +1,12 @@
 //! A study: operating models by procedures, scored on statistics.
 
+mod checks;
 pub(crate) mod file;
 pub(crate) mod fits;
 mod largest;
 mod options;
 mod prepare;
+mod procedures;
 mod summarise;
 mod tune;
 

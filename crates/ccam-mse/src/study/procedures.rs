@@ -1,0 +1,149 @@
+//! Builds a study's procedures for each of its operating models.
+
+use super::file::{Entry, StudyFile, check_names};
+use super::options::Supplied;
+use super::{Model, Study, StudyOptions};
+use crate::engine::{ASSESSED, Candidate};
+use crate::procedure::Context;
+use crate::procedure::refit::{AssessmentSettings, check_matches};
+use crate::procedure::settings::{ProcedureSettings, Rule, fixed_years};
+use ccam_data::{Faults, Result, Settings};
+use ccam_project::Place;
+use std::sync::{Arc, PoisonError};
+
+impl Study {
+    /// Changes one setting of a procedure, by its dotted name inside the procedure. No stock is refitted.
+    pub fn set_procedure(&mut self, procedure: &str, key: &str, value: f64) -> Result<()> {
+        let own = self.procedures[self.procedure_named(procedure)?].keys[0].clone();
+        let is_whole = value.fract() == 0.0 && value.abs() < 1e15;
+        let value = if is_whole {
+            (value as i64).into()
+        } else {
+            value.into()
+        };
+        self.settings.set_value(&format!("{own}.{key}"), value)?;
+        self.procedures = procedures(&self.settings.deserialize()?, &self.settings, &self.options)?;
+        self.build_procedures()
+    }
+
+    /// A procedure, built for one operating model.
+    pub(crate) fn candidate(
+        &self,
+        model: &Model,
+        entry: &Entry<ProcedureSettings>,
+    ) -> Result<Candidate> {
+        let first_fit = |assessment: &AssessmentSettings, place: &Place| {
+            let on_tables = || {
+                place.error(
+                    "",
+                    format!(
+                        "the operating model {} rests on tables, so its catch cannot be sampled",
+                        model.name
+                    ),
+                )
+            };
+            let truth = model.truth.fit.as_ref().ok_or_else(|| {
+                on_tables().remedy("Base it on a fit, or choose a rule with a perceived stock.")
+            })?;
+            let fits = || self.fits.lock().unwrap_or_else(PoisonError::into_inner);
+            let (known, base) = (fits().clone(), Some((&self.settings, &self.file.base)));
+            let fit = self.sources.assessment(assessment, base, &known, place)?;
+            if !known.iter().any(|known| known.stock == fit.stock) {
+                fits().push(Arc::clone(&fit));
+            }
+            check_matches(&fit.stock, &truth.stock)
+                .map_err(|error| place.locate("", error))
+                .map(|()| fit)
+        };
+        let context = Context {
+            first_fit: &first_fit,
+            record: &model.truth.record,
+            fleets: model.truth.fleets(),
+            constants: model.truth.reference_points.clone(),
+            last_year: self.last_year(),
+            data_lag: 1,
+            place: Place::new(&self.settings, "interim"),
+        };
+        let interim = fixed_years(&self.file.interim, &context)?;
+        let (rule, batch) = match self
+            .options
+            .supplied
+            .iter()
+            .find(|(name, _)| *name == entry.name)
+        {
+            None => (Rule::FromSettings, None),
+            Some((_, Supplied::Each(rule))) => (Rule::Supplied(Some(rule.clone())), None),
+            Some((_, Supplied::Together(rule))) => (Rule::Supplied(None), Some(rule.clone())),
+        };
+        let context = Context {
+            place: entry.place(&self.settings),
+            ..context
+        };
+        Ok(Candidate {
+            name: entry.name.clone(),
+            manager: entry.settings.build(rule, context, &interim)?,
+            batch,
+        })
+    }
+
+    pub(super) fn build_procedures(&mut self) -> Result<()> {
+        let mut faults = Faults::default();
+        for position in 0..self.models.len() {
+            let built: Vec<_> = self
+                .procedures
+                .iter()
+                .map(|entry| self.candidate(&self.models[position], entry))
+                .collect();
+            let model = &mut self.models[position];
+            model.candidates = built
+                .into_iter()
+                .filter_map(|candidate| faults.keep(candidate))
+                .collect();
+            model.quantities.truncate(model.own_quantities);
+            if model
+                .candidates
+                .iter()
+                .filter_map(|one| one.manager.rule.as_ref())
+                .any(|rule| rule.assesses())
+            {
+                model.quantities.extend(ASSESSED.map(String::from));
+            }
+        }
+        faults.finish()
+    }
+}
+
+/// The procedures of the file, then those that only the calling program has.
+pub(super) fn procedures(
+    file: &StudyFile,
+    settings: &Settings,
+    options: &StudyOptions,
+) -> Result<Vec<Entry<ProcedureSettings>>> {
+    let mut entries = file.procedures(settings)?;
+    let listed = entries.len();
+    for (name, _) in &options.supplied {
+        if entries[..listed].iter().all(|entry| entry.name != *name) {
+            entries.push(Entry {
+                name: name.clone(),
+                settings: ProcedureSettings::default(),
+                keys: vec![format!("procedure.\"{name}\"")],
+            });
+        }
+    }
+    let mut faults = Faults::default();
+    check_names(
+        settings,
+        entries
+            .iter()
+            .map(|entry| (entry.name.as_str(), entry.keys[0].clone())),
+        &mut faults,
+    );
+    if entries.is_empty() {
+        faults.push(
+            settings
+                .error("", "the study has no procedure")
+                .remedy("Add `tac_options` or a [[procedure]]."),
+        );
+    }
+    faults.finish().map(|()| entries)
+}
