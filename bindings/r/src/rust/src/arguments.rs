@@ -1,0 +1,66 @@
+//! Reads the named lists that the R functions pass, which they have checked.
+
+use ccam_data::{ReadOptions, Result, Settings};
+use savvy::{ListSexp, LogicalSexp, RealSexp, StringSexp};
+
+/// A named list whose entries may be absent or `NULL`.
+pub(crate) struct Arguments(pub(crate) ListSexp);
+
+impl Arguments {
+    pub(crate) fn texts(&self, name: &str) -> Option<Vec<String>> {
+        let texts = StringSexp::try_from(self.0.get(name)?).ok()?;
+        Some(texts.iter().map(str::to_owned).collect())
+    }
+
+    pub(crate) fn text(&self, name: &str) -> Option<String> {
+        self.texts(name)?.pop()
+    }
+
+    pub(crate) fn count(&self, name: &str) -> Option<usize> {
+        let numbers = RealSexp::try_from(self.0.get(name)?).ok()?;
+        numbers.as_slice().first().map(|&count| count as usize)
+    }
+
+    pub(crate) fn flag(&self, name: &str) -> bool {
+        let flags = self.0.get(name).map(LogicalSexp::try_from);
+        flags.is_some_and(|flags| flags.is_ok_and(|flags| flags.iter().any(|flag| flag)))
+    }
+
+    pub(crate) fn seed(&self) -> Option<u64> {
+        self.count("seed").map(|seed| seed as u64)
+    }
+}
+
+/// Settings as R gives them: perhaps a file, changes to it, and tables as CSV text.
+pub(crate) struct Source {
+    file: Option<String>,
+    pub(crate) options: ReadOptions,
+    tables: Vec<(String, String)>,
+}
+
+impl Source {
+    pub(crate) fn new(source: ListSexp) -> Self {
+        let source = Arguments(source);
+        let texts = |name| source.texts(name).unwrap_or_default();
+        let names = texts("table_names").into_iter();
+        Self {
+            file: source.text("file"),
+            options: ReadOptions {
+                data_dir: source.text("data_dir").map(Into::into),
+                set: texts("set"),
+            },
+            tables: names.zip(texts("tables")).collect(),
+        }
+    }
+
+    pub(crate) fn read(&self) -> Result<Settings> {
+        let mut settings = match &self.file {
+            Some(file) => Settings::read(file, &self.options)?,
+            None => Settings::without_file(&self.options)?,
+        };
+        for (name, table) in &self.tables {
+            settings.add_file(name, table.as_str());
+        }
+        Ok(settings)
+    }
+}

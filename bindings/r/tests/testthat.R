@@ -1,0 +1,4 @@
+library(testthat)
+library(ccam)
+
+test_check("ccam")
