@@ -75,6 +75,8 @@ each_panel <- function(panels, draw) {
 
 # A line within bands, on an axis from 0 that also holds the values `shown`.
 draw_series <- function(years, values, bands, label, shown = values, ...) {
+  old <- options(scipen = 5)
+  on.exit(options(old))
   largest <- function(values) max(0, unlist(values), na.rm = TRUE)
   # A very wide interval must not flatten the line.
   top <- max(largest(shown), min(largest(bands), 2.5 * largest(values)))

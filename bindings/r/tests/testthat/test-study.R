@@ -69,13 +69,20 @@ test_that("a broken rule stops the run, and its own conditions pass through", {
 
 test_that("an interrupt ends a long run, and R goes on", {
   skip_on_os("windows")
-  interrupted <- function(code) {
-    system(sprintf("(sleep 1; kill -INT %d)", Sys.getpid()), wait = FALSE)
-    tryCatch(is.null(code), interrupt = function(condition) TRUE)
-  }
+  interrupted <- function(code) tryCatch(is.null(code), interrupt = function(condition) TRUE)
   out <- tempfile()
+  system(sprintf("(sleep 1; kill -INT %d)", Sys.getpid()), wait = FALSE)
   expect_true(interrupted(ccam_fit(fit$stock, starts = 10000, threads = 1, out = out)))
-  expect_true(interrupted(small_study(tac_options = 0, years = 100, replicates = 1e5, threads = 1)))
+
+  calls <- 0
+  rule <- function(seen) {
+    calls <<- calls + 1
+    if (calls == 2) tools::pskill(Sys.getpid(), tools::SIGINT)
+    Sys.sleep(0.01)
+    0
+  }
+  expect_true(interrupted(small_study(rules = list(slow = rule), years = 1000, out = out)))
+  expect_lt(calls, 1000)
   expect_s3_class(small_study(tac_options = 0), "ccam_study")
   expect_length(dir(out), 0)
 })
