@@ -30,7 +30,10 @@ fn the_shortest_stock_file_is_valid() {
 
 #[test]
 fn every_setting_is_in_the_manual() {
-    let (schema, text) = (Stock::schema(), page("stock-file.md"));
+    let (schema, text) = (
+        Stock::schema(),
+        page("stock-file.md") + &page("reference-points.md"),
+    );
     let words: Vec<&str> = text
         .split(|c: char| !c.is_alphanumeric() && c != '_')
         .collect();
