@@ -27,6 +27,8 @@ assignments <- function(values, keys, store) {
   one <- function(value, key) {
     if (is_section(value, key)) {
       assignments(as.list(value), subkeys(key, names(value)), store)
+    } else if (is_empty_list(value) && !is.null(names(value)) && !is_switch(key)) {
+      character()
     } else {
       paste0(key, "=", if (!is.null(value)) toml_value(value, key, store))
     }
@@ -43,6 +45,15 @@ is_section <- function(x, key) {
   TRUE
 }
 
+is_empty_list <- function(x) {
+  is.list(x) && !is.data.frame(x) && length(x) == 0
+}
+
+# Whether a section has an effect even when it is empty.
+is_switch <- function(key) {
+  grepl("(^|\\.)perception$", key)
+}
+
 subkeys <- function(key, names) {
   paste0(key, ".", ifelse(grepl("^[A-Za-z0-9_-]+$", names), names, paste0('"', names, '"')))
 }
@@ -56,6 +67,8 @@ toml_value <- function(x, key, store) {
     x <- Filter(Negate(is.null), as.list(x))
     values <- toml_values(x, subkeys(key, names(x)), store)
     paste0("{", toString(sprintf("%s = %s", toml_text(names(x)), values)), "}")
+  } else if (is_empty_list(x) && (is_switch(key) || !is.null(names(x)))) {
+    "{}"
   } else if (is.list(x)) {
     paste0("[", toString(toml_values(x, paste0(key, ".", seq_along(x)), store)), "]")
   } else if (length(x) != 1 || grepl(listed_settings, key)) {

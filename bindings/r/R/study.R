@@ -54,8 +54,8 @@ print.ccam_study <- function(x, ...) {
     labels <- list(unique(own$statistic), unique(own$procedure))
     print(matrix(cells, length(labels[[1]]), dimnames = labels), quote = FALSE, right = TRUE)
   }
-  tuned <- x[["tuned"]]
-  if (!is.null(tuned)) {
+  if (!is.null(x[["tuning"]])) {
+    tuned <- x$tuning[x$tuning$chosen, ]
     cat(sprintf("\nTuned %s of %s to %.5g\n", tuned$setting, tuned$procedure, tuned$value))
   }
   print_table_names(x)

@@ -66,7 +66,7 @@ A list of class \code{ccam_study}, with these data frames:
 \item{events}{Counts of years in which the catch was capped, extinctions and failed assessments.}
 \item{reference_points}{Those of each operating model.}
 \item{sets, largest_tac, trajectories}{If they were asked for.}
-After tuning, the list \code{tuned} has the \code{value} that was found.
+\item{tuning}{After tuning: each \code{value} that was tried, and whether it was \code{chosen}.}
 }
 \examples{
 file <- system.file("extdata", "demo", "stock.toml", package = "ccam")

@@ -42,6 +42,8 @@ test_that("text arrives as it is", {
 
 test_that("NULL removes a setting of the file", {
   expect_match(contents(short_stock()), "beverton", ignore.case = TRUE)
+  no_change <- setNames(list(), character())
+  expect_identical(contents(short_stock(recruitment = no_change)), contents(short_stock()))
   stock <- short_stock(recruitment = list(model = NULL))
   expect_no_match(contents(stock), "beverton", ignore.case = TRUE)
 })

@@ -56,6 +56,30 @@ test_that("a rule can give F, and sees no data within its lag", {
   expect_equal(subset(study$trajectories, year == 2027)$fbar, 1:6 / 100)
 })
 
+test_that("a rule sees the perceived stock, if there is one", {
+  seen <- NULL
+  look <- function(now) {
+    seen <<- now
+    0
+  }
+  small_study(rules = list(look = look), base = list(perception = list()))
+  expect_equal(seen$perceived$year, 2026)
+  expect_length(unique(seen$perceived$ssb), 6)
+  small_study(rules = list(look = look))
+  expect_null(seen$perceived)
+})
+
+test_that("tuning meets its target", {
+  study <- small_study(
+    years = 1,
+    procedure = list(list(name = "level", tac = 1)),
+    statistic = list(list(name = "taken", quantity = "catch")),
+    tune = list(procedure = "level", setting = "tac", range = c(1, 900), statistic = "taken", target = 500)
+  )
+  expect_equal(subset(study$tuning, chosen)$value, 500, tolerance = 0.01)
+  expect_output(print(study), "Tuned tac of level")
+})
+
 test_that("a broken rule stops the run, and its own conditions pass through", {
   with_rule <- function(rule) small_study(rules = list(mine = rule))
   expect_refusal(with_rule(function(seen) 1:2), "mine, year 2024: the rule gave 2 values for 6")

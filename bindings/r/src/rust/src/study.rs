@@ -64,23 +64,10 @@ fn add_tables(output: &mut Output, results: &Results) -> Result<Value> {
         output.mark_unconverged(&problems)?;
     }
     report::add_tables(output, results)?;
-    let tuned = results.tuned.iter().map(|tuned| {
-        let entries = [
-            ("procedure", Value::text(&tuned.procedure)),
-            ("setting", Value::text(&tuned.setting)),
-            ("value", Value::number(tuned.value)),
-            ("operating_model", Value::text(&tuned.operating_model)),
-            ("statistic", Value::text(&tuned.statistic)),
-            ("target", Value::number(tuned.target)),
-            ("achieved", Value::number(tuned.achieved)),
-        ];
-        ("tuned", Value::list(entries))
-    });
-    let entries = [
+    Ok(Value::list([
         ("name", Value::text(&results.name)),
         ("replicates", Value::number(results.replicates as f64)),
         ("problems", Value::texts(problems)),
         ("warnings", Value::texts(&results.warnings)),
-    ];
-    Ok(Value::list(entries.into_iter().chain(tuned)))
+    ]))
 }
