@@ -42,13 +42,24 @@ impl Sources {
             data_dir: self.data_dir.clone(),
             set: Vec::new(),
         };
-        let mut settings = Settings::read(beside(study).path(file), &options)?;
+        let path = beside(study).path(file);
+        if !path.exists() {
+            let fault = place.error("stock", format!("cannot find {}", path.display()));
+            return Err(fault.remedy("Name the stock file from the folder of this file; --data-dir is only for its data."));
+        }
+        let mut settings = Settings::read(path, &options)?;
         for change in changes {
             settings
                 .apply(change)
                 .map_err(|error| place.locate("change", error))?;
         }
-        let (stock, study) = (Stock::from_settings(&settings)?, place.settings());
+        let stock = Stock::from_settings(&settings).map_err(|error| match changes.last() {
+            Some(change) if !change.is_empty() => {
+                error.context(format!("with the changes at {}", place.key("change")))
+            }
+            _ => error,
+        })?;
+        let study = place.settings();
         study.files().add_inputs(stock.provenance.inputs.clone());
         stock
             .provenance

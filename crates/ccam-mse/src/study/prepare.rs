@@ -18,6 +18,13 @@ const MAX_ENTRIES: usize = 1000;
 impl Study {
     /// Reads a study from its settings, checks it, and makes its fits.
     pub fn from_settings(settings: Settings, options: &StudyOptions) -> Result<Self> {
+        if settings.get("biology").is_some() && settings.get("base").is_none() {
+            let remedy =
+                "Write a study file, and name this one in it: [base], then stock = \"...\".";
+            return Err(settings
+                .error("", "this is a stock file, not a study file")
+                .remedy(remedy));
+        }
         let file: StudyFile = settings.deserialize()?;
         let (top, mut faults) = (Place::new(&settings, ""), Faults::default());
         let replicates = file.replicates.unwrap_or(DEFAULT_REPLICATES);

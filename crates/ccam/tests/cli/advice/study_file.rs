@@ -145,6 +145,40 @@ fn each_fault_is_named_with_its_place() {
 }
 
 #[test]
+fn a_fault_of_the_stock_names_the_setting_that_led_to_it() {
+    let model = "[[operating_model]]\nname = 'other'\n";
+    for (rest, words) in [
+        (
+            "stock = 'lost.toml'",
+            "operating_model.other.stock: cannot find",
+        ),
+        (
+            "change.biology.m = 1",
+            "changes at operating_model.1.change",
+        ),
+    ] {
+        let error = demo_with(
+            "years = 2\ntac_options = [0]",
+            &format!("{model}{rest}"),
+            &StudyOptions::default(),
+        );
+        let error = error.err().unwrap().plain();
+        assert!(error.contains(words), "{error}");
+    }
+    let error = ccam_mse::Study::read(
+        root().join("data/demo/stock.toml"),
+        &StudyOptions::default(),
+    );
+    assert!(
+        error
+            .err()
+            .unwrap()
+            .plain()
+            .contains("this is a stock file")
+    );
+}
+
+#[test]
 fn faults_come_together_and_with_their_lines() {
     let rest = "[[procedure]]\nname = 'a'\nindex_ratio.index = 'eggs'\n[[statistic]]\nname = 'b'\nquantity = 'ssb'\nyears = 1990";
     let error = demo_with("years = 2", rest, &StudyOptions::default())
