@@ -139,7 +139,9 @@ impl Bfgs<'_> {
             return false;
         };
         // Far from the minimum the curvature changes too fast to learn, and a new guess is better.
-        self.curvature = (self.descent.point.nll - next.nll < FAR_GAIN).then_some(curvature);
+        // A guess costs more with many parameters, and so takes a larger gain.
+        let far_gain = FAR_GAIN.max(objective.free.len() as f64 / 2.0);
+        self.curvature = (self.descent.point.nll - next.nll < far_gain).then_some(curvature);
         self.descent.point = next;
         true
     }

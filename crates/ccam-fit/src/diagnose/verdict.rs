@@ -373,7 +373,7 @@ fn laplace(found: &Diagnostics) -> Option<Verdict> {
         return verdict(
             CHECK,
             Grade::Caution,
-            format!("Only {used} gave a gradient, too few to tell."),
+            format!("The gradients of {used} are too few to tell."),
             "Ask for more --laplace-checks.",
         );
     };

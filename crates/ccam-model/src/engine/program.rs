@@ -17,7 +17,7 @@ pub(crate) struct Lanes(pub(super) [f64; LANES]);
 pub(crate) type Kernel = fn(&Lanes, &Lanes, &mut [Lanes; 4]);
 
 // No version fuses a multiply with an add, so every processor gives the same bits.
-#[multiversion(targets("x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 pub(super) fn kernel<C: Curve>(x: &Lanes, shape: &Lanes, out: &mut [Lanes; 4]) {
     let variable = |lane: usize| Dual3::from_re(x.0[lane]).derivative();
     let mut write = |lane: usize, y: Dual3<f64>| {
@@ -99,7 +99,7 @@ impl Program {
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn run_chunk(
     steps: &[Step],
     products: &[(u32, u32)],

@@ -3,6 +3,7 @@
 mod advice;
 mod assess;
 mod input;
+mod manual;
 mod prepare;
 mod report;
 mod support;
