@@ -43,8 +43,10 @@ const CASES: [(&str, &[&str]); 9] = [
 fn cases() -> impl Iterator<Item = (Stock, Value)> {
     CASES.into_iter().map(|(case, changes)| {
         println!("{case}");
-        let mut options = ReadOptions::default();
-        options.set = changes.iter().map(ToString::to_string).collect();
+        let options = ReadOptions {
+            data_dir: None,
+            set: changes.iter().map(ToString::to_string).collect(),
+        };
         let stock = Stock::read(
             shared(&format!("data/mackerel-{}/stock.toml", &case[..4])),
             &options,
