@@ -23,13 +23,13 @@ fn rust_fit(stock: &str, options: ListSexp) -> savvy::Result<Sexp> {
     let (mut search, report) = (FitOptions::default(), options.flag("report"));
     search.starts = options.count("starts");
     search.seed = options.seed().unwrap_or_default();
-    files::write("fit", &options, move |output, session| {
+    files::write("fit", &options, move |output, caller| {
         let stock: Stock = serde_json::from_str(&stock).map_err(|error| {
             Error::new(format!("the stock is damaged: {error}"))
                 .remedy("Make it again with ccam_stock().")
         })?;
         stock.validate()?;
-        search.stop = session.stop.clone();
+        search.stop = caller.stop.clone();
         let fit = ccam_fit::fit(&stock, &search)?;
         let points = add_fit(output, &fit)?;
         if report {
@@ -74,9 +74,9 @@ fn rust_diagnose(fit: &str, options: ListSexp) -> savvy::Result<Sexp> {
     }
     amounts.profiles = options.texts("profile");
     amounts.seed = options.seed().unwrap_or_default();
-    files::write("diagnose", &options, move |output, session| {
+    files::write("diagnose", &options, move |output, caller| {
         let fit = Fit::from_json(&fit)?;
-        let found = diagnose::diagnose(&fit, &amounts, &|_, _| session.go_on().is_ok())?;
+        let found = diagnose::diagnose(&fit, &amounts, &|_, _| caller.go_on().is_ok())?;
         let points = add_fit(output, &fit)?;
         ccam_report::diagnose::add(output, &fit, &points, &found, report)?;
         let refits = found.retrospective.peels.iter().chain(&found.left_out);

@@ -1,7 +1,7 @@
 //! Runs a job that writes result files, as a command does.
 
 use crate::arguments::Arguments;
-use crate::job::{self, Session};
+use crate::job::{self, Caller};
 use crate::value::Value;
 use ccam_data::Result;
 use ccam_report::{Output, Run};
@@ -13,15 +13,15 @@ use savvy::Sexp;
 pub(crate) fn write(
     command: &'static str,
     options: &Arguments,
-    job: impl FnOnce(&mut Output, &Session) -> Result<Value> + Send + 'static,
+    job: impl FnOnce(&mut Output, &Caller) -> Result<Value> + Send + 'static,
 ) -> savvy::Result<Sexp> {
     let folder = options.text("folder");
     let folder = folder.ok_or_else(|| savvy::Error::new("there is no folder for the results"))?;
-    job::run(options, move |session| {
+    job::run(options, move |caller| {
         let mut output = Output::open(folder, Run::results(command))?;
-        let value = job(&mut output, session)?;
+        let value = job(&mut output, caller)?;
         let files = Value::texts(output.names());
-        session.go_on()?;
+        caller.go_on()?;
         let warnings = Value::texts(output.commit()?);
         Ok(Value::list([
             ("value", value),

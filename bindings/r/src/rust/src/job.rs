@@ -30,13 +30,13 @@ enum Message {
 
 /// A job's line to R's thread.
 #[derive(Clone)]
-pub(crate) struct Session {
+pub(crate) struct Caller {
     messages: mpsc::Sender<Message>,
     /// Set once R no longer waits for the job.
     pub(crate) stop: Arc<AtomicBool>,
 }
 
-impl Session {
+impl Caller {
     /// An error if R no longer waits for the job.
     pub(crate) fn go_on(&self) -> Result<()> {
         match self.stop.load(Ordering::Relaxed) {
@@ -64,7 +64,7 @@ fn stopped() -> Error {
 /// once, and the job ends at its next step.
 pub(crate) fn run(
     options: &Arguments,
-    job: impl FnOnce(&Session) -> Result<Value> + Send + 'static,
+    job: impl FnOnce(&Caller) -> Result<Value> + Send + 'static,
 ) -> savvy::Result<Sexp> {
     // savvy's hook prints through R from whichever thread panics. It is put back on return.
     panic::set_hook(Box::new(|_| {}));
@@ -74,19 +74,19 @@ pub(crate) fn run(
         .build()?;
     let (messages, inbox) = mpsc::channel();
     let stop = Arc::<AtomicBool>::default();
-    let session = Session {
+    let caller = Caller {
         messages,
         stop: Arc::clone(&stop),
     };
     pool.spawn(move || {
-        let outcome = panic::catch_unwind(AssertUnwindSafe(|| job(&session)));
+        let outcome = panic::catch_unwind(AssertUnwindSafe(|| job(&caller)));
         let outcome = outcome.unwrap_or_else(|cause| {
             let text = cause.downcast_ref::<String>().map(String::as_str);
             let text = text.or(cause.downcast_ref::<&str>().copied());
             Err(Error::new(text.unwrap_or("unknown")).context("a fault in ccam itself"))
         });
         // Nobody listens after an interrupt.
-        let _ = session.messages.send(Message::Done(outcome));
+        let _ = caller.messages.send(Message::Done(outcome));
     });
     let outcome = serve(&inbox, options);
     stop.store(true, Ordering::Relaxed);

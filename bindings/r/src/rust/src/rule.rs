@@ -1,17 +1,17 @@
 //! A harvest rule that is an R function.
 
-use crate::job::Session;
+use crate::job::Caller;
 use crate::value::Value;
 use ccam_data::{Error, Result};
 use ccam_mse::{Advice, Observed, Series};
 
 /// Asks R for one year's advice in every replicate.
-pub(crate) fn advise(session: &Session, rule: &str, seen: &[Observed]) -> Result<Vec<Advice>> {
+pub(crate) fn advise(caller: &Caller, rule: &str, seen: &[Observed]) -> Result<Vec<Advice>> {
     let Some(first) = seen.first() else {
         return Ok(Vec::new());
     };
     let question = Value::list([("rule", Value::text(rule)), ("seen", data(first, seen)?)]);
-    let (kind, values) = session.ask(question)?.pop().unwrap_or_default();
+    let (kind, values) = caller.ask(question)?.pop().unwrap_or_default();
     let advice = match kind.as_str() {
         "tac" => Advice::Tac,
         "f" => Advice::F,

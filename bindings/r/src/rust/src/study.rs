@@ -22,15 +22,15 @@ fn rust_study(source: ListSexp, options: ListSexp) -> savvy::Result<Sexp> {
     let mut settings = StudyOptions::default();
     settings.read = source.options.clone();
     settings.starts = options.count("starts");
-    files::write(command, &options, move |output, session| {
+    files::write(command, &options, move |output, caller| {
         for name in rules {
-            let (session, own_name) = (session.clone(), name.clone());
+            let (caller, own_name) = (caller.clone(), name.clone());
             settings = settings
-                .with_batch_procedure(name, move |seen| rule::advise(&session, &own_name, seen));
+                .with_batch_procedure(name, move |seen| rule::advise(&caller, &own_name, seen));
         }
         let mut study = Study::from_settings(source.read()?, &settings)?;
         output.protect(study.provenance().inputs.iter().map(|input| &input.path));
-        let progress = &mut |_| session.go_on();
+        let progress = &mut |_| caller.go_on();
         if tune {
             study.tune(progress)?;
         }
