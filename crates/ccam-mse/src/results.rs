@@ -191,7 +191,7 @@ pub enum Mark {
 
 impl Mark {
     /// Whether a value passes.
-    pub fn is_met_by(self, value: f64) -> bool {
+    pub(crate) fn is_met_by(self, value: f64) -> bool {
         match self {
             Self::AtLeast(mark) => value >= mark,
             Self::AtMost(mark) => value <= mark,

@@ -31,12 +31,14 @@ impl<'de> Deserialize<'de> for Amount {
 }
 
 /// Named values such as reference points, each with its value or the reason why it has none.
+///
+/// NaN stands for one that is still to be estimated.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Constants(pub Vec<(String, std::result::Result<f64, String>)>);
 
 impl Constants {
     /// The names.
-    pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> + Clone {
         self.0.iter().map(|(name, _)| name.as_str())
     }
 
@@ -63,17 +65,25 @@ impl Constants {
         }
     }
 
+    /// The value of each name in an amount.
+    fn inputs(&self, amount: &Amount) -> Result<Vec<f64>> {
+        let Amount::Formula(formula) = amount else {
+            return Ok(Vec::new());
+        };
+        let value = |variable: &crate::Variable| {
+            self.get(&variable.name, &[])
+                .and_then(|value| variable.without_year().map(|()| value))
+        };
+        formula.variables().iter().map(value).collect()
+    }
+
     /// The value of an amount, which must be finite.
     pub fn evaluate(&self, amount: &Amount) -> Result<f64> {
         let formula = match amount {
             Amount::Number(number) => return Ok(*number),
             Amount::Formula(formula) => formula,
         };
-        let values = formula.variables().iter().map(|variable| {
-            self.get(&variable.name, &[])
-                .and_then(|value| variable.without_year().map(|()| value))
-        });
-        match formula.evaluate(&values.collect::<Result<Vec<f64>>>()?) {
+        match formula.evaluate(&self.inputs(amount)?) {
             value if value.is_finite() => Ok(value),
             _ => Err(Error::new(format!(
                 "the formula `{formula}` has no finite value"
@@ -81,11 +91,18 @@ impl Constants {
         }
     }
 
-    /// The value of the setting `name`, which must be 0 or more.
+    /// The value of the setting `name`, which must be 0 or more; NaN if it awaits an estimate.
     pub fn resolve(&self, amount: &Amount, place: &Place, name: &str) -> Result<f64> {
-        let value = self
-            .evaluate(amount)
-            .map_err(|error| place.locate(name, error))?;
+        let locate = |error| place.locate(name, error);
+        if self
+            .inputs(amount)
+            .map_err(locate)?
+            .iter()
+            .any(|input| input.is_nan())
+        {
+            return Ok(f64::NAN);
+        }
+        let value = self.evaluate(amount).map_err(locate)?;
         place.not_negative(name, value)
     }
 }

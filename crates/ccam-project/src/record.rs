@@ -1,7 +1,7 @@
 //! The data that a manager has, and the advice that a manager gives.
 
 use crate::Perceived;
-use crate::projector::sample::Sample;
+use crate::sample::Sample;
 use ccam_data::{Stock, YearAge};
 
 /// What is to be caught in one year.

@@ -107,8 +107,9 @@ fn build(
     sources: &Sources,
     years: usize,
 ) -> Result<OperatingModel> {
+    let entries = std::slice::from_ref(&entry);
     let fit = sources
-        .fits(settings, std::slice::from_ref(&entry))?
+        .fits(settings, entries, &sources.read(settings, entries)?)?
         .pop()
         .flatten();
     let model = OperatingModel::new(&entry.settings, fit, years, &entry.place(settings))?;

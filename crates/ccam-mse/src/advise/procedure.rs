@@ -3,7 +3,7 @@
 use super::data::Data;
 use super::{Advice, Sheet, Sources};
 use crate::procedure::Context;
-use crate::procedure::refit::AssessmentSettings;
+use crate::procedure::refit::{AssessmentSettings, First};
 use crate::procedure::settings::{ProcedureSettings, Rule};
 use crate::study::file::{Entry, StudyFile, find, merge};
 use ccam_data::{ReadOptions, Result, Settings, TableSource, limits};
@@ -66,7 +66,7 @@ impl ProcedureFile {
             if let Some(fit) =
                 fit.filter(|_| assessment.stock.is_none() && assessment.change.is_empty())
             {
-                return Ok(fit);
+                return Ok(First::Fitted(fit));
             }
             let file = study
                 .as_ref()
@@ -78,7 +78,10 @@ impl ProcedureFile {
                 .as_ref()
                 .map(|own| (settings, own))
                 .or(of_study);
-            sources.assessment(assessment, base, &[], place)
+            sources
+                .assessment(assessment, base, place)?
+                .fit(sources, &[], place)
+                .map(First::Fitted)
         };
         let context = Context {
             first_fit: &first_fit,
@@ -88,6 +91,7 @@ impl ProcedureFile {
                 .as_ref()
                 .map(|model| model.reference_points.clone())
                 .unwrap_or_default(),
+            lapsed_indices: Vec::new(),
             last_year: self.year,
             data_lag: 1,
             place: Place::new(settings, "procedure"),

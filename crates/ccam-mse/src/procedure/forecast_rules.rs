@@ -103,8 +103,8 @@ impl ForecastRule {
             resolve(Some(&settings.trigger), context, "trigger")?,
             resolve(Some(&settings.f), context, "f")?,
         );
-        context.place.within("limit", low.0, 0.0..=high.0)?;
-        context.place.within("lowest_f", low.1, 0.0..=high.1)?;
+        at_most(context, "limit", low.0, high.0)?;
+        at_most(context, "lowest_f", low.1, high.1)?;
         Ok(Self::HockeyStick { low, high })
     }
 
@@ -113,11 +113,8 @@ impl ForecastRule {
             &context.place,
             resolve(Some(&settings.precautionary), context, "precautionary")?,
         );
-        let limit = place.within(
-            "limit",
-            resolve(Some(&settings.limit), context, "limit")?,
-            0.0..=precautionary,
-        )?;
+        let limit = resolve(Some(&settings.limit), context, "limit")?;
+        at_most(context, "limit", limit, precautionary)?;
         let factor = |name, factor| place.within(name, factor, 0.0..=1.0);
         Ok(Self::Recovery {
             cuts: [
@@ -174,6 +171,14 @@ fn resolve(amount: Option<&Amount>, context: &Context, name: &str) -> Result<f64
     amount.map_or(Ok(0.0), |amount| {
         context.constants.resolve(amount, &context.place, name)
     })
+}
+
+/// Either value may still await an estimate.
+fn at_most(context: &Context, name: &str, value: f64, highest: f64) -> Result<()> {
+    if value > highest {
+        context.place.within(name, value, 0.0..=highest)?;
+    }
+    Ok(())
 }
 
 /// Forecasts to the year of the advice, and gives the catch at the Fbar that `rule` makes of that

@@ -203,6 +203,9 @@ fn input(variable: &Variable, context: &Context) -> Result<Input> {
         };
         return variable.without_year().map(|()| input);
     };
+    if let Source::Index(position) = source {
+        context.check_running(position)?;
+    }
     let lag = if source == Source::Tac {
         1
     } else {

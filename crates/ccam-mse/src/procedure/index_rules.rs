@@ -7,9 +7,6 @@ use ccam_project::Advice;
 use ccam_project::numeric::mean;
 use serde::Deserialize;
 
-/// The number of steps in the drawn shape of a rule.
-const SHAPE_STEPS: u32 = 240;
-
 /// The last TAC, times the last index over the geometric mean of those before it.
 #[derive(Debug, Clone, Default, Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -196,18 +193,6 @@ impl Procedure for Target {
     }
 }
 
-impl Shape {
-    /// A curve from 0 to `end`.
-    pub(crate) fn of(x_label: &str, y_label: &str, end: f64, curve: impl Fn(f64) -> f64) -> Self {
-        let steps = (0..=SHAPE_STEPS).map(|step| end * f64::from(step) / f64::from(SHAPE_STEPS));
-        Self {
-            x_label: x_label.into(),
-            y_label: y_label.into(),
-            points: steps.map(|x| (x, curve(x))).collect(),
-        }
-    }
-}
-
 fn geometric_mean(values: impl Iterator<Item = f64>) -> f64 {
     mean(values.map(f64::ln)).exp()
 }
@@ -223,6 +208,13 @@ pub(super) fn past<'a>(context: &Context<'a>, index: usize) -> Series<'a> {
 /// A number of index values, which the real data must hold beyond those that are `taken`.
 fn count(context: &Context, index: usize, name: &str, count: usize, taken: usize) -> Result<usize> {
     let at_hand = past(context, index).iter().count().saturating_sub(taken);
+    if at_hand == 0 {
+        let fault = context.place.error(
+            name,
+            "the index has too few real values for the first advice",
+        );
+        return Err(fault.remedy("Give it more past `values`, or choose another index."));
+    }
     context
         .place
         .within(name, count as f64, 1.0..=at_hand as f64)

@@ -134,6 +134,12 @@ impl Manager {
                 .remedy("Remove the limits, or let the rule give a TAC."));
             }
         };
+        if seen.used_last_tac.get() && seen.last_tac.is_nan() {
+            return Err(Error::new(
+                "the procedure needs the last TAC, and that year has no catch to stand for it",
+            )
+            .remedy("Give the procedure an `initial_tac`."));
+        }
         self.standing = Some((seen.year(), advice.clone()));
         Ok(advice)
     }

@@ -12,8 +12,11 @@ mod target_slope;
 pub use observed::{Assessment, Observed, Series};
 
 use crate::results::Shape;
-use ccam_data::Result;
+use ccam_data::{Error, Result};
 use ccam_project::{Advice, Constants, Place, Record};
+
+/// The number of steps in the drawn shape of a rule.
+const SHAPE_STEPS: u32 = 240;
 
 /// A rule that gives each year's advice.
 ///
@@ -51,12 +54,26 @@ impl Clone for Box<dyn Procedure> {
     }
 }
 
+impl Shape {
+    /// A curve from 0 to `end`.
+    pub(crate) fn of(x_label: &str, y_label: &str, end: f64, curve: impl Fn(f64) -> f64) -> Self {
+        let steps = (0..=SHAPE_STEPS).map(|step| end * f64::from(step) / f64::from(SHAPE_STEPS));
+        Self {
+            x_label: x_label.into(),
+            y_label: y_label.into(),
+            points: steps.map(|x| (x, curve(x))).collect(),
+        }
+    }
+}
+
 /// All that a procedure is built from, besides its settings. None of it is the simulated truth.
 #[derive(Clone)]
 pub(crate) struct Context<'a> {
     /// The data before the first advice.
     pub(crate) record: &'a Record,
     pub(crate) fleets: &'a [String],
+    /// The indices that will get no new values, though the study does not say so.
+    pub(crate) lapsed_indices: Vec<&'a str>,
     /// The reference points, and the procedure's own parameters.
     pub(crate) constants: Constants,
     /// The last year that will need advice.
@@ -76,7 +93,7 @@ impl Context<'_> {
         }
     }
 
-    /// The position of an index with one value a year. The name may be left out if there is just one.
+    /// The position of an index with one value a year. The name may be left out if the stock has no other.
     pub(crate) fn index(&self, setting: &str, name: Option<&str>) -> Result<usize> {
         let indices = self.record.indices.iter().enumerate();
         let usable: Vec<_> = indices
@@ -84,12 +101,12 @@ impl Context<'_> {
             .collect();
         let names = || usable.iter().map(|(_, (name, _))| name.as_str());
         let found = match (name, &usable[..]) {
-            (None, [only]) => Some(only),
+            (None, [only]) if self.record.indices.len() == 1 => Some(only),
             _ => usable
                 .iter()
                 .find(|(_, (known, _))| Some(known.as_str()) == name),
         };
-        found.map(|(position, _)| *position).ok_or_else(|| {
+        let position = found.map(|(position, _)| *position).ok_or_else(|| {
             let (fault, remedy) = match name {
                 _ if usable.is_empty() => (
                     "the stock has no index with one value a year".to_owned(),
@@ -105,6 +122,24 @@ impl Context<'_> {
                 ),
             };
             self.place.error(setting, fault).remedy(remedy)
-        })
+        })?;
+        self.check_running(position)
+            .map_err(|error| self.place.locate(setting, error))?;
+        Ok(position)
+    }
+
+    /// Refuses an index whose last values a rule would act on again and again.
+    fn check_running(&self, position: usize) -> Result<()> {
+        let name = self.record.indices[position].0.as_str();
+        if !self.lapsed_indices.contains(&name) {
+            return Ok(());
+        }
+        let remedy = format!(
+            "Use another, or give the operating model index.{name}.continues, true or false."
+        );
+        Err(Error::new(format!(
+            "the index `{name}` has no recent value, so it is not simulated"
+        ))
+        .remedy(remedy))
     }
 }

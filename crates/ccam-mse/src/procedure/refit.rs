@@ -1,6 +1,6 @@
 //! Full feedback: a rule that fits the assessment model anew at each decision.
 
-use super::forecast_rules::advise_catch;
+use super::forecast_rules::{ForecastRule, advise_catch};
 use super::{Context, Observed, Procedure};
 use crate::results::Shape;
 use ccam_data::{Error, Result, Stock};
@@ -56,8 +56,15 @@ enum Fallback {
     LastAssessment,
 }
 
-/// Gives the fit of a procedure's assessment to the real data.
-pub(crate) type FirstFit<'a> = &'a dyn Fn(&AssessmentSettings, &Place) -> Result<Arc<Fit>>;
+/// A procedure's assessment of the real data.
+pub(crate) enum First {
+    Fitted(Arc<Fit>),
+    /// Only its stock, while a study is being checked.
+    Awaited(Box<Stock>),
+}
+
+/// Gives that assessment.
+pub(crate) type FirstFit<'a> = &'a dyn Fn(&AssessmentSettings, &Place) -> Result<First>;
 
 #[derive(Clone)]
 pub(crate) struct Refit {
@@ -68,14 +75,25 @@ pub(crate) struct Refit {
 }
 
 impl Refit {
-    pub(crate) fn new(
+    pub(crate) fn boxed_for(
         settings: &AssessmentSettings,
         parameters: &IndexMap<String, f64>,
         context: &Context,
-    ) -> Result<Self> {
+    ) -> Result<Box<dyn Procedure>> {
         let place = &context.place;
         place.not_negative("allowance", settings.allowance)?;
-        let first = (context.first_fit)(settings, place)?;
+        let first = match (context.first_fit)(settings, place)? {
+            First::Fitted(fit) => fit,
+            First::Awaited(stock) => {
+                let mut known = Constants::awaited(&stock.reference_points);
+                for name in parameters.keys().map(String::as_str).chain(FORECAST_NAMES) {
+                    known.set(name, f64::NAN);
+                }
+                known.resolve(&settings.f, place, "f")?;
+                // It stands in as a rule that assesses the stock, and is never run.
+                return Ok(Box::new(Arc::new(ForecastRule::Constant(0.0))));
+            }
+        };
         if !first.converged {
             let fault = place.error(
                 "",
@@ -103,7 +121,7 @@ impl Refit {
             last: first,
         };
         rule.trial().map_err(|error| place.locate("f", error))?;
-        Ok(rule)
+        Ok(Box::new(rule))
     }
 
     fn estimates(&self) -> Result<(Perceived, Constants)> {
@@ -168,6 +186,10 @@ impl Procedure for Refit {
             return Ok(Advice::Tac(seen.last_tac()));
         }
         let (perceived, constants) = self.estimates()?;
+        // The TAC of a year that comes too soon after the first assessment was set before it.
+        if perceived.year > seen.last_data_year() {
+            return Ok(Advice::Tac(seen.last_tac()));
+        }
         if let Amount::Formula(formula) = &settings.f {
             let names = formula.variables().iter().map(|variable| &variable.name);
             names.for_each(|name| {

@@ -52,7 +52,7 @@ pub(crate) struct ProcedureSettings {
     /// Rule: an assessment of the simulated data, and the forecast catch at an Fbar.
     assessment: Option<AssessmentSettings>,
     /// Named numbers for its formulas.
-    parameters: IndexMap<String, f64>,
+    pub(crate) parameters: IndexMap<String, f64>,
     /// The TAC of the year before the first; by default that year's reported catch.
     initial_tac: Option<f64>,
     /// The lowest TAC.
@@ -126,11 +126,7 @@ impl ProcedureSettings {
         if let Some(rule) = &self.assessment {
             rules.push((
                 "assessment",
-                Box::new(Refit::new(
-                    rule,
-                    &self.parameters,
-                    &context.under("assessment"),
-                )?),
+                Refit::boxed_for(rule, &self.parameters, &context.under("assessment"))?,
             ));
         }
         let mut forecast = |name, rule: &dyn Fn(&Context) -> Option<Result<ForecastRule>>| {

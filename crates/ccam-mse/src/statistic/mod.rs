@@ -42,6 +42,11 @@ enum Years {
 }
 
 impl StatisticSettings {
+    /// Whether it is a time that each replicate may or may not reach.
+    pub(crate) fn is_waiting_time(&self) -> bool {
+        matches!(self.per_replicate, Some(Reduction::Until(_)))
+    }
+
     pub(crate) fn describe(&self) -> StatisticSummary {
         let years = match self.years {
             Some(Years::One(year)) => format!(" in {year}"),

@@ -30,6 +30,8 @@ impl Study {
 
     /// Finds the models and statistics that sets, trade-offs and searches name.
     pub(super) fn link_names(&mut self, faults: &mut Faults) {
+        self.trade_offs.clear();
+        self.sets.clear();
         let (settings, file) = (&self.settings, &self.file);
         let statistic = |key: &str, name| {
             find(

@@ -18,12 +18,56 @@ pub(crate) struct Sources {
     pub(crate) starts: Option<usize>,
 }
 
-enum Source {
-    Stock(Box<Stock>, Option<usize>),
+/// A stock, and the way to its fit.
+#[derive(Clone)]
+pub(crate) enum Source {
+    /// With its number of starts.
+    Stock(Arc<Stock>, Option<usize>),
     Saved(Arc<Fit>),
-    Tables,
-    /// The same as the model at an earlier position.
-    Shared(usize),
+}
+
+impl Source {
+    pub(crate) fn stock(&self) -> &Stock {
+        match self {
+            Self::Stock(stock, _) => stock,
+            Self::Saved(fit) => &fit.stock,
+        }
+    }
+
+    /// Its fit, which is taken from `known` if it is there.
+    pub(crate) fn fit(
+        &self,
+        sources: &Sources,
+        known: &[Arc<Fit>],
+        place: &Place,
+    ) -> Result<Arc<Fit>> {
+        let (stock, starts) = match self {
+            Self::Stock(stock, starts) => (&**stock, *starts),
+            Self::Saved(fit) => return Ok(Arc::clone(fit)),
+        };
+        if let Some(fit) = known.iter().find(|fit| fit.stock == *stock) {
+            return Ok(Arc::clone(fit));
+        }
+        let mut options = FitOptions::default();
+        options.starts = sources.starts.or(starts);
+        let fit = ccam_fit::fit(stock, &options);
+        fit.map(Arc::new)
+            .map_err(|error| place.locate("stock", error))
+    }
+}
+
+/// The first model that has the same past as the one at a position.
+fn first_alike(models: &[Entry<ModelSettings>], position: usize) -> usize {
+    let model = &models[position].settings;
+    let is_same = |other: &Entry<ModelSettings>| {
+        let other = &other.settings;
+        (&other.stock, &other.change, other.starts, &other.fit)
+            == (&model.stock, &model.change, model.starts, &model.fit)
+    };
+    models[..position]
+        .iter()
+        .position(is_same)
+        .unwrap_or(position)
 }
 
 fn beside(study: &Settings) -> Files {
@@ -69,15 +113,13 @@ impl Sources {
         Ok(stock)
     }
 
-    /// The fit of a procedure's assessment to the real data. It builds on `base`, a model in some
-    /// settings, and is taken from `known` if it is there.
+    /// What a procedure assesses. It builds on `base`, a model in some settings.
     pub(crate) fn assessment(
         &self,
         assessment: &AssessmentSettings,
         base: Option<(&Settings, &ModelSettings)>,
-        known: &[Arc<Fit>],
         place: &Place,
-    ) -> Result<Arc<Fit>> {
+    ) -> Result<Source> {
         let file = base.and_then(|(settings, base)| Some((settings, base, base.stock.as_ref()?)));
         let saved =
             base.and_then(|(settings, base)| Some(beside(settings).path(base.fit.as_ref()?)));
@@ -91,7 +133,7 @@ impl Sources {
                 base.starts,
             ),
             (.., Some(saved)) if assessment.change.is_empty() => {
-                return Fit::read(saved).map(Arc::new);
+                return Ok(Source::Saved(Arc::new(Fit::read(saved)?)));
             }
             _ => {
                 return Err(place
@@ -99,61 +141,58 @@ impl Sources {
                     .remedy("Name one with `stock`."));
             }
         };
-        if let Some(fit) = known.iter().find(|fit| fit.stock == stock) {
-            return Ok(Arc::clone(fit));
+        Ok(Source::Stock(Arc::new(stock), starts))
+    }
+
+    /// The source of each operating model; `None` for one that rests on tables.
+    pub(crate) fn read(
+        &self,
+        study: &Settings,
+        models: &[Entry<ModelSettings>],
+    ) -> Result<Vec<Option<Source>>> {
+        let (mut faults, mut sources) = (Faults::default(), Vec::<Option<Source>>::new());
+        for (position, model) in models.iter().enumerate() {
+            let earlier = sources.get(first_alike(models, position)).cloned();
+            sources.push(faults.keep(self.source(study, model, earlier)).flatten());
         }
-        self.fit(&stock, starts)
-            .map_err(|error| place.locate("", error))
+        faults.finish().map(|()| sources)
     }
 
-    fn fit(&self, stock: &Stock, starts: Option<usize>) -> Result<Arc<Fit>> {
-        let mut options = FitOptions::default();
-        options.starts = self.starts.or(starts);
-        ccam_fit::fit(stock, &options).map(Arc::new)
-    }
-
-    /// The fit of each operating model; `None` for one that rests on tables.
+    /// The fit of each of those sources.
     pub(crate) fn fits(
         &self,
         study: &Settings,
         models: &[Entry<ModelSettings>],
+        sources: &[Option<Source>],
     ) -> Result<Vec<Option<Arc<Fit>>>> {
-        let mut faults = Faults::default();
-        let sources = (0..models.len()).map(|position| self.source(study, models, position));
-        let sources: Vec<Source> = sources.filter_map(|source| faults.keep(source)).collect();
-        faults.finish()?;
-        let fit = |(source, model): (&Source, &Entry<ModelSettings>)| match source {
-            Source::Stock(stock, starts) => self.fit(stock, *starts).map(Some).map_err(|error| {
-                model
-                    .place(study)
-                    .locate("stock", error)
-                    .context(format!("operating model {}", model.name))
-            }),
-            Source::Saved(fit) => Ok(Some(Arc::clone(fit))),
-            Source::Tables | Source::Shared(_) => Ok(None),
+        let fit = |position: usize| {
+            let (model, is_first) = (&models[position], first_alike(models, position) == position);
+            let source = sources[position].as_ref().filter(|_| is_first);
+            let fit = source.map(|source| source.fit(self, &[], &model.place(study)));
+            fit.transpose()
+                .map_err(|error| error.context(format!("operating model {}", model.name)))
         };
-        let fits: Vec<Result<_>> = sources
-            .par_iter()
-            .zip(models)
+        let positions = 0..models.len();
+        let fits: Vec<_> = positions
+            .clone()
+            .into_par_iter()
             .with_max_len(1)
             .map(fit)
             .collect();
-        let mut fits = fits.into_iter().collect::<Result<Vec<_>>>()?;
-        for (position, source) in sources.iter().enumerate() {
-            if let Source::Shared(earlier) = source {
-                fits[position] = fits[*earlier].clone();
-            }
-        }
-        Ok(fits)
+        let fits = fits.into_iter().collect::<Result<Vec<_>>>()?;
+        Ok(positions
+            .map(|position| fits[first_alike(models, position)].clone())
+            .collect())
     }
 
+    /// `earlier` is the source of a model with the same past.
     fn source(
         &self,
         study: &Settings,
-        models: &[Entry<ModelSettings>],
-        position: usize,
-    ) -> Result<Source> {
-        let (model, place) = (&models[position].settings, models[position].place(study));
+        model: &Entry<ModelSettings>,
+        earlier: Option<Option<Source>>,
+    ) -> Result<Option<Source>> {
+        let (model, place) = (&model.settings, model.place(study));
         if usize::from(model.stock.is_some())
             + usize::from(model.fit.is_some())
             + usize::from(model.has_tables())
@@ -176,29 +215,20 @@ impl Sources {
             let fault = place.error(name, format!("`{name}` needs a `stock` to fit"));
             return Err(fault.remedy("Remove it, or name the stock file."));
         }
-        let is_same = |other: &Entry<ModelSettings>| {
-            let other = &other.settings;
-            (&other.stock, &other.change, other.starts, &other.fit)
-                == (&model.stock, &model.change, model.starts, &model.fit)
-        };
-        match (
-            models[..position].iter().position(is_same),
-            &model.stock,
-            &model.fit,
-        ) {
-            (Some(earlier), ..) => Ok(Source::Shared(earlier)),
-            (_, Some(file), _) => Ok(Source::Stock(
-                Box::new(self.stock((study, file), &[&model.change], &place)?),
-                model.starts,
-            )),
+        Ok(match (earlier, &model.stock, &model.fit) {
+            (Some(earlier), ..) => earlier,
+            (_, Some(file), _) => {
+                let stock = self.stock((study, file), &[&model.change], &place)?;
+                Some(Source::Stock(Arc::new(stock), model.starts))
+            }
             (_, _, Some(file)) => {
                 let files = beside(study);
                 let fit = Fit::read(files.path(file))?;
                 files.read(file)?;
                 study.files().add_inputs(files.inputs());
-                Ok(Source::Saved(Arc::new(fit)))
+                Some(Source::Saved(Arc::new(fit)))
             }
-            _ => Ok(Source::Tables),
-        }
+            _ => None,
+        })
     }
 }

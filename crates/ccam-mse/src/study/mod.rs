@@ -7,6 +7,7 @@ mod largest;
 mod options;
 mod prepare;
 mod procedures;
+mod sets;
 mod summarise;
 mod tune;
 
@@ -31,6 +32,8 @@ pub struct Study {
     pub(crate) file: StudyFile,
     pub(crate) options: StudyOptions,
     sources: fits::Sources,
+    /// Whether the models are drafts, on which the settings are being checked.
+    is_draft: bool,
     /// The fits so far, so that none is made twice.
     fits: Mutex<Vec<Arc<Fit>>>,
     pub(crate) seed: u64,
@@ -47,6 +50,8 @@ pub struct Study {
 pub(crate) struct Model {
     pub(crate) name: String,
     pub(crate) entry: Entry<ModelSettings>,
+    /// `None` if it rests on tables.
+    source: Option<fits::Source>,
     pub(crate) truth: OperatingModel,
     /// The truth's own quantities, then those that procedures report.
     pub(crate) quantities: Vec<String>,
@@ -56,11 +61,16 @@ pub(crate) struct Model {
 }
 
 impl Model {
-    fn new(entry: Entry<ModelSettings>, truth: OperatingModel) -> Self {
+    fn new(
+        entry: Entry<ModelSettings>,
+        source: Option<fits::Source>,
+        truth: OperatingModel,
+    ) -> Self {
         let quantities = truth.quantities();
         Self {
             name: entry.name.clone(),
             entry,
+            source,
             truth,
             own_quantities: quantities.len(),
             quantities,
@@ -181,10 +191,7 @@ impl Study {
                 .run(0..self.replicates, progress)?;
             scores.push((model.statistics[statistic].score(block.runs(0)), weight));
         }
-        Ok(summarise::weighted(
-            &scores,
-            self.file.statistic[statistic].pass,
-        ))
+        Ok(sets::weighted(&scores, self.file.statistic[statistic].pass))
     }
 
     pub(crate) fn job<'a>(&self, model: &'a Model, candidates: &'a [Candidate]) -> Job<'a> {

@@ -1,12 +1,12 @@
 //! Checks a study file whole, and builds its models, procedures and statistics.
 
-use super::file::{StudyFile, check_names};
-use super::fits::Sources;
+use super::file::{Entry, StudyFile, check_names};
+use super::fits::{Source, Sources};
 use super::procedures::procedures;
 use super::{Model, Study, StudyOptions};
 use crate::statistic::{Statistic, StatisticSettings};
 use ccam_data::{Faults, Result, Settings};
-use ccam_project::{OperatingModel, Place};
+use ccam_project::{ModelSettings, OperatingModel, Place};
 use std::sync::Mutex;
 
 const DEFAULT_REPLICATES: usize = 1000;
@@ -73,47 +73,66 @@ impl Study {
             data_dir: options.read.data_dir.clone(),
             starts: options.starts,
         };
-        let fits = sources.fits(&settings, &models)?;
-        let known = Mutex::new(fits.iter().flatten().cloned().collect());
-        let mut truths = Vec::new();
-        for (entry, fit) in models.iter().zip(fits) {
-            truths.extend(faults.keep(OperatingModel::new(
-                &entry.settings,
-                fit,
-                file.years,
-                &entry.place(&settings),
-            )));
-        }
-        faults.finish()?;
+        let read = sources.read(&settings, &models)?;
         let mut study = Self {
             seed: options.seed.unwrap_or(file.seed),
             replicates,
-            models: models
-                .into_iter()
-                .zip(truths)
-                .map(|(entry, truth)| Model::new(entry, truth))
-                .collect(),
+            models: Vec::new(),
             procedures,
             options: options.clone(),
             sets: Vec::new(),
             trade_offs: Vec::new(),
             tuned: None,
             sources,
-            fits: known,
+            is_draft: true,
+            fits: Mutex::default(),
             settings,
             file,
         };
-        study.check_years()?;
-        if study.file.statistic.is_empty() {
-            study.file.statistic = study.usual_statistics()?;
-        }
-        faults.keep(study.build_procedures());
-        study.build_statistics(&mut faults);
-        study.link_names(&mut faults);
-        faults.keep(study.check_tuning());
-        faults.finish()?;
-        study.check_memory()?;
+        // First on drafts, so that no fault of the file has to wait for a fit or a simulation.
+        let (years, statistics) = (study.file.years, study.file.statistic.clone());
+        study.build(&models, &read, |position, place| {
+            let stock = read[position].as_ref().map(Source::stock);
+            OperatingModel::draft(&models[position].settings, stock, years, place)
+        })?;
+        let fits = study.sources.fits(&study.settings, &models, &read)?;
+        study.fits = Mutex::new(fits.iter().flatten().cloned().collect());
+        (study.is_draft, study.file.statistic) = (false, statistics);
+        study.build(&models, &read, |position, place| {
+            OperatingModel::new(
+                &models[position].settings,
+                fits[position].clone(),
+                years,
+                place,
+            )
+        })?;
         Ok(study)
+    }
+
+    /// Builds and checks all that rests on the truth of each operating model.
+    fn build(
+        &mut self,
+        entries: &[Entry<ModelSettings>],
+        sources: &[Option<Source>],
+        truth: impl Fn(usize, &Place) -> Result<OperatingModel>,
+    ) -> Result<()> {
+        let mut faults = Faults::default();
+        let model = |(position, entry): (usize, &Entry<ModelSettings>)| {
+            let truth = faults.keep(truth(position, &entry.place(&self.settings)))?;
+            Some(Model::new(entry.clone(), sources[position].clone(), truth))
+        };
+        self.models = entries.iter().enumerate().filter_map(model).collect();
+        faults.finish()?;
+        self.check_years()?;
+        if self.file.statistic.is_empty() {
+            self.file.statistic = self.usual_statistics()?;
+        }
+        faults.keep(self.build_procedures());
+        self.build_statistics(&mut faults);
+        self.link_names(&mut faults);
+        faults.keep(self.check_tuning());
+        faults.finish()?;
+        self.check_memory()
     }
 
     /// The stock and its catch in the last year.

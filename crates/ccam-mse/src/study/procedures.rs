@@ -5,7 +5,7 @@ use super::options::Supplied;
 use super::{Model, Study, StudyOptions};
 use crate::engine::{ASSESSED, Candidate};
 use crate::procedure::Context;
-use crate::procedure::refit::{AssessmentSettings, check_matches};
+use crate::procedure::refit::{AssessmentSettings, First, check_matches};
 use crate::procedure::settings::{ProcedureSettings, Rule, fixed_years};
 use ccam_data::{Faults, Result, Settings};
 use ccam_project::Place;
@@ -14,16 +14,30 @@ use std::sync::{Arc, PoisonError};
 impl Study {
     /// Changes one setting of a procedure, by its dotted name inside the procedure. No stock is refitted.
     pub fn set_procedure(&mut self, procedure: &str, key: &str, value: f64) -> Result<()> {
-        let own = self.procedures[self.procedure_named(procedure)?].keys[0].clone();
+        self.settings = self.settings_with(procedure, key, value)?;
+        self.procedures = procedures(&self.settings.deserialize()?, &self.settings, &self.options)?;
+        self.build_procedures()
+    }
+
+    /// Refuses a value that [`Self::set_procedure`] would refuse, and changes nothing.
+    pub(super) fn try_procedure(&self, procedure: &str, key: &str, value: f64) -> Result<()> {
+        let settings = self.settings_with(procedure, key, value)?;
+        let entries = procedures(&settings.deserialize()?, &settings, &self.options)?;
+        let entry = &entries[self.procedure_named(procedure)?];
+        self.candidate(&self.models[0], entry).map(drop)
+    }
+
+    fn settings_with(&self, procedure: &str, key: &str, value: f64) -> Result<Settings> {
+        let own = &self.procedures[self.procedure_named(procedure)?].keys[0];
         let is_whole = value.fract() == 0.0 && value.abs() < 1e15;
         let value = if is_whole {
             (value as i64).into()
         } else {
             value.into()
         };
-        self.settings.set_value(&format!("{own}.{key}"), value)?;
-        self.procedures = procedures(&self.settings.deserialize()?, &self.settings, &self.options)?;
-        self.build_procedures()
+        let mut settings = self.settings.clone();
+        settings.set_value(&format!("{own}.{key}"), value)?;
+        Ok(settings)
     }
 
     /// A procedure, built for one operating model.
@@ -42,23 +56,29 @@ impl Study {
                     ),
                 )
             };
-            let truth = model.truth.fit.as_ref().ok_or_else(|| {
+            let truth = model.source.as_ref().ok_or_else(|| {
                 on_tables().remedy("Base it on a fit, or choose a rule with a perceived stock.")
             })?;
+            let base = Some((&self.settings, &self.file.base));
+            let source = self.sources.assessment(assessment, base, place)?;
+            check_matches(source.stock(), truth.stock())
+                .map_err(|error| place.locate("", error))?;
+            if self.is_draft {
+                return Ok(First::Awaited(Box::new(source.stock().clone())));
+            }
             let fits = || self.fits.lock().unwrap_or_else(PoisonError::into_inner);
-            let (known, base) = (fits().clone(), Some((&self.settings, &self.file.base)));
-            let fit = self.sources.assessment(assessment, base, &known, place)?;
+            let known = fits().clone();
+            let fit = source.fit(&self.sources, &known, place)?;
             if !known.iter().any(|known| known.stock == fit.stock) {
                 fits().push(Arc::clone(&fit));
             }
-            check_matches(&fit.stock, &truth.stock)
-                .map_err(|error| place.locate("", error))
-                .map(|()| fit)
+            Ok(First::Fitted(fit))
         };
         let context = Context {
             first_fit: &first_fit,
             record: &model.truth.record,
             fleets: model.truth.fleets(),
+            lapsed_indices: model.truth.lapsed_indices(),
             constants: model.truth.reference_points.clone(),
             last_year: self.last_year(),
             data_lag: 1,

@@ -1,10 +1,10 @@
 //! From simulated replicates to scores, quantiles, ranks and warnings.
 
+use super::sets::{rank, set_results};
 use super::{Model, Study};
 use crate::engine::{Block, Runs};
 use crate::results::{
-    Better, Fan, Mark, ModelResults, ProcedureSummary, QUANTILES, Results, Scenario, Score,
-    SetResults, StatisticSummary,
+    Fan, ModelResults, ProcedureSummary, QUANTILES, Results, Scenario, StatisticSummary,
 };
 use ccam_data::{Error, Result};
 use ccam_project::numeric::{mean, quantiles};
@@ -157,6 +157,15 @@ impl Study {
         tally("simulated assessments that failed", |s| {
             s.counts.failed_assessments
         });
+        for (position, statistic) in self.file.statistic.iter().enumerate() {
+            let scores = scenarios().map(|scenario| scenario.scores[position]);
+            let left_out = scores
+                .filter_map(|score| score.value.map(|_| score.left_out))
+                .fold(0.0, f64::max);
+            if statistic.is_waiting_time() && left_out > 0.0 {
+                warnings.push(format!("{} is too short: it leaves out the replicates that never get there, up to {:.1}% of a scenario (see ranks.csv)", statistic.name, 100.0 * left_out));
+            }
+        }
         warnings
     }
 }
@@ -211,80 +220,5 @@ fn scenario(model: &Model, runs: Runs, years: usize) -> Scenario {
             .collect(),
         p_above_limit: p_above_limit().unwrap_or_default(),
         counts: runs.counts(),
-    }
-}
-
-/// The weighted mean of scores. Their errors add, since the models share their random numbers.
-pub(super) fn weighted(scores: &[(Score, f64)], pass: Option<Mark>) -> Score {
-    let mean = |of: fn(&Score) -> Option<f64>| {
-        scores
-            .iter()
-            .map(|(score, weight)| of(score).unwrap_or(f64::NAN) * weight)
-            .sum()
-    };
-    Score::new(
-        mean(|s| s.value),
-        mean(|s| s.monte_carlo_se),
-        mean(|s| Some(s.left_out)),
-        pass,
-    )
-}
-
-fn set_results(
-    name: &str,
-    members: &[(usize, f64)],
-    models: &[ModelResults],
-    statistics: &[StatisticSummary],
-) -> SetResults {
-    let of_procedure = |procedure: usize| -> (Vec<Score>, Vec<Option<usize>>) {
-        let of_statistic = |(statistic, summary): (usize, &StatisticSummary)| {
-            let score = |&(model, weight): &(usize, f64)| {
-                (models[model].scenarios[procedure].scores[statistic], weight)
-            };
-            let scores: Vec<_> = members.iter().map(score).collect();
-            let passes = scores
-                .iter()
-                .filter(|(score, _)| score.passes == Some(true))
-                .count();
-            (
-                weighted(&scores, summary.pass),
-                summary.pass.map(|_| passes),
-            )
-        };
-        statistics.iter().enumerate().map(of_statistic).unzip()
-    };
-    let (mut scores, passes): (Vec<_>, _) =
-        (0..models[0].scenarios.len()).map(of_procedure).unzip();
-    rank(&mut scores.iter_mut().collect::<Vec<_>>(), statistics);
-    SetResults {
-        name: name.to_owned(),
-        members: members.to_vec(),
-        scores,
-        passes,
-    }
-}
-
-/// Ranks the procedures, each with its scores, on every statistic that has a better direction.
-fn rank(procedures: &mut [&mut Vec<Score>], statistics: &[StatisticSummary]) {
-    for (position, statistic) in statistics.iter().enumerate() {
-        let Some(better) = statistic.better else {
-            continue;
-        };
-        let values: Vec<f64> = procedures
-            .iter()
-            .filter_map(|scores| scores[position].value)
-            .collect();
-        for score in procedures.iter_mut().map(|scores| &mut scores[position]) {
-            let beats = |other: f64, own: f64| {
-                if better == Better::Higher {
-                    other > own
-                } else {
-                    other < own
-                }
-            };
-            score.rank = score
-                .value
-                .map(|own| 1 + values.iter().filter(|&&other| beats(other, own)).count());
-        }
     }
 }

@@ -144,7 +144,19 @@ impl FutureBiology {
                     Process::Growth(Growth::fit(&rows))
                 }
                 Model::Growth => Process::Constant(last.clone()),
-                Model::Resample => Process::Resample(rows.iter().map(|row| row.to_vec()).collect()),
+                Model::Resample => {
+                    // The same years for every table, though a year without catch has no catch weights.
+                    let end = (past.years() - usize::from(past.open_last_year)).max(1);
+                    let rows = (end.saturating_sub(years)..end).map(|year| table.row(year));
+                    let known = |row: &[f64]| {
+                        if row[0].is_nan() {
+                            last.clone()
+                        } else {
+                            row.to_vec()
+                        }
+                    };
+                    Process::Resample(rows.map(known).collect())
+                }
             };
             // A table that stands in for the stock weight stays equal to it.
             let name = if *table == past.biology.stock_weight {

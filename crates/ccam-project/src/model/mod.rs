@@ -1,5 +1,6 @@
 //! An operating model: the simulated truth on which advice is tried.
 
+mod doubts;
 mod points;
 pub(crate) mod quantities;
 pub(crate) mod settings;
@@ -14,14 +15,21 @@ use crate::record::observed;
 use crate::recruitment::Recruitment;
 use crate::survey::Survey;
 use crate::{Constants, Finding, ModelSettings, Past, Place, Record};
-use ccam_data::Result;
 use ccam_data::stock::{SsbBasis, Units};
+use ccam_data::{Result, Stock};
 use ccam_fit::Fit;
 use std::sync::Arc;
 
 pub(crate) const DEFAULT_MAX_F: f64 = 5.0;
-/// Above this standard error of log alpha, normal draws of the curve stray far from the data.
-const VAGUE_LOG_ALPHA: f64 = 1.0;
+
+/// What an operating model is built on. Without a stock, that is the tables of its settings.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Basis<'a> {
+    pub(crate) stock: Option<&'a Stock>,
+    fit: Option<&'a Arc<Fit>>,
+    /// Whether all that takes time to estimate is left out.
+    pub(crate) is_draft: bool,
+}
 
 /// An assessed stock, ready to be projected.
 #[derive(Debug, Clone)]
@@ -71,23 +79,56 @@ impl OperatingModel {
         years: usize,
         place: &Place,
     ) -> Result<Self> {
-        let (past, uncertain, units) = match &fit {
-            Some(fit) if !fit.converged && !settings.allow_unconverged => {
-                let message = format!("the fit did not converge. {}", fit.problems.join(" "));
-                let remedy = "Mend the fit, or set allow_unconverged = true to use it even so.";
-                let source = if settings.fit.is_some() {
-                    "fit"
-                } else {
-                    "stock"
-                };
-                return Err(place.error(source, message).remedy(remedy));
-            }
-            Some(fit) => (
+        let Some(fit) = fit else {
+            return Self::build(settings, Basis::default(), years, place);
+        };
+        if !fit.converged && !settings.allow_unconverged {
+            let message = format!("the fit did not converge. {}", fit.problems.join(" "));
+            let remedy = "Mend the fit, or set allow_unconverged = true to use it even so.";
+            let source = if settings.fit.is_some() {
+                "fit"
+            } else {
+                "stock"
+            };
+            return Err(place.error(source, message).remedy(remedy));
+        }
+        let basis = Basis {
+            stock: Some(&fit.stock),
+            fit: Some(&fit),
+            is_draft: false,
+        };
+        Self::build(settings, basis, years, place)
+    }
+
+    /// The same before anything is estimated: it has every name and year, so that settings can be
+    /// checked against it, but its numbers mean nothing.
+    pub fn draft(
+        settings: &ModelSettings,
+        stock: Option<&Stock>,
+        years: usize,
+        place: &Place,
+    ) -> Result<Self> {
+        let basis = Basis {
+            stock,
+            fit: None,
+            is_draft: true,
+        };
+        Self::build(settings, basis, years, place)
+    }
+
+    fn build(settings: &ModelSettings, basis: Basis, years: usize, place: &Place) -> Result<Self> {
+        let (past, uncertain, units) = match (basis.stock, basis.fit) {
+            (_, Some(fit)) => (
                 Past::from(&**fit),
                 Uncertain::of_fit(fit)?,
                 fit.stock.units.clone(),
             ),
-            None => {
+            (Some(stock), None) => (
+                Past::unfitted(stock),
+                Uncertain::Nothing,
+                stock.units.clone(),
+            ),
+            (None, None) => {
                 let tables = place.require("tables", settings.tables.as_ref())?;
                 let past = tables.read(&place.under("tables"))?;
                 let uncertain = Uncertain::of_tables(tables, &past, &place.under("tables"))?;
@@ -107,24 +148,13 @@ impl OperatingModel {
         let survival_sd = settings
             .survival_sd
             .map(|sd| place.within("survival_sd", sd, 0.0..=5.0));
-        let points = fit
-            .as_ref()
-            .map(|fit| &fit.stock.reference_points)
-            .or(settings
-                .tables
-                .as_ref()
-                .map(|tables| &tables.reference_points));
-        let unfished = past.schedule(
-            points.map_or(1, |points| points.biology_years.max(1)),
-            &past.pattern,
-        );
-        let fitted_indices = fit.as_ref().map_or(&[][..], |fit| &fit.stock.indices);
+        let points = basis.point_settings(settings, place)?;
+        let unfished = past.schedule(points.biology_years.max(1), &past.pattern);
+        let fitted_indices = basis.stock.map_or(&[][..], |stock| &stock.indices);
         let mut model = Self {
             reference_points: Constants::default(),
             limit: None,
-            record: fit
-                .as_ref()
-                .map_or_else(|| past.record(), |fit| Record::from(&fit.stock)),
+            record: basis.stock.map_or_else(|| past.record(), Record::from),
             units,
             findings: Vec::new(),
             warnings: Vec::new(),
@@ -135,7 +165,7 @@ impl OperatingModel {
             recruitment: Recruitment::new(
                 &settings.recruitment,
                 &past,
-                fit.as_deref(),
+                basis,
                 unfished.spr(0.0, SsbBasis::Spawning),
                 &place.under("recruitment"),
             )?,
@@ -162,32 +192,16 @@ impl OperatingModel {
                 .map(|ages| past.positions(ages, place, "biomass_ages"))
                 .transpose()?,
             past,
-            fit,
+            fit: basis.fit.cloned(),
         };
         model.record.cut_catches(fished_rows);
-        model.complete(settings, place)?;
-        if model.noise && matches!(model.uncertain, Uncertain::Nothing) {
-            let warning =
-                "the estimates have no standard errors, so every replicate starts at them";
-            model.warnings.push(warning.to_owned());
-        }
-        let slope_se = model
-            .fit
-            .as_ref()
-            .and_then(|fit| fit.parameter("log_alpha")?.se);
-        if let Some(se) = slope_se
-            .filter(|&se| se > VAGUE_LOG_ALPHA && model.noise && model.recruitment.is_fitted())
-        {
-            model.warnings.push(format!(
-                "the stock-recruit curve is poorly known (log_alpha has a standard error of {se:.1}), so some replicates \
-                 draw curves that the data rule out; give log_alpha a prior, or choose another recruitment model"
-            ));
-        }
+        model.complete(settings, basis, place)?;
+        model.warnings = model.doubts();
         Ok(model)
     }
 
     /// Adds the parts that are worked out from the rest.
-    fn complete(&mut self, settings: &ModelSettings, place: &Place) -> Result<()> {
+    fn complete(&mut self, settings: &ModelSettings, basis: Basis, place: &Place) -> Result<()> {
         self.record.indices = self
             .surveys
             .iter()
@@ -197,9 +211,13 @@ impl OperatingModel {
         self.findings.extend(self.recruitment.findings());
         self.findings.extend(self.biology.finding(&self.past));
         if let Some(msy) = &settings.simulated_msy {
-            self.simulated_msy = Some(msy.simulate(self, &place.under("simulated_msy"))?);
+            let place = place.under("simulated_msy");
+            let years = msy.check(self, &place)?;
+            if !basis.is_draft {
+                self.simulated_msy = Some(msy.simulate(self, years)?);
+            }
         }
-        self.set_reference_points(settings, place)?;
+        self.set_reference_points(settings, basis, place)?;
         if let Some(perception) = &settings.perception {
             self.perception = Some(Perception::new(
                 perception,
@@ -207,13 +225,6 @@ impl OperatingModel {
                 &place.under("perception"),
             )?);
             self.record.assessments = self.assessment().into_iter().collect();
-        }
-        if self.noise
-            && matches!(&self.uncertain, Uncertain::History(history) if history.is_independent())
-        {
-            self.warnings.push(
-                "the history has no covariance, so its errors are drawn independently".to_owned(),
-            );
         }
         Ok(())
     }
@@ -226,6 +237,12 @@ impl OperatingModel {
     /// The arithmetic mean of the recruitments from a first to a last assessed year.
     pub fn mean_recruits(&self, years: (i32, i32)) -> Result<f64> {
         Ok(self.past.mean_recruits(self.past.rows(Some(years))?))
+    }
+
+    /// The indices that are not simulated because they seem to have ended, though nothing says so.
+    pub fn lapsed_indices(&self) -> Vec<&str> {
+        let lapsed = self.surveys.iter().filter(|survey| survey.has_lapsed);
+        lapsed.map(|survey| survey.index.name.as_str()).collect()
     }
 
     /// The names of the fleets.

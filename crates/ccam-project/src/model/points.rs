@@ -1,10 +1,36 @@
 //! The reference points of an operating model.
 
+use super::Basis;
 use crate::reference::equilibrium::{Equilibrium, Target};
 use crate::reference::fitted_equilibrium;
-use crate::{ModelSettings, OperatingModel, Place};
-use ccam_data::stock::SsbBasis;
+use crate::{Constants, ModelSettings, OperatingModel, Place, simulated_msy};
+use ccam_data::stock::{ReferencePointSettings, SsbBasis};
 use ccam_data::{Result, words};
+
+impl<'a> Basis<'a> {
+    /// How reference points are worked out. A stock has checked its own settings.
+    pub(super) fn point_settings(
+        self,
+        settings: &'a ModelSettings,
+        place: &Place,
+    ) -> Result<&'a ReferencePointSettings> {
+        if let Some(stock) = self.stock {
+            return Ok(&stock.reference_points);
+        }
+        let settings = &place
+            .require("tables", settings.tables.as_ref())?
+            .reference_points;
+        let place = place.under("tables").under("reference_points");
+        place.positive("biology_years", settings.biology_years as f64)?;
+        place.positive("selectivity_years", settings.selectivity_years as f64)?;
+        place.within("lrp", settings.lrp, 0.0..=settings.usr)?;
+        for &percent in &settings.spr {
+            place.within("spr", percent, 1.0..=99.0)?;
+        }
+        place.require("spr", settings.spr.first())?;
+        Ok(settings)
+    }
+}
 
 impl OperatingModel {
     /// The stock at equilibrium, as its assessment sees it. Tables borrow the future's curve.
@@ -20,13 +46,6 @@ impl OperatingModel {
         let (settings, past) = (&tables.reference_points, &self.past);
         let pattern = tables.pattern(past, settings.selectivity_years, &place.under("tables"))?;
         let place = place.under("tables").under("reference_points");
-        place.positive("biology_years", settings.biology_years as f64)?;
-        place.positive("selectivity_years", settings.selectivity_years as f64)?;
-        place.within("lrp", settings.lrp, 0.0..=settings.usr)?;
-        for &percent in &settings.spr {
-            place.within("spr", percent, 1.0..=99.0)?;
-        }
-        place.require("spr", settings.spr.first())?;
         let rows = past.rows(settings.recruitment_years);
         Ok(Equilibrium {
             schedule: past.schedule(settings.biology_years, &pattern),
@@ -37,11 +56,7 @@ impl OperatingModel {
         })
     }
 
-    pub(super) fn set_reference_points(
-        &mut self,
-        settings: &ModelSettings,
-        place: &Place,
-    ) -> Result<()> {
+    fn estimated_points(&self, settings: &ModelSettings, place: &Place) -> Result<Constants> {
         let equilibrium = self.equilibrium(settings, place)?;
         let mut points = equilibrium.constants();
         if let Some((from, to)) = self.biomass_ages {
@@ -65,6 +80,42 @@ impl OperatingModel {
         points
             .0
             .extend(self.simulated_msy.iter().flat_map(|msy| msy.points()));
+        Ok(points)
+    }
+
+    /// The names that [`Self::estimated_points`] may have.
+    fn awaited_points(
+        &self,
+        settings: &ModelSettings,
+        usual: &ReferencePointSettings,
+    ) -> Constants {
+        let mut points = Constants::awaited(usual);
+        let simulated = settings
+            .simulated_msy
+            .iter()
+            .flat_map(|_| simulated_msy::POINTS);
+        let others = [
+            self.biomass_ages.map(|_| "biomass_msy"),
+            settings.recruitment.is_mixture().then_some("breakpoint"),
+        ];
+        for name in simulated.chain(others.into_iter().flatten()) {
+            points.set(name, f64::NAN);
+        }
+        points
+    }
+
+    pub(super) fn set_reference_points(
+        &mut self,
+        settings: &ModelSettings,
+        basis: Basis,
+        place: &Place,
+    ) -> Result<()> {
+        let point_settings = basis.point_settings(settings, place)?;
+        let mut points = if basis.is_draft {
+            self.awaited_points(settings, point_settings)
+        } else {
+            self.estimated_points(settings, place)?
+        };
         let quantities = self.quantities();
         for (name, amount) in &settings.reference_points {
             let place = place.under("reference_points");
@@ -74,7 +125,7 @@ impl OperatingModel {
             }
             points.set(name, points.resolve(amount, &place, name)?);
         }
-        let usual = match equilibrium.settings.basis {
+        let usual = match point_settings.basis {
             SsbBasis::January => "ssb_jan1",
             SsbBasis::Spawning => "ssb",
         };

@@ -4,12 +4,31 @@ use super::{Biology, Past, pattern_of};
 use crate::numeric::mean;
 use crate::stock_recruit::{Form, StockRecruit};
 use ccam_data::stock::RecruitmentModel;
+use ccam_data::{Stock, YearAge};
 use ccam_fit::Fit;
 use ccam_model::population::f_at_age;
 
 impl From<&Fit> for Past {
     fn from(fit: &Fit) -> Self {
-        let stock = &fit.stock;
+        let (stock, last) = (&fit.stock, fit.stock.years - 1);
+        Self {
+            numbers: YearAge::from_fn(stock.years, stock.ages, |year, age| {
+                fit.log_n[(year, age)].exp()
+            }),
+            f: fit.f_at_age.clone(),
+            pattern: Values::new(fit, &estimates(fit)).pattern(last, fit.log_f.row(last)),
+            ..Self::unfitted(stock)
+        }
+    }
+}
+
+impl Past {
+    /// A stock's years, ages, fleets and biology, with ones in place of its numbers and F.
+    pub(crate) fn unfitted(stock: &Stock) -> Self {
+        let (ones, fleets) = (
+            YearAge::filled(stock.years, stock.ages, 1.0),
+            stock.fleets.len(),
+        );
         let last = stock.years - 1;
         let without_catch = stock.fleets.iter().all(|fleet| {
             let total = fleet.total.as_ref().is_some_and(|total| match total {
@@ -25,13 +44,11 @@ impl From<&Fit> for Past {
             first_age: stock.first_age,
             plus_group: stock.plus_group,
             fbar_ages: stock.fbar_ages,
-            numbers: ccam_data::YearAge::from_fn(stock.years, stock.ages, |year, age| {
-                fit.log_n[(year, age)].exp()
-            }),
+            numbers: ones.clone(),
             open_last_year: without_catch && !all_closed,
             fleets: stock.fleets.iter().map(|f| f.name.clone()).collect(),
-            f: fit.f_at_age.clone(),
-            pattern: Values::new(fit, &estimates(fit)).pattern(last, fit.log_f.row(last)),
+            f: vec![ones; fleets],
+            pattern: vec![vec![1.0 / fleets as f64; stock.ages]; fleets],
             biology: Biology {
                 natural_mortality: biology.natural_mortality,
                 maturity: biology.maturity,

@@ -12,31 +12,30 @@ use std::ops::Range;
 
 /// Biological tables, with a row for each year.
 #[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Biology {
+pub(crate) struct Biology {
     /// M, per year.
-    pub natural_mortality: YearAge,
+    pub(crate) natural_mortality: YearAge,
     /// The proportion mature.
-    pub maturity: YearAge,
+    pub(crate) maturity: YearAge,
     /// Weight at spawning.
-    pub stock_weight: YearAge,
+    pub(crate) stock_weight: YearAge,
     /// Weight on 1 January.
-    pub jan1_weight: YearAge,
+    pub(crate) jan1_weight: YearAge,
     /// The proportion female, if known.
-    pub proportion_female: Option<YearAge>,
+    pub(crate) proportion_female: Option<YearAge>,
     /// Eggs per mature female, if known.
-    pub fecundity: Option<YearAge>,
+    pub(crate) fecundity: Option<YearAge>,
     /// The share of the year's M that comes before spawning.
-    pub m_before_spawning: YearAge,
+    pub(crate) m_before_spawning: YearAge,
     /// The share of the year's F that comes before spawning.
-    pub f_before_spawning: YearAge,
+    pub(crate) f_before_spawning: YearAge,
     /// Each fleet's mean weight in the catch. A past year may be missing whole.
-    pub catch_weight: Vec<YearAge>,
+    pub(crate) catch_weight: Vec<YearAge>,
 }
 
 /// The point estimates of an assessment.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Past {
+pub(crate) struct Past {
     pub(crate) first_year: i32,
     pub(crate) first_age: usize,
     pub(crate) plus_group: bool,

@@ -12,6 +12,7 @@ use crate::past::{Biology, Past, fbar, total_f};
 use crate::random::{Purpose, Streams};
 use crate::{OperatingModel, Place};
 use ccam_data::{Result, TableSource, YearAge};
+use ccam_fit::Quantity;
 use serde::Deserialize;
 
 /// The CVs are measured on this many starting replicates, however many the study runs.
@@ -90,9 +91,18 @@ impl Perception {
         let numbers_cv = by_age(&settings.numbers_cv, "numbers_cv", &|start, age| {
             start.numbers[age]
         })?;
-        let f_cv = by_age(&settings.f_cv, "f_cv", &|start, age| {
+        let mut f_cv = by_age(&settings.f_cv, "f_cv", &|start, age| {
             start.f.iter().map(|f| f[age]).sum()
         })?;
+        // Replicates do not draw the F of the year before an unfished last one, so the fit speaks for it.
+        if let Some(fit) = model
+            .fit
+            .as_ref()
+            .filter(|_| past.open_last_year && model.noise && settings.f_cv.is_none())
+        {
+            let fbar = fit.series(Quantity::Fbar).iter().rev().nth(1);
+            f_cv.fill(fbar.and_then(|fbar| (*fbar)?.log_se).unwrap_or(0.0));
+        }
         let drawn_years = starts[0].earlier_recruits.as_ref().map_or(0, Vec::len);
         let earlier = (0..drawn_years)
             .rev()
@@ -202,10 +212,18 @@ impl<'a> Assessor<'a> {
                 ))
             .ln()
         });
-        let (ssb, mean_recruits) = (biology.ssb(row, &n, &f), mean(logs).exp().max(0.0));
+        let mean_recruits = mean(logs).exp().max(0.0);
         let mut schedule =
             biology.schedule(past.plus_group, |table: &YearAge| table.row(row).to_vec());
         schedule.selectivity.copy_from_slice(&f);
+        // Weights and maturity are sampled each year, but M is an assumption.
+        let assumed = &past.biology.natural_mortality;
+        schedule
+            .m
+            .copy_from_slice(assumed.row(position.min(past.years() - 1)));
+        let ssb = (0..n.len())
+            .map(|age| schedule.spawners(age, n[age], 1.0))
+            .sum();
         outlook::advance(&mut n, &schedule, 1.0, mean_recruits);
         let pattern = crate::past::pattern_of(
             vec![self.seen(selectivity, position, sign, &perception.f_cv)],

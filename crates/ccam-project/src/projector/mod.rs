@@ -3,7 +3,7 @@
 pub(crate) mod effort;
 mod fishery;
 mod observe;
-pub(crate) mod sample;
+mod sample;
 
 use crate::model::quantities::Year;
 use crate::past::total_f;

@@ -47,12 +47,8 @@ impl RecruitmentSettings {
         }
     }
 
-    pub(super) fn mixture(
-        &self,
-        past: &Past,
-        rows: Range<usize>,
-        place: &Place,
-    ) -> Result<Arc<Mixture>> {
+    /// The curves of a mixture.
+    pub(super) fn forms(&self, place: &Place) -> Result<&[Form]> {
         let forms = self.curves.as_deref().unwrap_or(&[
             Form::BevertonHolt,
             Form::Ricker,
@@ -62,6 +58,16 @@ impl RecruitmentSettings {
         {
             return Err(place.error("curves", "expected one or more curves, each named once"));
         }
+        Ok(forms)
+    }
+
+    pub(super) fn mixture(
+        &self,
+        past: &Past,
+        rows: Range<usize>,
+        place: &Place,
+    ) -> Result<Arc<Mixture>> {
+        let forms = self.forms(place)?;
         let (ssb, rows) = (past.ssb(), rows.start.max(past.first_age)..rows.end);
         let recruits = past.recruits(rows.clone());
         let pairs = Pairs {

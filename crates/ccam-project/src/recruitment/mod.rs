@@ -3,8 +3,12 @@
 mod given;
 mod learnt;
 mod mixture;
+mod settings;
 mod surrogate;
 
+pub(crate) use settings::RecruitmentSettings;
+
+use crate::model::Basis;
 use crate::numeric::{autocorrelation, mean, variance};
 use crate::past::Past;
 use crate::past::fitted::{Values, estimates};
@@ -15,66 +19,9 @@ use ccam_data::Result;
 use ccam_data::stock::RecruitmentModel;
 use ccam_fit::Fit;
 use learnt::{POSTERIOR_SEED, SurrogateRecruits};
-use mixture::{Draw, Errors, Mixture};
-use serde::{Deserialize, Serialize};
+use mixture::{Draw, Mixture};
+use settings::Model;
 use std::sync::Arc;
-
-/// How recruitment goes on.
-#[derive(Debug, Clone, Default, Serialize, Deserialize, schemars::JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct RecruitmentSettings {
-    /// What recruitment varies around.
-    model: Model,
-    /// The first and last year of the recruitments that it draws on; all by default.
-    years: Option<(i32, i32)>,
-    /// The SD of log recruitment; by default the fit's, or that of the years.
-    sigma: Option<f64>,
-    /// The autocorrelation of its errors; by default that of the years' recruitments.
-    rho: Option<f64>,
-    /// Whether sigma^2 / 2 is taken off log recruitment; true by default.
-    bias_correction: Option<bool>,
-    /// The slope of a given curve at the origin.
-    alpha: Option<f64>,
-    /// One over the SSB at which a given curve bends.
-    beta: Option<f64>,
-    /// In place of those: the SSB of the unfished stock, with one of the next two.
-    unfished_ssb: Option<f64>,
-    /// The share of the unfished recruits that a fifth of the unfished SSB gives.
-    steepness: Option<f64>,
-    /// The SSB at which a hockey stick levels off.
-    breakpoint: Option<f64>,
-    /// The curves of a mixture; all three by default.
-    curves: Option<Vec<Form>>,
-    /// The scale on which a mixture or a surrogate varies; normal by default.
-    errors: Option<Errors>,
-    /// The lowest recruitment of a surrogate; a tenth of the lowest past one by default.
-    floor: Option<f64>,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-#[schemars(rename = "FutureRecruitmentModel")]
-enum Model {
-    /// The fit's own model, with each replicate's parameters.
-    #[default]
-    Fitted,
-    /// The mean log recruitment of the years.
-    Mean,
-    /// One of the years' recruitments, drawn anew each year.
-    Resample,
-    /// Last year's recruitment.
-    RandomWalk,
-    /// alpha S / (1 + beta S).
-    BevertonHolt,
-    /// alpha S exp(-beta S).
-    Ricker,
-    /// alpha min(S, 1 / beta).
-    HockeyStick,
-    /// For each replicate, one of several curves that are fitted to the years by MCMC.
-    Mixture,
-    /// A series with the spectrum of the years' recruitments, and random phases.
-    Surrogate,
-}
 
 /// What log recruitment is expected to be.
 #[derive(Debug, Clone)]
@@ -118,7 +65,7 @@ impl Recruitment {
     pub(crate) fn new(
         settings: &RecruitmentSettings,
         past: &Past,
-        fit: Option<&Fit>,
+        basis: Basis,
         spr0: f64,
         place: &Place,
     ) -> Result<Self> {
@@ -129,15 +76,16 @@ impl Recruitment {
         let logs: Vec<f64> = recruits.iter().map(|recruits| recruits.ln()).collect();
         let steps: Vec<f64> = logs.windows(2).map(|pair| pair[1] - pair[0]).collect();
         let curve = |form| settings.given_curve(form, spr0, place).map(Level::Curve);
-        let fitted_model = fit.map(|fit| fit.stock.recruitment.model);
+        let fit_walks = basis
+            .stock
+            .is_some_and(|stock| stock.recruitment.model == RecruitmentModel::RandomWalk);
+        settings.check_used(fit_walks, place)?;
         let (level, usual_sigma) = match settings.model {
-            Model::Fitted if fit.is_none() => {
+            Model::Fitted if basis.stock.is_none() => {
                 let fault = place.error("model", "tables have no fitted recruitment");
                 return Err(fault.remedy("Choose a recruitment `model`, such as \"mean\"."));
             }
-            Model::Fitted if fitted_model == Some(RecruitmentModel::RandomWalk) => {
-                (Level::RandomWalk, None)
-            }
+            Model::Fitted if fit_walks => (Level::RandomWalk, None),
             Model::Fitted => (Level::Fitted, None),
             Model::Mean => (
                 Level::Mean(mean(logs.iter().copied())),
@@ -148,6 +96,10 @@ impl Recruitment {
             Model::BevertonHolt => (curve(Form::BevertonHolt)?, Some(f64::NAN)),
             Model::Ricker => (curve(Form::Ricker)?, Some(f64::NAN)),
             Model::HockeyStick => (curve(Form::HockeyStick)?, Some(f64::NAN)),
+            Model::Mixture if basis.is_draft => {
+                settings.forms(place)?;
+                (Level::Resample(recruits.clone()), Some(0.0))
+            }
             Model::Mixture => (
                 Level::Mixture(settings.mixture(past, rows, place)?),
                 Some(0.0),
@@ -157,25 +109,6 @@ impl Recruitment {
                 Some(0.0),
             ),
         };
-        let used: &[&str] = match level {
-            Level::Fitted | Level::Mean(_) => &["years", "sigma", "rho", "bias_correction"],
-            Level::Curve(_) => &[
-                "years",
-                "sigma",
-                "rho",
-                "bias_correction",
-                "alpha",
-                "beta",
-                "unfished_ssb",
-                "steepness",
-                "breakpoint",
-            ],
-            Level::Mixture(_) => &["years", "curves", "errors"],
-            Level::Surrogate(_) => &["years", "errors", "floor"],
-            Level::RandomWalk => &["years", "sigma", "bias_correction"],
-            Level::Resample(_) => &["years"],
-        };
-        place.allow_only(settings, used)?;
         if matches!(level, Level::Mean(log) if !log.is_finite()) {
             let fault = place.error("years", "a recruitment of these years is 0");
             return Err(fault.remedy("Choose other years, or the model \"resample\"."));
@@ -185,11 +118,13 @@ impl Recruitment {
             place.within("sigma", sigma, 0.0..=5.0)
         });
         let rho = settings.rho.unwrap_or_else(|| autocorrelation(&recruits));
+        // In a walk the correction would add up from year to year, and drive most replicates to nothing.
+        let is_walk = matches!(level, Level::RandomWalk);
         Ok(Self {
             level,
             sigma: sigma.transpose()?,
             rho: place.within("rho", rho, -1.0..=1.0)?,
-            bias_correction: settings.bias_correction.unwrap_or(true),
+            bias_correction: settings.bias_correction.unwrap_or(!is_walk),
             last_parents: past.ssb()[(past.years() - 1).saturating_sub(past.first_age)],
         })
     }
@@ -197,6 +132,14 @@ impl Recruitment {
     /// Whether each replicate follows its own draw of the fitted model.
     pub(crate) fn is_fitted(&self) -> bool {
         matches!(self.level, Level::Fitted)
+    }
+
+    /// The SD of a random walk's steps, at the estimates.
+    pub(crate) fn walking_sd(&self, fit: Option<&Fit>) -> Option<f64> {
+        let fitted = || fit.map(|fit| fitted_sigma(Values::new(fit, &estimates(fit))));
+        self.sigma
+            .or_else(fitted)
+            .filter(|_| matches!(self.level, Level::RandomWalk))
     }
 
     /// The stock-recruit curve at the estimates, if recruits depend on SSB.
@@ -237,10 +180,9 @@ impl Recruitment {
         streams: Streams,
     ) -> Recruits {
         let mut stream = streams.get(Purpose::Recruitment, "");
-        let fitted_sigma = || values.map(|v| v.get(&v.fit.stock.process_sd[0]).exp());
         let sigma = self
             .sigma
-            .or_else(fitted_sigma)
+            .or_else(|| values.map(fitted_sigma))
             .filter(|_| streams.noise)
             .unwrap_or(0.0);
         let bias = if self.bias_correction {
@@ -296,6 +238,10 @@ impl Recruitment {
             None => Recruits::Given(errors.map(|error| (level + error - bias).exp()).collect()),
         }
     }
+}
+
+fn fitted_sigma(values: Values) -> f64 {
+    values.get(&values.fit.stock.process_sd[0]).exp()
 }
 
 impl Recruits {

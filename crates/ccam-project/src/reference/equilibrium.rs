@@ -108,31 +108,6 @@ impl Equilibrium<'_> {
         }
     }
 
-    /// The names and labels of [`Self::values`].
-    fn names(&self) -> Vec<(String, String)> {
-        let mut names = Vec::new();
-        for (position, level) in self.settings.spr.iter().enumerate() {
-            let name = format!("f{level}").replace('.', "_");
-            names.push((name.clone(), format!("F{level}%")));
-            names.push((format!("ssb_{name}"), format!("SSB at F{level}%")));
-            if position == 0 {
-                names.push(("lrp".into(), "Limit reference point".into()));
-                names.push(("usr".into(), "Upper stock reference".into()));
-            }
-        }
-        let others = [
-            ("f01", "F0.1"),
-            ("fmax", "Fmax"),
-            ("fmsy", "Fmsy"),
-            ("ssb_msy", "SSB at Fmsy"),
-            ("msy", "MSY"),
-            ("spr0", "Unfished spawners per recruit"),
-            ("mean_recruits", "Mean recruits"),
-        ];
-        names.extend(others.map(|(name, label)| (name.into(), label.into())));
-        names
-    }
-
     /// Every reference point, given the F of each of [`Self::targets`].
     pub(crate) fn values(&self, roots: &[Found]) -> Vec<Found> {
         let spr = |f| self.schedule.spr(f, self.settings.basis);
@@ -175,10 +150,43 @@ impl Equilibrium<'_> {
 
     /// Every reference point, with its name.
     pub(crate) fn points(&self, roots: &[Found]) -> Vec<Solved> {
-        let named = self.names().into_iter().zip(self.values(roots));
+        let named = names(self.settings).into_iter().zip(self.values(roots));
         named
             .map(|((name, label), value)| Solved { name, label, value })
             .collect()
+    }
+}
+
+/// The names and labels of [`Equilibrium::values`].
+fn names(settings: &ReferencePointSettings) -> Vec<(String, String)> {
+    let mut names = Vec::new();
+    for (position, level) in settings.spr.iter().enumerate() {
+        let name = format!("f{level}").replace('.', "_");
+        names.push((name.clone(), format!("F{level}%")));
+        names.push((format!("ssb_{name}"), format!("SSB at F{level}%")));
+        if position == 0 {
+            names.push(("lrp".into(), "Limit reference point".into()));
+            names.push(("usr".into(), "Upper stock reference".into()));
+        }
+    }
+    let others = [
+        ("f01", "F0.1"),
+        ("fmax", "Fmax"),
+        ("fmsy", "Fmsy"),
+        ("ssb_msy", "SSB at Fmsy"),
+        ("msy", "MSY"),
+        ("spr0", "Unfished spawners per recruit"),
+        ("mean_recruits", "Mean recruits"),
+    ];
+    names.extend(others.map(|(name, label)| (name.into(), label.into())));
+    names
+}
+
+impl Constants {
+    /// The reference points that a stock will have, before they are estimated.
+    pub fn awaited(settings: &ReferencePointSettings) -> Self {
+        let names = names(settings).into_iter();
+        Self(names.map(|(name, _)| (name, Ok(f64::NAN))).collect())
     }
 }
 

@@ -9,6 +9,8 @@ use loess::Loess;
 use rayon::prelude::*;
 use serde::Deserialize;
 
+/// The names of the reference points at the peak.
+pub(crate) const POINTS: [&str; 3] = ["simulated_fmsy", "simulated_msy", "simulated_ssb_msy"];
 const MOST_STEPS: f64 = 500.0;
 const MOST_REPLICATES: f64 = 100_000.0;
 
@@ -44,7 +46,8 @@ impl Default for MsySettings {
 }
 
 impl MsySettings {
-    pub(crate) fn simulate(&self, model: &OperatingModel, place: &Place) -> Result<SimulatedMsy> {
+    /// Checks the settings, and gives the first and last year of the means.
+    pub(crate) fn check(&self, model: &OperatingModel, place: &Place) -> Result<(i32, i32)> {
         place.within("highest_f", self.highest_f, 0.001..=model.max_f)?;
         place.within(
             "steps",
@@ -59,6 +62,15 @@ impl MsySettings {
         place.within("years", from.into(), first.into()..=last.into())?;
         place.within("years", to.into(), from.into()..=last.into())?;
 
+        Ok((from, to))
+    }
+
+    pub(crate) fn simulate(
+        &self,
+        model: &OperatingModel,
+        (from, to): (i32, i32),
+    ) -> Result<SimulatedMsy> {
+        let first = model.record.next_year();
         let fbar: Vec<f64> = (0..=self.steps)
             .map(|step| self.highest_f * step as f64 / self.steps as f64)
             .collect();
@@ -124,11 +136,11 @@ impl MsySettings {
 impl SimulatedMsy {
     /// The peak as reference points.
     pub(crate) fn points(&self) -> [(String, std::result::Result<f64, String>); 3] {
-        let peak = || self.peak.clone();
-        [
-            ("simulated_fmsy".into(), peak().map(|peak| peak.0)),
-            ("simulated_msy".into(), peak().map(|peak| peak.1)),
-            ("simulated_ssb_msy".into(), peak().map(|peak| peak.2)),
-        ]
+        [0, 1, 2].map(|i| {
+            (
+                POINTS[i].into(),
+                self.peak.clone().map(|peak| <[f64; 3]>::from(peak)[i]),
+            )
+        })
     }
 }

@@ -52,6 +52,8 @@ pub(crate) struct SurveySettings {
 pub(crate) struct Survey {
     pub(crate) index: Index,
     pub(crate) continues: bool,
+    /// Whether it ends only because it has no recent value.
+    pub(crate) has_lapsed: bool,
     sd: Option<f64>,
     calibration_sd: f64,
     log_times: f64,
@@ -126,9 +128,15 @@ impl Survey {
         (past, years): (&Past, usize),
         place: &Place,
     ) -> Result<Self> {
+        // As in a stock file, F keeps time with M unless it has a timing of its own.
+        let shared = settings.timing.filter(|_| index.f_timing == index.timing);
         for (name, given, timing) in [
             ("timing", settings.timing, &mut index.timing),
-            ("f_timing", settings.f_timing, &mut index.f_timing),
+            (
+                "f_timing",
+                settings.f_timing.or(shared),
+                &mut index.f_timing,
+            ),
         ] {
             if given.is_some() && !index.measures.has_timing() {
                 let fault = place.error(name, "timing plays no part in what this index measures");
@@ -150,16 +158,23 @@ impl Survey {
             .iter()
             .rev()
             .take(RECENT_YEARS * index.values.ages());
-        let is_recent = recent.any(|&value| value > 0.0);
+        let is_running = recent.any(|&value| value > 0.0) || declared.is_some();
+        // In a last year that is still to be fished, a survey without a value is still to come.
+        let last = past.years() - 1;
+        if past.open_last_year
+            && declared.is_none()
+            && index.values.row(last).iter().all(|value| value.is_nan())
+        {
+            index.values.truncate(last);
+        }
         for position in missing_rows.clone().map(|row| row + past.years() - 1) {
             if position < index.values.years() {
                 index.values.row_mut(position).fill(f64::NAN);
             }
         }
         Ok(Self {
-            continues: settings
-                .continues
-                .unwrap_or(is_recent || declared.is_some()),
+            continues: settings.continues.unwrap_or(is_running),
+            has_lapsed: settings.continues.is_none() && !is_running,
             calibration_sd: place.within(
                 "calibration_sd",
                 settings.calibration_sd.unwrap_or(0.0),

@@ -72,9 +72,32 @@ impl Study {
                 .error("range", "this is not a range")
                 .remedy("Give a lowest value, then a higher one."));
         }
+        if self.is_draft {
+            self.check_setting(tune, &place)?;
+        }
         place
             .not_negative("tolerance", tune.tolerance.unwrap_or(0.0))
             .map(drop)
+    }
+
+    /// The procedure must have the setting, and take both ends of its range.
+    fn check_setting(&self, tune: &TuneSettings, place: &Place) -> Result<()> {
+        if let Some(name) = tune.setting.strip_prefix("parameters.") {
+            let own = &self.procedures[self.procedure_named(&tune.procedure)?].settings;
+            let known = own.parameters.keys().map(String::as_str);
+            super::find(
+                &self.settings,
+                &place.key("setting"),
+                ("parameter", name),
+                known,
+            )?;
+        }
+        for end in [tune.range.0, tune.range.1] {
+            let end = if tune.whole_numbers { end.round() } else { end };
+            self.try_procedure(&tune.procedure, &tune.setting, end)
+                .map_err(|error| error.context(format!("with tune.setting at {end}")))?;
+        }
+        Ok(())
     }
 
     /// Solves the study file's `[tune]` on common random numbers. Later runs use the tuned value.

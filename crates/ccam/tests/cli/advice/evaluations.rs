@@ -169,6 +169,7 @@ fn a_target_out_of_reach_is_reported_with_the_range_that_can_be_reached() {
             .contains("jumps from 0.5 (at")
     );
     assert!(fault(&["tune.setting=target_and_slope.multiplyer"]).contains("`multiplier`"));
+    assert!(fault(&["tune.setting=parameters.gain"]).contains("unknown parameter `gain`"));
     assert!(fault(&["tune.statistic=B2045"]).contains("tune.statistic"));
     assert!(fault(&["tune.range=[1,1]"]).contains("tune.range"));
     assert!(fault(&["tune="]).contains("no [tune] table"));
@@ -232,64 +233,104 @@ fn jack_mackerel_has_the_published_fmsy_and_ranking() {
     );
 }
 
+/// The jack mackerel assessment under one F, with no chance, and with further overrides.
+fn jack_mackerel(set: &[&str]) -> Study {
+    let plain = [
+        "years=1",
+        "replicates=1",
+        "operating_model=",
+        "statistic=",
+        "trade_offs=",
+        "procedure=[{name='rule', f=0.1}]",
+        "base.simulated_msy=",
+        "base.perception=",
+        "base.tables.history=",
+        "base.noise=false",
+        "base.biology={}",
+    ];
+    let mut options = StudyOptions::default();
+    options.read.data_dir = Some(shared("data/jack-mackerel"));
+    options.read.set = plain.iter().chain(set).map(ToString::to_string).collect();
+    Study::read(root().join(JACK_MACKEREL), &options).unwrap()
+}
+
 #[test]
 #[ignore = "needs ../shared"]
-fn the_projector_reproduces_the_jack_mackerel_assessment() {
-    let data = shared("data/jack-mackerel");
-    let table = |name: &str, year: i32| {
-        read_csv(data.join(name))
-            .into_iter()
-            .filter(move |row| row["year"] == year.to_string())
+fn each_jack_mackerel_curve_has_its_worked_equilibrium() {
+    for (curve, [fmsy, msy, ssb]) in [
+        ("beverton-holt", [0.120, 2330.0, 12_000.0]),
+        ("ricker", [0.125, 2400.0, 11_800.0]),
+    ] {
+        // The worked values are on a grid of F with a step of 0.005, so the stock is fished at that F.
+        let study = jack_mackerel(&[
+            &format!("base.recruitment.curves=['{curve}']"),
+            "base.biology.years=1",
+            "years=300",
+            &format!("procedure.rule.f={fmsy}"),
+        ]);
+        assert_abs_diff_eq!(path(&study, "rule", "catch")[300], msy, epsilon = 5.0);
+        assert_abs_diff_eq!(path(&study, "rule", "ssb")[300], ssb, epsilon = 50.0);
+        let results = study.run(&mut |_| Ok(())).unwrap();
+        let point = |name: &str| {
+            let mut points = results.models[0].reference_points.iter();
+            points
+                .find(|point| point.0 == name)
+                .unwrap()
+                .1
+                .clone()
+                .unwrap()
+        };
+        assert_abs_diff_eq!(point("fmsy"), fmsy, epsilon = 0.001);
+        assert_abs_diff_eq!(point("msy"), msy, epsilon = 5.0);
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_projector_reproduces_every_year_of_the_jack_mackerel_assessment() {
+    let [summary, catches, numbers, biology] = ["summary", "catch", "numbers_at_age", "biology"]
+        .map(|name| read_csv(shared("data/jack-mackerel").join(format!("{name}.csv"))));
+    let of_year = |table: &[Row], year: i32| -> Vec<Row> {
+        table
+            .iter()
+            .filter(|row| row["year"] == year.to_string())
+            .cloned()
+            .collect()
     };
-    for year in [1985, 1998, 2012, 2018] {
-        let mut options = StudyOptions::default();
-        options.read.data_dir = Some(data.clone());
-        options.read.set = [
-            "replicates=1",
-            "operating_model=",
-            "statistic=",
-            "trade_offs=",
-            "base.simulated_msy=",
-            "base.noise=false",
-            "base.biology={}",
-            "base.recruitment.model=mean",
-            "base.biomass_ages=[2,12]",
-        ]
-        .map(String::from)
-        .into();
-        options
-            .read
-            .set
-            .push(format!("base.tables.last_year={year}"));
-        let study = Study::read(root().join(JACK_MACKEREL), &options).unwrap();
-        let ours = |quantity: &str, row: usize| path(&study, "f_target", quantity)[row];
+    let every_year = (1970..=2019).map(|year| (year, 2..=12));
+    for (year, ages) in every_year.chain((2..=12).map(|age| (2012, age..=age))) {
+        let study = jack_mackerel(&[
+            "base.recruitment={model='resample'}",
+            &format!("base.biomass_ages=[{},{}]", ages.start(), ages.end()),
+            &format!("base.tables.last_year={year}"),
+        ]);
+        let ours = |quantity: &str, row: usize| path(&study, "rule", quantity)[row];
         assert_relative_eq!(
             ours("ssb", 0),
-            number(&table("summary.csv", year).next().unwrap(), "ssb_kt"),
+            number(&of_year(&summary, year)[0], "ssb_kt"),
             max_relative = 2e-5
         );
-        for (fleet, row) in ["north_chile", "south_chile", "far_north", "offshore"]
-            .into_iter()
-            .zip(table("catch.csv", year))
-        {
+        let (fleets, fitted) = (
+            ["north_chile", "south_chile", "far_north", "offshore"],
+            of_year(&catches, year),
+        );
+        for (position, fleet) in fleets.into_iter().enumerate() {
             assert_relative_eq!(
                 ours(&format!("catch_{fleet}"), 0),
-                number(&row, "fitted_kt"),
+                number(&fitted[position], "fitted_kt"),
                 max_relative = 2e-5
             );
         }
-        let (next, biology) = (
-            table("numbers_at_age.csv", year + 1).next().unwrap(),
-            read_csv(data.join("biology.csv")),
-        );
-        let survivors = biology[1..].iter().map(|age| {
-            number(&next, &format!("age{}", age["age"])) * number(age, "stock_weight_kg")
-        });
-        assert_relative_eq!(
-            ours("biomass", 1),
-            survivors.sum::<f64>(),
-            max_relative = 2e-5
-        );
+        if let Some(next) = of_year(&numbers, year + 1).first() {
+            let survivors = ages.map(|age| {
+                number(next, &format!("age{age}")) * number(&biology[age - 1], "stock_weight_kg")
+            });
+            assert_relative_eq!(
+                ours("biomass", 1),
+                survivors.sum::<f64>(),
+                max_relative = 2e-5
+            );
+        }
         if year == 2012 {
             assert_abs_diff_eq!(ours("fbar", 0), 0.13299, epsilon = 5e-6);
             assert_abs_diff_eq!(ours("catch", 0), 457.654, epsilon = 5e-3);

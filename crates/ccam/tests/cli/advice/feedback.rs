@@ -28,6 +28,13 @@ fn the_first_advice_is_the_catch_at_the_assessments_own_f40() {
 }
 
 #[test]
+fn an_assessment_is_not_used_before_its_data_lag_has_passed() {
+    let rule = "[[procedure]]\nname = 'late'\ndata_lag = 2\ninitial_tac = 123\nassessment.f = 0.1";
+    let tac = path(&demo("years = 2\nreplicates = 1", rule), "late", "tac");
+    assert!(tac[1] == 123.0 && tac[2] > 1000.0, "{tac:?}");
+}
+
+#[test]
 fn a_right_assessment_follows_the_truth_and_a_wrong_one_shows_its_bias() {
     let rules = [
         procedure("right", "f = 0.1"),

@@ -10,4 +10,5 @@ mod parts;
 mod procedures;
 mod projector;
 mod shards;
+mod stocks;
 mod study_file;

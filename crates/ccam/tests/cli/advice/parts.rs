@@ -84,6 +84,85 @@ fn a_perfect_assessment_and_forecast_give_the_advised_f() {
 }
 
 #[test]
+fn the_perceived_stock_knows_nothing_of_a_change_in_m() {
+    let rule = [
+        "base.perception={}",
+        "procedure=[{name='rule', f_target=0.2}]",
+    ];
+    for change in [
+        "base.future.natural_mortality=0.6",
+        "base.biology.m_times=2",
+    ] {
+        // The numbers of 2011 are as usual, so its assessment expects the usual stock but for the F that it sees.
+        let set = [&rule[..], &[change]].concat();
+        let (tac, survival) = (
+            certain(&set, "tac"),
+            (-0.3 - certain(&set, "fbar")[1]).exp(),
+        );
+        let [first, second, third] = numbers();
+        let biomass = 1000.0 + survival * (2.0 * first + 3.0 * (second + third));
+        assert_relative_eq!(
+            tac[2],
+            biomass * 0.4 * -(-0.5f64).exp_m1(),
+            max_relative = 1e-9
+        );
+    }
+}
+
+#[test]
+fn a_random_walk_of_recruits_does_not_drift_and_warns_if_it_strays() {
+    let walk = "base.recruitment={model='random-walk', sigma=0.8}";
+    let (mean, sd) = spread(&[walk], "recruits", |path| (path[6] / 1000.0).ln());
+    assert_abs_diff_eq!(
+        &[mean, sd][..],
+        &[0.0, 0.8 * 6f64.sqrt()][..],
+        epsilon = 0.1
+    );
+    let warns = |years| {
+        let results = study(&[walk, years, "replicates=2"])
+            .unwrap()
+            .run(&mut |_| Ok(()));
+        results.unwrap().warnings.concat().contains("random walk")
+    };
+    assert!(warns("years=6") && !warns("years=2"));
+}
+
+#[test]
+fn a_waiting_time_warns_of_the_replicates_that_it_leaves_out() {
+    let time = "statistic=[{name='wait', quantity='recruits', years=2011, per_replicate.until.above=1000}]";
+    let results = study(&[
+        "base.recruitment.sigma=0.5",
+        "base.recruitment.bias_correction=false",
+        time,
+    ])
+    .unwrap()
+    .run(&mut |_| Ok(()));
+    let warnings = results.unwrap().warnings.concat();
+    assert!(
+        warnings.contains("wait is too short") && warnings.contains("50.0%"),
+        "{warnings}"
+    );
+}
+
+#[test]
+fn a_rule_without_its_first_data_is_refused() {
+    let fault = |set: &[&str]| {
+        study(set)
+            .and_then(|study| study.run(&mut |_| Ok(())))
+            .unwrap_err()
+            .plain()
+    };
+    let unknown_catch = "base.tables.fleet.all={selectivity=1, catch_weight=1}";
+    let limited = "procedure=[{name='rule', tac=100, max_decrease=0.1}]";
+    assert!(fault(&[unknown_catch, limited]).contains("`initial_tac`"));
+    let (new_index, ratio) = (
+        "base.index.trawl={catchability=1, sd=0}",
+        "procedure=[{name='rule', index_ratio={}}]",
+    );
+    assert!(fault(&[new_index, ratio]).contains("too few real values"));
+}
+
+#[test]
 fn an_assessment_error_follows_its_cohort() {
     let rule = "procedure=[{name='rule', f_target=0.2}]";
     let errors = |perception: &str, quantity: &str| -> Vec<Vec<f64>> {

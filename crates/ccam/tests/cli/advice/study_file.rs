@@ -179,6 +179,69 @@ fn a_fault_of_the_stock_names_the_setting_that_led_to_it() {
 }
 
 #[test]
+fn no_fault_of_the_file_waits_for_a_fit() {
+    // With no starts the fit itself fails, so any other fault was found before it.
+    let mut options = StudyOptions::default();
+    options.starts = Some(0);
+    let tune = "tune = { procedure = 'a', statistic = 'median_ssb_2025', target = 1, range = [-1, 2], setting";
+    let (rule, stick) = (
+        "tac = 1",
+        "hockey_stick = { f = 'simulated_fmsy', limit = 9, trigger = 'breakpoint' }",
+    );
+    for (top, base, rule, words) in [
+        (
+            "",
+            "perception = {}\nsimulated_msy = {}\nrecruitment.model = 'mixture'",
+            stick,
+            "from 0 starts",
+        ),
+        (
+            "",
+            "recruitment.years = [1900, 2000]",
+            rule,
+            "not a span of assessed years",
+        ),
+        (
+            "",
+            "simulated_msy.years = [2024, 2030]",
+            rule,
+            "2030 is out of range",
+        ),
+        (
+            "",
+            "reference_points.blim = 'lpr / 2'",
+            rule,
+            "unknown name `lpr`",
+        ),
+        ("", "", "f = 'f41'", "unknown name `f41`"),
+        ("", "", "assessment.f = 'f40 * sb'", "unknown name `sb`"),
+        ("interim.2030.tac = 1", "", rule, "not a projected year"),
+        (
+            "statistic = [{ name = 's', quantity = 'sbb' }]",
+            "",
+            rule,
+            "unknown name `sbb`",
+        ),
+        ("set.all.bass = 1", "", rule, "unknown operating model"),
+        (&format!("{tune} = 'tacc' }}"), "", rule, "`tacc`"),
+        (
+            &format!("{tune} = 'tac' }}"),
+            "",
+            rule,
+            "-1 is out of range",
+        ),
+    ] {
+        let study = demo_with(
+            &format!("years = 2\n{top}"),
+            &format!("{base}\n[[procedure]]\nname = 'a'\n{rule}"),
+            &options,
+        );
+        let error = study.err().unwrap().plain();
+        assert!(error.contains(words), "{words}: {error}");
+    }
+}
+
+#[test]
 fn faults_come_together_and_with_their_lines() {
     let rest = "[[procedure]]\nname = 'a'\nindex_ratio.index = 'eggs'\n[[statistic]]\nname = 'b'\nquantity = 'ssb'\nyears = 1990";
     let error = demo_with("years = 2", rest, &StudyOptions::default())
