@@ -125,6 +125,45 @@ fn a_new_timing_moves_the_surveys_share_of_f_too() {
 }
 
 #[test]
+fn a_fitted_random_walk_refuses_years_that_it_would_ignore() {
+    let rest = "change.recruitment.model = 'random-walk'\nrecruitment.years = [2010, 2020]";
+    let error = study("years = 1\ntac_options = [0]", rest)
+        .err()
+        .unwrap()
+        .plain();
+    assert!(
+        error.contains("is a random walk") && error.contains("`years` plays no part"),
+        "{error}"
+    );
+}
+
+#[test]
+fn a_resampled_year_is_one_that_was_fished() {
+    // Only the year without a catch has heavy fish.
+    let folder = tempfile::tempdir().unwrap();
+    let weights = folder.path().join("weights.csv");
+    let row = |year| {
+        format!(
+            "{year}{}\n",
+            if year < 2023 { ",0.5" } else { ",1" }.repeat(10)
+        )
+    };
+    let rows: String = (1974..=2023).map(row).collect();
+    fs::write(&weights, format!("year,1,2,3,4,5,6,7,8,9,10\n{rows}")).unwrap();
+    let rest = format!(
+        "change.biology.jan1_weight = {weights:?}\nbiomass_ages = [1, 1]\nbiology = {{ model = 'resample', years = 2 }}"
+    );
+    let study = study("years = 2\nreplicates = 4\ntac_options = [0]", &rest).unwrap();
+    let [biomass, recruits] = ["biomass", "recruits"].map(|name| paths(&study, "tac0", name));
+    for (biomass, recruits) in biomass.iter().zip(recruits) {
+        assert_eq!(
+            [biomass[1] / recruits[1], biomass[2] / recruits[2]],
+            [1.0, 0.5]
+        );
+    }
+}
+
+#[test]
 fn a_selectivity_that_is_fitted_as_one_is_never_drawn_as_zero() {
     let rest =
         "change.fishing.fully_selected_from = 9\n[[procedure]]\nname = 'same'\nf_multiplier = 1";
