@@ -136,7 +136,7 @@ impl Files {
 }
 
 /// The bytes of a file of at most `limit` bytes.
-pub fn read_file(path: &Path, limit: u64) -> Result<Vec<u8>> {
+pub(crate) fn read_file(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let shown = path.display();
     let unreadable = |error: std::io::Error| match error.kind() {
         ErrorKind::NotFound => Error::new(format!("cannot find {shown}")).remedy(look_for(path)),

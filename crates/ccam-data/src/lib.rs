@@ -18,7 +18,7 @@ mod year_age;
 
 pub use draft::Draft;
 pub use error::{Error, Faults, Result};
-pub use files::{Files, read_file};
+pub use files::Files;
 pub use settings::{ReadOptions, Settings};
 pub use source::{TableSource, YearTable};
 pub use spline::smoothing_spline;

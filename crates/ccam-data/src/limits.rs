@@ -7,9 +7,9 @@ pub const AGES: usize = 200;
 /// Bytes in a data file, and in a workbook once unpacked.
 pub const FILE_BYTES: u64 = 200_000_000;
 /// Bytes in a settings file.
-pub const SETTINGS_BYTES: u64 = 5_000_000;
+pub(crate) const SETTINGS_BYTES: u64 = 5_000_000;
 /// Cells in a table.
-pub const CELLS: usize = 40_000_000;
+pub(crate) const CELLS: usize = 40_000_000;
 /// The latest calendar year.
 pub const LAST_YEAR: i32 = 9999;
 /// Fleets, indices or covariates in a stock.

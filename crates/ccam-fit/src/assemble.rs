@@ -3,13 +3,16 @@
 use crate::objective::Objective;
 use crate::result::Z_95;
 use crate::saved::FORMAT_VERSION;
-use crate::start::has_open_bounds;
+use crate::start::narrowest_edge;
 use crate::uncertainty::{Propagation, quantity_of};
-use crate::{Estimate, Fit, Natural, Parameter, Quantity, curvature, identify};
+use crate::{Estimate, Fit, Natural, Parameter, Quantity, curvature, identify, unobserved};
 use ccam_data::YearAge;
 use ccam_model::population::{f_at_age, logistic};
 use ccam_model::{Linearised, Model, Point};
 use nalgebra::DMatrix;
+
+/// With a gradient this large, the curvature says nothing of what the data identify.
+const FAR_GRADIENT: f64 = 1.0;
 
 /// The fit at a point, as if one start had found it.
 pub(crate) fn assemble(model: &Model, objective: &mut Objective, end: &Point) -> Fit {
@@ -19,7 +22,7 @@ pub(crate) fn assemble(model: &Model, objective: &mut Objective, end: &Point) ->
     let mut responses = Vec::new();
     let hessian = settled.as_ref().map_err(|fault| *fault).and_then(|point| {
         responses = curvature::responses(objective, point);
-        curvature::exact(objective, point, &responses, has_open_bounds(stock))
+        curvature::exact(objective, point, &responses, narrowest_edge(stock))
     });
     let mut problems: Vec<String> = identify::steep(model, objective, point)
         .into_iter()
@@ -30,10 +33,27 @@ pub(crate) fn assemble(model: &Model, objective: &mut Objective, end: &Point) ->
             "Next to the estimates, {fault}. Try more starts (--starts), or a simpler model."
         )]),
     };
-    let covariance = inverse
-        .map_err(|more| problems.extend(more))
-        .ok()
-        .map(|inverse| over_all_parameters(objective, &inverse, point.parameters.len()));
+    let covariance = match inverse {
+        Ok(inverse) => Some(over_all_parameters(
+            objective,
+            &inverse,
+            point.parameters.len(),
+        )),
+        Err(_) if objective.max_gradient(point) > FAR_GRADIENT => None,
+        Err(more) => {
+            problems.extend(more);
+            None
+        }
+    };
+    if let Some(cause) = unobserved::f_without_catch(stock).filter(|_| !problems.is_empty()) {
+        problems.insert(
+            0,
+            format!(
+                "Most likely the cause is that {cause}. {}",
+                unobserved::F_REMEDY
+            ),
+        );
+    }
 
     let parameters = parameters(model, point, covariance.as_ref());
     let vague = parameters
@@ -45,7 +65,7 @@ pub(crate) fn assemble(model: &Model, objective: &mut Objective, end: &Point) ->
     let warnings = model
         .vague_ages()
         .into_iter()
-        .map(|age| identify::unobserved_cohort(model, age))
+        .map(|age| unobserved::cohort_warning(stock, age))
         .chain(vague)
         .collect();
     let propagation = covariance

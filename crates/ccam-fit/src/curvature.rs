@@ -58,14 +58,15 @@ fn guessed_entry((position, role): (usize, Role), own: &Response, other: &Respon
 
 /// The Hessian at the last evaluation, from differences of the exact gradient.
 ///
-/// With `sharp_edges`, as catch bounds have, the curvature changes within a thousandth of a
-/// parameter, so standard errors depend on the step by a few percent. TMB's step is taken then.
+/// With catch bounds the curvature changes within a tenth of their `edge`, so standard errors
+/// depend on the step by a few percent. TMB's step is taken then, unless it is longer than that.
 pub(crate) fn exact(
     objective: &mut Objective,
     point: &Point,
     responses: &[Response],
-    sharp_edges: bool,
+    edge: Option<f64>,
 ) -> Result<DMatrix<f64>, NoMode> {
+    let wide_step = edge.map_or(WIDE_STEP, |edge| WIDE_STEP.min(edge / 10.0));
     let count = objective.free.len();
     let is_at_boundary = |(&free, response): (&(usize, Role), &Response)| {
         free.1.is_spread() && guessed_entry(free, response, response).abs() < NEARLY_FLAT
@@ -89,9 +90,9 @@ pub(crate) fn exact(
                 direction: &direction,
                 drift: &response.states,
             };
-            let slopes = match (is_rough || sharp_edges, at_boundary[column]) {
+            let slopes = match (is_rough || edge.is_some(), at_boundary[column]) {
                 (_, true) => path.central(&mut objective, BOUNDARY_STEP)?,
-                (true, _) => path.central(&mut objective, WIDE_STEP)?,
+                (true, _) => path.central(&mut objective, wide_step)?,
                 _ => path.forward(&mut objective, DIFFERENCE_STEP)?,
             };
             entries.extend(slopes.iter());
@@ -114,7 +115,7 @@ pub(crate) fn exact(
     if is_rough {
         Ok(hessian)
     } else {
-        remeasure_flat_directions(objective, point, hessian)
+        remeasure_flat_directions(objective, point, hessian, wide_step)
     }
 }
 
@@ -167,6 +168,7 @@ fn remeasure_flat_directions(
     objective: &mut Objective,
     point: &Point,
     hessian: DMatrix<f64>,
+    step: f64,
 ) -> Result<DMatrix<f64>, NoMode> {
     let count = hessian.nrows();
     if (&hessian - DMatrix::identity(count, count) * NEARLY_FLAT)
@@ -192,9 +194,7 @@ fn remeasure_flat_directions(
             direction: &direction,
             drift: &drift,
         };
-        let column = eigen
-            .eigenvectors
-            .tr_mul(&path.central(&mut probe, WIDE_STEP)?);
+        let column = eigen.eigenvectors.tr_mul(&path.central(&mut probe, step)?);
         rotated.set_column(k, &column);
         rotated.set_row(k, &column.transpose());
     }

@@ -1,6 +1,6 @@
 //! Starting values from the data: a rough cohort analysis, and parameters that suit it.
 
-use ccam_data::stock::{Fishing, Fleet, Selectivity, TotalCatch};
+use ccam_data::stock::{Fishing, Fleet, Selectivity};
 use ccam_data::{Stock, YearAge};
 use ccam_model::population::catch_numbers;
 use ccam_model::{Model, Part, Role};
@@ -240,13 +240,9 @@ fn filled_catch(stock: &Stock, fleet: &Fleet) -> YearAge {
                 expected
             };
         }
-        let total = match &fleet.total {
-            Some(TotalCatch::Censored { bounds, .. }) => {
-                bounds[year].map(|(lower, upper)| (lower * upper).sqrt())
-            }
-            Some(TotalCatch::Lognormal { values, .. }) => values[year],
-            None => None,
-        };
+        let total = fleet
+            .total_bounds(year)
+            .map(|(lower, upper)| (lower * upper).sqrt());
         let weight: f64 = row
             .iter()
             .zip(fleet.weight.row(year))

@@ -2,6 +2,7 @@
 
 use crate::objective::Objective;
 use crate::search::GRADIENT_LIMIT;
+use crate::unobserved;
 use ccam_data::Error;
 use ccam_model::{Model, NoMode, Point, Role};
 use nalgebra::DMatrix;
@@ -138,20 +139,18 @@ fn remedy(model: &Model, position: usize) -> String {
     format!("{simpler}; or set {name} under [fixed], or give it a [prior].")
 }
 
-/// The warning for a first-year cohort that needed a vague prior.
-pub(crate) fn unobserved_cohort(model: &Model, age: usize) -> String {
-    let stock = model.stock();
-    let age = stock.first_age + age;
-    format!(
-        "Nothing observes the cohort aged {age} in {} (year class {}), so its numbers ran toward zero. It was given a vague prior, and its estimate means little.",
-        stock.first_year,
-        stock.first_year - age as i32
-    )
-}
-
 /// The error when no start gives a likelihood at all.
 pub(crate) fn cannot_start(model: &Model, fault: NoMode) -> Error {
     let stock = model.stock();
+    let error = |cause: String| {
+        Error::new(format!(
+            "the model cannot be evaluated from any start: {cause}"
+        ))
+        .in_file(&stock.provenance.file)
+    };
+    if let Some(cause) = unobserved::f_without_catch(stock) {
+        return error(cause).remedy(unobserved::F_REMEDY);
+    }
     let cause = match fault {
         NoMode::Runaway(state) => {
             let (year, column) = (stock.year(state / model.block()), state % model.block());
@@ -164,7 +163,6 @@ pub(crate) fn cannot_start(model: &Model, fault: NoMode) -> Error {
         }
         _ => fault.to_string(),
     };
-    Error::new(format!("the model cannot be evaluated from any start: {cause}"))
-        .in_file(&stock.provenance.file)
+    error(cause)
         .remedy("Check the values under [initial] and [fixed], that every year has mature fish, and that an index or a total catch sets the scale of the stock.")
 }

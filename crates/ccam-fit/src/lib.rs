@@ -14,6 +14,7 @@ mod search;
 mod simulate;
 mod start;
 mod uncertainty;
+mod unobserved;
 
 pub use comparable::data_difference;
 pub use result::{Estimate, Fit, Minimum, Natural, Parameter, Quantity};

@@ -10,6 +10,9 @@ use nalgebra::{DMatrix, DVector};
 
 /// No log or logit parameter moves further than this in one step.
 const MAX_MOVE: f64 = 1.0;
+/// Nor does a distance between ages grow by more than this. Its correlation fades so fast that a
+/// longer step can pass the minimum and land where no slope leads back.
+const MAX_DISTANCE_GAIN: f64 = 3.0;
 const SUFFICIENT_DECREASE: f64 = 1e-4;
 /// A change in nll this small may be rounding, so the slope judges the step.
 const ROUNDING: f64 = 1e-8;
@@ -122,17 +125,17 @@ impl Bfgs<'_> {
             return false;
         };
         let newton = -cholesky.solve(&gradient);
-        // A covariate's coefficient has no natural scale, so its step has no cap.
-        let capped = objective
+        let stretch = |(&(position, role), &step): (&(usize, Role), &f64)| {
+            step.abs() / longest_move(role, point.parameters[position], step)
+        };
+        let longest = objective
             .free
             .iter()
             .zip(&newton)
-            .filter(|((_, role), _)| *role != Role::Covariate);
-        let longest = capped.map(|(_, step)| step.abs()).fold(0.0, f64::max);
+            .map(stretch)
+            .fold(0.0, f64::max);
         let direction = objective.spread_out(
-            newton
-                .iter()
-                .map(|step| step * (MAX_MOVE / longest).min(1.0)),
+            newton.iter().map(|step| step * (1.0 / longest).min(1.0)),
             point.parameters.len(),
         );
         let Some(next) = self.search_line(objective, &direction, &mut curvature) else {
@@ -204,6 +207,18 @@ impl Bfgs<'_> {
                 .evaluate(&point.parameters, point.states.clone(), TIGHT)
                 .map(|again| *point = again)
                 .is_ok()
+    }
+}
+
+/// How far a parameter may move from `value` in the direction of `step`.
+fn longest_move(role: Role, value: f64, step: f64) -> f64 {
+    match role {
+        // Its coefficient has no natural scale.
+        Role::Covariate => f64::INFINITY,
+        Role::AgeDistance if step > 0.0 && value < NEAR_BOUNDARY => {
+            (MAX_DISTANCE_GAIN / value.exp()).ln_1p().min(MAX_MOVE)
+        }
+        _ => MAX_MOVE,
     }
 }
 

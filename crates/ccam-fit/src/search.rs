@@ -4,7 +4,7 @@ use crate::assemble::assemble;
 use crate::objective::Objective;
 use crate::optimiser::minimise;
 use crate::start::{Origin, Start, first_point, has_open_bounds};
-use crate::{Fit, Minimum, guess};
+use crate::{Fit, Minimum, guess, unobserved};
 use ccam_data::{Error, Result, Stock};
 use ccam_model::{Model, NoMode, Point, Work};
 use rayon::prelude::*;
@@ -64,27 +64,37 @@ pub fn fit_counting_work(stock: &Stock, options: &FitOptions) -> Result<(Fit, Ve
         return Err(Error::new(format!("cannot fit from {starts} starts"))
             .remedy(format!("Ask for 1 to {MAX_STARTS}.")));
     }
-    let mut unobserved = options
+    let mut vague = options
         .start
         .as_ref()
         .map_or(Vec::new(), |start| start.unobserved_ages.clone());
     loop {
-        add_vague_priors(&mut model, &unobserved);
+        add_vague_priors(&mut model, &vague);
         let objective = Objective::new(&model)?;
         let searches = search(&model, &objective, options, starts);
         if searches.len() < starts {
             return Err(Error::new("the fit was stopped"));
         }
-        unobserved = searches
-            .iter()
-            .flat_map(|search| search.runaways.iter().copied())
-            .filter(|state| *state < stock.ages && !model.vague_ages().contains(state))
-            .collect();
-        if unobserved.is_empty() || searches.iter().any(|search| search.is_flat) {
+        vague = in_need_of_priors(&model, &searches);
+        if vague.is_empty() || searches.iter().any(|search| search.is_flat) {
             let work = searches.iter().map(|search| search.work).collect();
             return Ok((conclude(&model, objective, searches)?, work));
         }
     }
+}
+
+/// The first-year ages to hold next, if no search converged: those whose cohort ran away, or else
+/// all that nothing observes, since two such cohorts make a ridge on which a search stalls.
+fn in_need_of_priors(model: &Model, searches: &[Search]) -> Vec<usize> {
+    let held = model.vague_ages();
+    let mut ages = unobserved::cohorts(model.stock());
+    ages.retain(|age| !held.contains(age));
+    let runaways = searches.iter().flat_map(|search| &search.runaways);
+    let ran_away: Vec<usize> = runaways
+        .filter_map(|&state| unobserved::cohort_of(model, state))
+        .filter(|age| !held.contains(age))
+        .collect();
+    if ran_away.is_empty() { ages } else { ran_away }
 }
 
 /// Centres a vague prior on the cohort analysis' numbers at each of the first-year `ages`.

@@ -14,6 +14,8 @@ use std::collections::BTreeMap;
 const SCATTER_SD: f64 = 0.5;
 /// The same for starts near a minimum.
 const HOP_SD: f64 = 0.3;
+/// Beyond this log distance ages hardly correlate, and a scattered start would find no slope.
+const FURTHEST_DISTANCE: f64 = 2.0;
 
 /// Parameters and states to start a fit from, such as those of an earlier fit.
 ///
@@ -100,12 +102,19 @@ pub(crate) fn interleave(log_n: &YearAge, log_f: &YearAge) -> Vec<f64> {
 
 /// Whether any year's catch is known only between bounds.
 pub(crate) fn has_open_bounds(stock: &Stock) -> bool {
-    let is_open = |total: &TotalCatch| matches!(total, TotalCatch::Censored { bounds, .. } if bounds.iter().flatten().any(|(lower, upper)| lower < upper));
-    stock
-        .fleets
-        .iter()
-        .filter_map(|fleet| fleet.total.as_ref())
-        .any(is_open)
+    narrowest_edge(stock).is_some()
+}
+
+/// The narrowest edge of such bounds, if there are any.
+pub(crate) fn narrowest_edge(stock: &Stock) -> Option<f64> {
+    let edges = stock.fleets.iter().filter_map(|fleet| match &fleet.total {
+        Some(TotalCatch::Censored { bounds, edge }) => {
+            let is_open = bounds.iter().flatten().any(|(lower, upper)| lower < upper);
+            is_open.then_some(*edge)
+        }
+        _ => None,
+    });
+    edges.min_by(f64::total_cmp)
 }
 
 /// What a search starts from.
@@ -160,6 +169,9 @@ pub(crate) fn first_point(
         // These three multiply or shift other things, so that a usual jitter would be a wild one.
         if !matches!(role, Role::Covariate | Role::Power | Role::CatchScale) {
             parameters[position] += jitter(spread);
+        }
+        if role == Role::AgeDistance && number > 0 {
+            parameters[position] = parameters[position].min(FURTHEST_DISTANCE);
         }
     }
     warm_up(model, objective, &parameters, &mut states)?;

@@ -60,7 +60,7 @@ impl Curve for MeanSurvival {
 ///
 /// `log_survivors` holds this year's log N - Z for every age.
 #[inline]
-pub fn log_next_numbers<T: Number>(log_survivors: &[T], age: usize, plus_group: bool) -> T {
+pub(crate) fn log_next_numbers<T: Number>(log_survivors: &[T], age: usize, plus_group: bool) -> T {
     if plus_group && age + 1 == log_survivors.len() {
         (log_survivors[age - 1].exp() + log_survivors[age].exp()).ln()
     } else {

@@ -68,7 +68,7 @@ impl Csv {
     }
 
     /// Moves the rows so far into a writer, so that a huge table is never whole in memory.
-    pub fn drain_into(&mut self, writer: &mut dyn io::Write) -> io::Result<()> {
+    pub(crate) fn drain_into(&mut self, writer: &mut dyn io::Write) -> io::Result<()> {
         writer.write_all(self.text.as_bytes())?;
         self.text.clear();
         Ok(())

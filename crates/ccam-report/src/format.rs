@@ -1,7 +1,7 @@
 //! Numbers as people read them, for the terminal and the report.
 
 /// What stands for a missing value.
-pub const MISSING: &str = "–";
+pub(crate) const MISSING: &str = "–";
 
 /// A number to at least `digits` significant digits, with thousands separators.
 ///

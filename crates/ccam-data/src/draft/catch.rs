@@ -31,6 +31,7 @@ impl Model<'_> {
                 .iter()
                 .copied()
                 .filter(|age| self.data.catch_ages.contains(age))
+                .skip_while(|&age| !self.data.is_ever_caught(age))
                 .collect();
             return match caught.is_empty() {
                 true => Err(self

@@ -32,6 +32,8 @@ const FURTHER: [&str; 8] = [
     "keyParScaledYA",
     "keyBiomassTreat",
 ];
+/// Some versions of SAM always write a value here, which only curves that are refused would read.
+const OF_OTHER_CURVES: &str = "hockeyStickCurve";
 const MOST_ENTRIES: usize = 1000;
 
 /// A configuration. With no entries it stands for SAM's defaults.
@@ -116,7 +118,7 @@ impl Config {
     }
 
     fn check_inert(&self, name: &str) -> Result<()> {
-        if BASIC.contains(&name) || FURTHER.contains(&name) {
+        if BASIC.contains(&name) || FURTHER.contains(&name) || name == OF_OTHER_CURVES {
             return Ok(());
         }
         let is_switch = ["fixVarToWeight", "logNMeanAssumption", "initState"].contains(&name)

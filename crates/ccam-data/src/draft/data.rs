@@ -69,6 +69,12 @@ impl<'a> Data<'a> {
         self.tables.get(&role).map(|(name, _)| name.as_str().into())
     }
 
+    pub(super) fn is_ever_caught(&self, age: usize) -> bool {
+        let numbers = &self.tables[&Role::Numbers].1;
+        let mut years = numbers.years.iter().flatten();
+        years.any(|&year| numbers.value(year, age) > 0.0)
+    }
+
     pub(super) fn biology(&self) -> BiologySection {
         BiologySection {
             natural_mortality: self.source(Role::Mortality),

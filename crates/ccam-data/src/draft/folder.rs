@@ -1,8 +1,8 @@
 //! Tells the files of a folder apart, by their usual names or by a Lowestoft index.
 
-use crate::files::names_in;
+use crate::files::{names_in, read_file};
 use crate::lowestoft::{Content, Lowestoft};
-use crate::{Error, Files, Result, TableOptions, limits, read_file, text, words};
+use crate::{Error, Files, Result, TableOptions, limits, text, words};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 

@@ -8,7 +8,7 @@ use super::surveys::Survey;
 use crate::error::{all, both};
 use crate::stock_file::format::{IndexSection, MeasureForm};
 use crate::stock_file::groups::{Groups, last_two_shared};
-use crate::stock_file::names::{Family, Owner};
+use crate::stock_file::names::Owner;
 use crate::{Result, words};
 
 const TREATMENT: &str = "keyBiomassTreat";
@@ -49,16 +49,17 @@ impl Model<'_> {
                     .is_some_and(|keys| keys.get(fleet, age).is_some())
             })
             .collect();
-        let groups = |keys: Option<Keys>, ages: &[usize], family: Family| match keys {
-            Some(keys) => keys.groups(fleet, ages, &family),
-            None => Ok(Groups::Listed(last_two_shared(ages))),
+        let catchability = match catchability {
+            Some(keys) => keys.catchabilities(fleet, &ages, &owner.catchability()),
+            None => Ok(Groups::Listed(last_two_shared(&ages))),
+        };
+        let power = match powers {
+            Some(keys) => keys.groups(fleet, &powered, &owner.power()),
+            None => Ok(Groups::Listed(Vec::new())),
         };
         let (((catchability, power), (sd, (correlation, distance_groups))), measures) = both(
             both(
-                both(
-                    groups(catchability, &ages, owner.catchability()),
-                    groups(powers, &powered, owner.power()),
-                ),
+                both(catchability, power),
                 both(
                     self.observation_sd(fleet, &ages, &owner.sd("index")),
                     self.correlation(fleet, &ages, &owner.distance("index")),
@@ -88,16 +89,22 @@ impl Model<'_> {
         })
     }
 
-    /// The ages of a survey that the model has and gives a catchability.
+    /// The ages of a survey that the model has, and gives a catchability or else data with an SD.
     fn survey_ages(
         &self,
         fleet: usize,
         survey: &Survey,
         catchability: Option<&Keys>,
     ) -> Result<Vec<usize>> {
+        let (sd, recorded) = (
+            Keys::read(self, "keyVarObs", self.ages.len())?,
+            recorded_ages(&survey.cells),
+        );
         let is_used = |age: &usize| {
+            let has_key = |keys: &Keys| keys.get(fleet, *age).is_some();
             self.ages.contains(age)
-                && catchability.is_none_or(|keys| keys.get(fleet, *age).is_some())
+                && (catchability.is_none_or(has_key)
+                    || (recorded.contains(age) && sd.as_ref().is_some_and(has_key)))
         };
         let mut used = survey.ages().iter().copied().filter(is_used);
         let Some(first) = used.next() else {
@@ -115,8 +122,9 @@ impl Model<'_> {
         };
         let ages = first..=used.next_back().unwrap_or(first);
         let left_out = words::runs(
-            recorded_ages(&survey.cells)
-                .into_iter()
+            recorded
+                .iter()
+                .copied()
                 .filter(|age| !ages.contains(age))
                 .map(|age| age as i64),
         );

@@ -7,6 +7,9 @@ use crate::stock_file::format::ErrorForm;
 use crate::stock_file::groups::{Groups, together};
 use crate::stock_file::names::Family;
 
+/// The catchability of the ages that have no key for one. It is fixed at 0 on the log scale.
+pub(super) const ABSOLUTE: &str = "log_q_absolute";
+
 /// An entry with a row for each fleet and a column for each age.
 pub(super) struct Keys<'a> {
     model: &'a Model<'a>,
@@ -68,6 +71,32 @@ impl<'a> Keys<'a> {
             true => Groups::Listed(lists),
             false => Groups::Named(names.into_iter().zip(lists).collect()),
         })
+    }
+
+    /// The same for catchabilities, where an age without a key counts the stock absolutely.
+    pub(super) fn catchabilities(
+        &self,
+        fleet: usize,
+        ages: &[usize],
+        family: &Family,
+    ) -> Result<Groups> {
+        let (keyed, absolute): (Vec<usize>, Vec<usize>) = ages
+            .iter()
+            .partition(|&&age| self.get(fleet, age).is_some());
+        let mut named = match self.groups(fleet, &keyed, family)? {
+            Groups::Listed(lists) if !absolute.is_empty() => {
+                family.names(&lists).into_iter().zip(lists).collect()
+            }
+            Groups::Named(named) if !absolute.is_empty() => named,
+            groups => return Ok(groups),
+        };
+        named.insert(ABSOLUTE.to_owned(), absolute);
+        self.model.warn(format!(
+            "row {} of ${} lacks a key where the survey has data, so its catchability there is fixed at 1, as in SAM",
+            fleet + 1,
+            self.name
+        ));
+        Ok(Groups::Named(named))
     }
 }
 

@@ -2,9 +2,10 @@
 
 use super::config::{Config, Key};
 use super::data::Data;
+use super::keys::ABSOLUTE;
 use crate::error::both;
 use crate::stock::RecruitmentModel;
-use crate::stock_file::format::{ProcessSection, RecruitmentSection, StockFile};
+use crate::stock_file::format::{IndexSection, ProcessSection, RecruitmentSection, StockFile};
 use crate::stock_file::groups::Groups;
 use crate::{Result, limits, words};
 use std::collections::BTreeMap;
@@ -52,7 +53,17 @@ impl<'a> Model<'a> {
             ),
         )?;
         let (first_year, last_year) = self.data.year_limits(&self.ages);
+        let is_absolute = |index: &IndexSection| match &index.catchability_groups {
+            Some(Groups::Named(named)) => named.contains_key(ABSOLUTE),
+            Some(Groups::All(name)) => name == ABSOLUTE,
+            _ => false,
+        };
+        let absolute = index
+            .iter()
+            .any(is_absolute)
+            .then(|| (ABSOLUTE.to_owned(), 0.0));
         Ok(StockFile {
+            fixed: absolute.into_iter().collect(),
             first_year,
             last_year,
             ages: Some((self.ages[0], self.ages[self.ages.len() - 1])),

@@ -94,16 +94,6 @@ impl Settings {
         self.files.hold(name.into(), contents.into());
     }
 
-    /// A copy to change, whose record of files and warnings goes its own way from here.
-    pub fn fork(&self) -> Self {
-        let files = self.files.afresh();
-        files.add_inputs(self.files.inputs());
-        Self {
-            files,
-            ..self.clone()
-        }
-    }
-
     /// The settings as a `T`. Every unknown key, and every `nan` or `inf`, is reported at once.
     pub fn deserialize<T: DeserializeOwned>(&self) -> Result<T> {
         self.deserialize_at("", self.root.clone())

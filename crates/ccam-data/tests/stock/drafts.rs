@@ -138,6 +138,47 @@ fn a_state_takes_the_sd_of_its_first_age() {
 }
 
 #[test]
+fn an_entry_that_only_other_recruitment_curves_read_changes_nothing() {
+    let newer = sam().edit(
+        "model.cfg",
+        "$constRecBreaks",
+        "$hockeyStickCurve\n#\n20\n$constRecBreaks",
+    );
+    assert_eq!(import(&newer).unwrap(), import(&sam()).unwrap());
+}
+
+#[test]
+fn data_without_a_catchability_count_the_stock_absolutely() {
+    let folder = sam()
+        .edit("model.cfg", " -1  3  4  5 -1", " -1  3  4 -1 -1")
+        .edit("model.cfg", "  6 -1 -1 -1 -1", " -1 -1 -1 -1 -1");
+    let (stock, notes) = import(&folder).unwrap();
+    assert_says(&notes, &["row 3 of $keyLogFpar", "row 4", "fixed at 1"]);
+    assert_eq!(
+        stock.indices[1].catchability,
+        [
+            "log_q_autumn_trawl_age2",
+            "log_q_autumn_trawl_age3",
+            "log_q_absolute"
+        ]
+    );
+    assert_eq!(stock.indices[2].catchability, ["log_q_absolute"]);
+    assert_eq!(stock.fixed["log_q_absolute"], 0.0);
+}
+
+#[test]
+fn by_default_a_first_age_that_is_never_caught_is_not_fished() {
+    let numbers = format!(
+        "Catch\n1 2\n2001 2020\n1 5\n1\n{}",
+        "0 40 30 20 10\n".repeat(20)
+    );
+    let mut folder = sam().with("cn.dat", numbers);
+    folder.0.remove("model.cfg");
+    let fishing = &import(&folder).unwrap().0.fleets[0].fishing;
+    assert_eq!([0, 1].map(|age| fishing.catches(age)), [false, true]);
+}
+
+#[test]
 fn prefixes_subfolders_and_windows_files_change_nothing() {
     let original = import(&sam()).unwrap();
     let prefixed = renamed(sam(), |name| {
@@ -215,8 +256,8 @@ fn an_option_that_cannot_be_honoured_is_named() {
             "$keyLogFpar: expected 4 rows of 5 values, found 3 rows",
         ),
         (
-            " -1  3  4  5 -1",
-            " -1  3 -1  5 -1",
+            " -1  2  2  2 -1",
+            " -1  2 -1  2 -1",
             "row 3 has no key for age 3",
         ),
         ("  0  1  2  3  3", "  0  1  2  4  4", "without gaps"),

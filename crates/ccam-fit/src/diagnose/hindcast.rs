@@ -6,7 +6,6 @@ use crate::Fit;
 use crate::objective::{Objective, TIGHT};
 use crate::optimiser::minimise;
 use crate::search::{GRADIENT_LIMIT, add_vague_priors};
-use ccam_data::stock::TotalCatch;
 use ccam_data::{Result, Stock};
 use ccam_model::{Model, Part, Point};
 use std::collections::BTreeSet;
@@ -129,11 +128,7 @@ fn refit_before(fit: &Fit, year: usize) -> Option<Point> {
             .for_each(|index| index.values.row_mut(later).fill(f64::NAN));
         for fleet in stock.fleets.iter_mut().filter(|_| later > year) {
             fleet.numbers.row_mut(later).fill(f64::NAN);
-            match &mut fleet.total {
-                Some(TotalCatch::Censored { bounds, .. }) => bounds[later] = None,
-                Some(TotalCatch::Lognormal { values, .. }) => values[later] = None,
-                None => {}
-            }
+            fleet.set_total(later, None);
         }
     }
     let mut model = Model::new(&stock).ok()?;

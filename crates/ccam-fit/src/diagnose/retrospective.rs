@@ -16,7 +16,7 @@ pub struct Retrospective {
 
 impl Retrospective {
     /// The series that have a rho.
-    pub const QUANTITIES: &[Quantity] = &[
+    pub(crate) const QUANTITIES: &[Quantity] = &[
         Quantity::Ssb,
         Quantity::SsbJan1,
         Quantity::Fbar,

@@ -57,7 +57,7 @@ impl Recovery {
     }
 
     /// The median estimate over the truth, less 1.
-    pub fn relative_bias(&self) -> f64 {
+    pub(crate) fn relative_bias(&self) -> f64 {
         self.median / self.truth - 1.0
     }
 }

@@ -65,6 +65,56 @@ fn years_with_no_age_sample() {
     });
 }
 
+/// Leaves out the catch and the survey of some years and ages.
+fn unobserve(stock: &mut Stock, years: std::ops::Range<usize>, ages: std::ops::Range<usize>) {
+    for year in years {
+        stock.fleets[0].numbers.row_mut(year)[ages.clone()].fill(f64::NAN);
+        stock.indices[0].values.row_mut(year)[ages.clone()].fill(f64::NAN);
+    }
+}
+
+#[test]
+fn first_cohorts_that_nothing_observes_get_a_prior_and_a_warning() {
+    for (years, ages, cohorts) in [(0..1, 0..7, &[5, 6][..]), (0..3, 4..7, &[4, 5, 6])] {
+        let fits = check(&[Form::at_age()], |stock| {
+            unobserve(stock, years.clone(), ages.clone())
+        });
+        let mut held = fits[0].unobserved_ages.clone();
+        held.sort_unstable();
+        assert_eq!(held, cohorts);
+        assert!(fits[0].warnings.join(" ").contains("cohort aged 6 in 1971"));
+    }
+}
+
+#[test]
+fn an_f_that_no_catch_bears_on_is_named() {
+    let mut stock = Form::at_age().simulate(1).stock;
+    (0..40).for_each(|year| stock.fleets[0].numbers[(year, 0)] = 0.0);
+    let said = match ccam_fit::fit(&stock, &Default::default()) {
+        Ok(fit) => fit.problems.join(" "),
+        Err(error) => error.plain(),
+    };
+    assert!(
+        said.contains("age 1 is never caught") && said.contains("unfished_ages"),
+        "{said}"
+    );
+}
+
+#[test]
+fn ar_errors_that_do_not_correlate() {
+    let form = Form {
+        years: 25,
+        indices: vec![INDICES[2]],
+        ..Form::at_age()
+    };
+    let mut template = form.template();
+    *template.initial.get_mut("log_distance_index").unwrap() = 5.0;
+    for seed in 0..8 {
+        let fit = converged(&Simulation::of_template(&template, seed).unwrap().stock);
+        assert!(fit.parameter("log_distance_index").unwrap().estimate > 0.3);
+    }
+}
+
 #[test]
 fn an_index_with_three_points() {
     let forms = both().map(|form| Form {

@@ -9,8 +9,9 @@ use crate::population::{log_next_numbers, log_recruits, logistic};
 use crate::years::Years;
 use ccam_data::stock::{Fishing, RecruitmentModel, StepCorrelation};
 
-/// The SD of the prior on log numbers that nothing observes.
-const VAGUE_SD: f64 = 10.0;
+/// The SD of the prior on log numbers that nothing observes: a factor of 400 either way. Under a
+/// wider one the Hessian of the states can turn singular, which draws the search there.
+const VAGUE_SD: f64 = 3.0;
 
 impl<Y: Years> Year<'_, Y> {
     /// The comparison of one of next year's states with its prediction.

@@ -6,7 +6,7 @@ mod tows;
 mod variogram;
 
 pub use spawning::{Gonads, Season};
-pub use tows::{Incubation, Station};
+pub use tows::Station;
 pub use variogram::{Bin, Shape, Variogram};
 
 use crate::source::{Allowed, Source, refuse};
@@ -23,7 +23,7 @@ const SQUARE_METRES_PER_KM2: f64 = 1e6;
 struct Options {
     tows: Option<Source>,
     eggs: Option<tows::Eggs>,
-    incubation: Option<Incubation>,
+    incubation: Option<tows::Incubation>,
     #[serde(default)]
     skip_years: Vec<i32>,
     #[serde(default)]

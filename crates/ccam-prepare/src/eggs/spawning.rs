@@ -33,7 +33,7 @@ impl Season {
     }
 
     /// The share of the eggs laid in the 24 hours around a day.
-    pub fn share_on(&self, day: f64) -> f64 {
+    fn share_on(&self, day: f64) -> f64 {
         self.remaining(day - 0.5) - self.remaining(day + 0.5)
     }
 

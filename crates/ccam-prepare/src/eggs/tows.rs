@@ -26,7 +26,7 @@ pub(super) enum Eggs {
 /// The time that eggs take to pass the counted stages: ln(hours) = intercept + slope ln(T).
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Incubation {
+pub(super) struct Incubation {
     intercept: f64,
     slope: f64,
 }
@@ -42,7 +42,7 @@ impl Default for Incubation {
 
 impl Incubation {
     /// The hours taken at a temperature in degrees Celsius, which must be above 0.
-    pub fn hours(&self, temperature: f64) -> f64 {
+    fn hours(&self, temperature: f64) -> f64 {
         (self.intercept + self.slope * temperature.ln()).exp()
     }
 }

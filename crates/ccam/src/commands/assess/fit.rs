@@ -171,5 +171,12 @@ pub(super) fn show(fit: &Fit, points: &ReferencePoints) {
             fixed(status.ssb_over_lrp.value, 2),
             status.zone.name()
         ));
+    } else if let Some(reason) = points
+        .points
+        .iter()
+        .filter(|point| point.name == "lrp")
+        .find_map(|point| point.estimate.as_ref().err())
+    {
+        console::say(format_args!("There is no LRP, and so no status: {reason}."));
     }
 }

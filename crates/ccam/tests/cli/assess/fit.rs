@@ -51,6 +51,13 @@ fn threads_do_not_change_a_byte() {
 }
 
 #[test]
+fn a_stock_without_a_limit_reference_point_is_told_why() {
+    let flags = "--starts 1 --no-report --set reference_points.spr=[1]";
+    let said = run("fit", DEMO, flags, 0).stdout;
+    assert_mentions(&said, &["There is no LRP", "spawners per recruit"]);
+}
+
+#[test]
 fn fixed_and_prior_settings_act() {
     let flags =
         "--starts 1 --no-report --set fixed.log_sd_f=-1.5 --set prior.log_q={mean=7,sd=0.001}";

@@ -198,6 +198,19 @@ fn a_fit_stays_at_each_published_minimum_with_its_standard_errors() {
 
 #[test]
 #[ignore = "needs ../shared"]
+fn narrow_edges_of_the_bounds_still_give_standard_errors() {
+    let (mut stock, _) = cases().next().unwrap();
+    let Some(ccam_data::stock::TotalCatch::Censored { edge, .. }) = &mut stock.fleets[0].total
+    else {
+        panic!("expected a censored catch")
+    };
+    *edge = 0.001;
+    let fit = ccam_fit::fit(&stock, &Default::default()).unwrap();
+    assert!(fit.converged, "{:?}", fit.problems);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
 fn default_fits_reach_the_lowest_known_minima() {
     let mut above_lowest = 0;
     for (stock, reference) in cases() {
