@@ -1,5 +1,6 @@
 //! Starting values from the data: a rough cohort analysis, and parameters that suit it.
 
+use crate::unobserved;
 use ccam_data::stock::{Fishing, Fleet, Selectivity};
 use ccam_data::{Stock, YearAge};
 use ccam_model::population::catch_numbers;
@@ -234,7 +235,7 @@ fn filled_catch(stock: &Stock, fleet: &Fleet) -> YearAge {
         let row = catch.row_mut(year);
         for age in (0..stock.ages).filter(|&age| fleet.fishing.catches(age)) {
             let expected = level * typical[age];
-            row[age] = if sampled && numbers[age] >= 0.0 {
+            row[age] = if sampled && unobserved::is_caught(fleet, year, age) {
                 numbers[age].max(0.02 * expected)
             } else {
                 expected

@@ -21,7 +21,8 @@ pub(crate) fn cohorts(stock: &Stock) -> Vec<usize> {
     (0..stock.ages).filter(|&age| !is_seen(age)).collect()
 }
 
-fn is_caught(fleet: &Fleet, year: usize, age: usize) -> bool {
+/// Whether the likelihood has a catch of this year and age.
+pub(crate) fn is_caught(fleet: &Fleet, year: usize, age: usize) -> bool {
     let count = fleet.numbers[(year, age)];
     let zero_is_data = matches!(fleet.likelihood, CatchLikelihood::Proportions { .. });
     fleet.has_catch(year) && (count > 0.0 || (count == 0.0 && zero_is_data))
