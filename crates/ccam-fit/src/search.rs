@@ -76,7 +76,7 @@ pub fn fit_counting_work(stock: &Stock, options: &FitOptions) -> Result<(Fit, Ve
             return Err(Error::new("the fit was stopped"));
         }
         vague = in_need_of_priors(&model, &searches);
-        if vague.is_empty() || searches.iter().any(|search| search.is_flat) {
+        if vague.is_empty() {
             let work = searches.iter().map(|search| search.work).collect();
             return Ok((conclude(&model, objective, searches)?, work));
         }
@@ -86,6 +86,9 @@ pub fn fit_counting_work(stock: &Stock, options: &FitOptions) -> Result<(Fit, Ve
 /// The first-year ages to hold next, if no search converged: those whose cohort ran away, or else
 /// all that nothing observes, since two such cohorts make a ridge on which a search stalls.
 fn in_need_of_priors(model: &Model, searches: &[Search]) -> Vec<usize> {
+    if searches.iter().any(|search| search.is_flat) {
+        return Vec::new();
+    }
     let held = model.vague_ages();
     let mut ages = unobserved::cohorts(model.stock());
     ages.retain(|age| !held.contains(age));

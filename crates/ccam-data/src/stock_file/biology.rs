@@ -43,7 +43,7 @@ impl Reader<'_> {
             faults.keep(self.table(&key).and_then(|table| {
                 let values = table.on(self.years.clone(), self.all_ages())?;
                 all([
-                    table.refuse_gaps(self.cells(&values, self.ages[0], f64::is_nan).into_iter()),
+                    table.refuse_gaps(self.cells(&values, f64::is_nan).into_iter()),
                     self.check_range(table, &values, most, expected),
                 ])?;
                 Ok(values)

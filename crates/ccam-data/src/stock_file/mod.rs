@@ -35,8 +35,8 @@ impl Stock {
     pub fn from_settings(settings: &Settings) -> Result<Self> {
         let file: StockFile = settings.deserialize()?;
         let settings = &settings.with_data_in(file.data_dir.as_deref());
-        let fleets = tables::fleets(settings, &file)?;
-        let reader = Reader::new(settings, &file, &fleets)?;
+        let fleet_settings = tables::fleets(settings, &file)?;
+        let reader = Reader::new(settings, &file, &fleet_settings)?;
         let (((biology, recruitment), (process_sd, fbar_ages)), (fleets, indices)) = both(
             both(
                 both(reader.biology(), reader.recruitment()),
@@ -46,7 +46,7 @@ impl Stock {
                 ),
             ),
             both(
-                all(fleets.iter().map(|fleet| reader.fleet(fleet))),
+                all(fleet_settings.iter().map(|fleet| reader.fleet(fleet))),
                 all((0..file.index.len()).map(|position| reader.index(position))),
             ),
         )?;
@@ -75,7 +75,7 @@ impl Stock {
             simulation: None,
             provenance: Provenance::default(),
         };
-        reader.complete(&mut stock)?;
+        reader.complete(&fleet_settings, &mut stock)?;
         stock.provenance = Provenance {
             file: settings.file().to_owned(),
             settings: settings.to_toml(),

@@ -1,7 +1,7 @@
 //! The settings that apply to the whole model: parameters, reference points and simulation.
 
 use super::Reader;
-use super::tables::{self, entry_key};
+use super::tables::{FleetSettings, entry_key};
 use crate::error::all;
 use crate::source::Numbers;
 use crate::stock::{SimulationStart, TotalCatch};
@@ -9,9 +9,9 @@ use crate::{Result, Stock, words};
 
 impl Reader<'_> {
     /// Checks these settings against the model, then drops what the data cannot inform.
-    pub(super) fn complete(&self, stock: &mut Stock) -> Result<()> {
+    pub(super) fn complete(&self, fleets: &[FleetSettings], stock: &mut Stock) -> Result<()> {
         all([
-            self.fix_total_sd(stock),
+            self.fix_total_sd(fleets, stock),
             self.check_parameters(stock),
             self.check_reference_points(stock),
             self.check_indices(stock),
@@ -23,11 +23,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn fix_total_sd(&self, stock: &mut Stock) -> Result<()> {
-        for (settings, fleet) in tables::fleets(self.settings, self.file)?
-            .iter()
-            .zip(&stock.fleets)
-        {
+    fn fix_total_sd(&self, fleets: &[FleetSettings], stock: &mut Stock) -> Result<()> {
+        for (settings, fleet) in fleets.iter().zip(&stock.fleets) {
             let given = settings.catch.total.as_ref().and_then(|total| total.sd);
             if let (Some(value), Some(TotalCatch::Lognormal { sd, .. })) = (given, &fleet.total) {
                 let key = settings.key("catch.total.sd");

@@ -165,13 +165,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The years and ages of the cells for which a condition holds. Column 0 is `first_age`.
-    pub(super) fn cells(
-        &self,
-        values: &YearAge,
-        first_age: usize,
-        holds: impl Fn(f64) -> bool,
-    ) -> Vec<(i32, usize)> {
+    /// The years and ages of the cells for which a condition holds.
+    pub(super) fn cells(&self, values: &YearAge, holds: impl Fn(f64) -> bool) -> Vec<(i32, usize)> {
         let found = values
             .values()
             .iter()
@@ -181,7 +176,7 @@ impl<'a> Reader<'a> {
             .map(|(cell, _)| {
                 (
                     self.year(cell / values.ages()),
-                    first_age + cell % values.ages(),
+                    self.ages[0] + cell % values.ages(),
                 )
             })
             .collect()
@@ -195,7 +190,7 @@ impl<'a> Reader<'a> {
         most: f64,
         expected: &str,
     ) -> Result<()> {
-        let outside = self.cells(values, self.ages[0], |value| value < 0.0 || value > most);
+        let outside = self.cells(values, |value| value < 0.0 || value > most);
         table.refuse_cells(&outside, |year, age| {
             let value = values[((year - self.years.start()) as usize, age - self.ages[0])];
             format!("expected {expected}, found {value}")

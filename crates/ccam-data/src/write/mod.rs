@@ -135,14 +135,14 @@ impl Stock {
             Some(first_age) => Some(groups(first_age, names, &family)),
             None => Groups::of_one(names[0]?, &family),
         };
-        let mut power_groups = grouped(
-            index.power.iter().map(Option::as_ref).collect(),
-            owner.power(),
-        );
-        if first_age.is_none() {
+        let power_groups = match first_age {
+            Some(_) => grouped(
+                index.power.iter().map(Option::as_ref).collect(),
+                owner.power(),
+            ),
             // Unlike the other parameters, a power exists only where it is named.
-            power_groups = index.power[0].clone().map(Groups::All);
-        }
+            None => index.power[0].clone().map(Groups::All),
+        };
         let (correlation, distance_groups) = correlation(
             &index.errors,
             first_age.unwrap_or(0),

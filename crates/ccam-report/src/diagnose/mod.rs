@@ -35,8 +35,13 @@ pub fn add(
     let converged = (1..)
         .zip(&found.retrospective.peels)
         .filter_map(|(number, peel)| Some((number, peel.fit.as_ref().ok()?)));
-    let fits: Vec<_> = [(0, fit)].into_iter().chain(converged).collect();
-    let peels = fits
+    let full = Peel {
+        number: 0,
+        fit,
+        points: points.clone(),
+    };
+    let shorter = converged
+        .collect::<Vec<_>>()
         .into_par_iter()
         .map(|(number, fit)| {
             Ok(Peel {
@@ -46,6 +51,7 @@ pub fn add(
             })
         })
         .collect::<Result<Vec<_>>>()?;
+    let peels: Vec<_> = [full].into_iter().chain(shorter).collect();
     tables::add(output, found, &peels)?;
     if !report {
         return Ok(());

@@ -41,10 +41,7 @@ pub(crate) fn start_page(fit: &Fit, kind: &str) -> Page {
     if !fit.converged {
         page.unconverged(&fit.problems);
     }
-    let mut warnings: Vec<_> = stock.provenance.warnings.iter().collect();
-    let is_new = |warning: &&String| !stock.provenance.warnings.contains(warning);
-    warnings.extend(fit.warnings.iter().filter(is_new));
-    page.warnings(warnings);
+    page.warnings(stock.provenance.warnings.iter().chain(&fit.warnings));
     page
 }
 

@@ -72,13 +72,10 @@ pub(super) fn saved_fit(path: &Path, options: &ReadOptions) -> Result<Option<Fit
     Fit::read(path).map(Some)
 }
 
-/// Fits a stock, and prints the warnings that reading it did not give.
+/// Fits a stock, and prints the fit's warnings.
 pub(super) fn fit_stock(stock: &Stock, run: &RunFlags) -> Result<Fit> {
     let fit = ccam_fit::fit(stock, &run.fit_options())?;
-    fit.warnings
-        .iter()
-        .filter(|warning| !stock.provenance.warnings.contains(warning))
-        .for_each(console::warn);
+    fit.warnings.iter().for_each(console::warn);
     Ok(fit)
 }
 
