@@ -20,10 +20,7 @@ impl Study {
             let Some(mark) = search.pass.or(self.file.statistic[statistic].pass) else {
                 continue;
             };
-            for name in self
-                .models()
-                .chain(self.sets.iter().map(|(name, _)| name.as_str()))
-            {
+            for name in self.models_and_sets() {
                 found.push(LargestTac {
                     operating_model: name.to_owned(),
                     statistic: search.statistic.clone(),

@@ -203,11 +203,15 @@ impl Study {
         }
     }
 
+    /// The names of the operating models, then of their sets.
+    pub(crate) fn models_and_sets(&self) -> impl Iterator<Item = &str> + Clone {
+        self.models()
+            .chain(self.sets.iter().map(|(name, _)| name.as_str()))
+    }
+
     /// The position and weight of an operating model, or of each member of a set.
     pub(crate) fn members(&self, name: &str) -> Result<Vec<(usize, f64)>> {
-        let names = self
-            .models()
-            .chain(self.sets.iter().map(|(name, _)| name.as_str()));
+        let names = self.models_and_sets();
         let position = find(&self.settings, "", ("operating model or set", name), names)?;
         let set = position.checked_sub(self.models.len());
         Ok(set.map_or(vec![(position, 1.0)], |set| self.sets[set].1.clone()))

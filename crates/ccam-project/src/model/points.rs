@@ -49,7 +49,7 @@ impl OperatingModel {
         let rows = past.rows(settings.recruitment_years);
         Ok(Equilibrium {
             schedule: past.schedule(settings.biology_years, &pattern),
-            curve: self.recruitment.curve(None),
+            curve: self.recruitment.curve(),
             mean_recruits: past
                 .mean_recruits(rows.map_err(|e| place.locate("recruitment_years", e))?),
             settings,

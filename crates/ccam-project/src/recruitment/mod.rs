@@ -142,12 +142,11 @@ impl Recruitment {
             .filter(|_| matches!(self.level, Level::RandomWalk))
     }
 
-    /// The stock-recruit curve at the estimates, if recruits depend on SSB.
-    pub(crate) fn curve(&self, fit: Option<&Fit>) -> Option<StockRecruit> {
+    /// The given or learnt stock-recruit curve, if there is one.
+    pub(crate) fn curve(&self) -> Option<StockRecruit> {
         match self.level {
             Level::Curve(curve) => Some(curve),
             Level::Mixture(ref mixture) => Some(mixture.best().curve),
-            Level::Fitted => fit.and_then(|fit| Values::new(fit, &estimates(fit)).curve()),
             _ => None,
         }
     }

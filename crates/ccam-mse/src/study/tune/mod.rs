@@ -60,11 +60,10 @@ impl Study {
                 .collect(),
         )?;
         if let Some(name) = &tune.operating_model {
-            let sets = self.sets.iter().map(|(name, _)| name.as_str());
             find(
                 "operating_model",
                 ("operating model or set", name),
-                self.models().chain(sets).collect(),
+                self.models_and_sets().collect(),
             )?;
         }
         if tune.range.0 >= tune.range.1 || !(tune.range.1 - tune.range.0).is_finite() {
