@@ -11,6 +11,8 @@ pub mod population;
 mod sequence;
 mod series;
 pub mod simulate;
+#[doc(hidden)]
+pub mod step;
 mod terms;
 mod years;
 
