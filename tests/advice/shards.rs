@@ -169,12 +169,27 @@ fn slurm_runs_the_unfinished_shards_and_merges_them_whatever_the_names() {
         0,
     );
 
-    let script = r#"! "$@" --partition=none && "$@" --time=5 --job-name="my job" && squeue --noheader --format=%j:%l &&
+    // Earlier results, which must be marked while the jobs wait.
+    expect_exit(
+        ccam()
+            .current_dir(&here)
+            .args(study)
+            .args(["o u't", "--seed=1"]),
+        0,
+    );
+
+    let script = r#"! "$@" --partition=none && "$@" --time=5 --job-name="my job" --array=%1 --hold &&
+        squeue --noheader --format=%j:%l:%K && cat "o u't/UNFINISHED.txt" &&
+        scontrol release $(squeue --noheader --format=%F) &&
         for _ in $(seq 600); do [ -z "$(squeue --noheader)" ] && break; sleep 0.3; done"#;
     let mut command = assert_cmd::Command::new(root().join(".ci/with-slurm"));
-    command
-        .current_dir(&here)
-        .args(["sh", "-c", script, "sh", env!("CARGO_BIN_EXE_ccam")]);
+    command.current_dir(&here).env("MAX_ARRAY_SIZE", "4").args([
+        "sh",
+        "-c",
+        script,
+        "sh",
+        env!("CARGO_BIN_EXE_ccam"),
+    ]);
     let (said, notes) = expect_exit(
         command
             .args(study)
@@ -185,11 +200,15 @@ fn slurm_runs_the_unfinished_shards_and_merges_them_whatever_the_names() {
         notes.contains("sbatch did not take the shard job"),
         "{notes}"
     );
-    assert!(
-        said.contains("Submitted 3 of 4 shards") && said.contains("my job:5:00"),
-        "{said}"
-    );
+    for words in [
+        "Submitted 3 of 4 shards",
+        "my job:5:00:1,3%1",
+        "still going",
+    ] {
+        assert!(said.contains(words), "{words}: {said}");
+    }
     let out = here.join("o u't");
     assert!(out.join("shards/shard-3.log").exists() && !out.join("shards/shard-2.log").exists());
+    assert!(out.join("shards/shard-3+1.log").exists() && !out.join("UNFINISHED.txt").exists());
     assert_same_results(&here.join("whole"), &out);
 }

@@ -2,6 +2,7 @@
 
 mod browser;
 mod lowestoft;
+mod marks;
 mod names;
 mod safety;
 

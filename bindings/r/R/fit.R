@@ -44,6 +44,7 @@ print.ccam_fit <- function(x, ...) {
     estimate = column(""), lo = column("_lo"), hi = column("_hi"),
     row.names = paste(series, last$year)
   ))
+  if (isFALSE(last[["f_has_catch"]])) cat("The F of", last$year, "is not backed by catch data.\n")
   print_table_names(x)
   invisible(x)
 }

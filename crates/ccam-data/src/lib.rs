@@ -5,6 +5,8 @@ mod error;
 mod files;
 pub mod limits;
 mod lowestoft;
+#[doc(hidden)]
+pub mod normal;
 mod settings;
 mod source;
 mod spline;

@@ -1,11 +1,11 @@
 //! A logistic regression of maturity on age or length.
 
+use ccam_data::normal::Z_95;
 use nalgebra::{Matrix2, Vector2};
 
 const MOST_STEPS: usize = 100;
 /// The fit ends when a Newton step would gain less log likelihood than this.
 const TOLERANCE: f64 = 1e-14;
-const Z_95: f64 = 1.96;
 
 /// The fish of one age or length.
 #[derive(Debug, Clone, Copy, PartialEq)]

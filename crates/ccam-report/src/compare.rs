@@ -2,6 +2,8 @@
 
 use crate::figure::style::BLUE;
 use crate::figure::{Axis, Figure, Mark, Panel};
+use crate::fit::tables::{protect_inputs, series_table};
+use crate::fit::without_catch;
 use crate::format::{MISSING, fixed, significant};
 use crate::labels::{self, counted};
 use crate::page::{Page, Table, slug};
@@ -25,7 +27,7 @@ struct Compared {
     fit: Fit,
     points: ReferencePoints,
     /// The position of the first model with the same data.
-    data: usize,
+    first_alike: usize,
 }
 
 impl Comparison {
@@ -41,7 +43,7 @@ impl Comparison {
                 .iter()
                 .position(|earlier| data_difference(&earlier.fit.stock, &fit.stock).is_none());
             models.push(Compared {
-                data: same.unwrap_or(models.len()),
+                first_alike: same.unwrap_or(models.len()),
                 points: points.map_err(|error| error.context(&label))?,
                 label,
                 fit,
@@ -68,7 +70,7 @@ impl Comparison {
         for (position, model) in self.models.iter().enumerate() {
             let (label, first) = (&model.label, &self.models[0]);
             if let Some(what) = data_difference(&first.fit.stock, &model.fit.stock)
-                .filter(|_| model.data == position)
+                .filter(|_| model.first_alike == position)
             {
                 warnings.push(format!("the {what} of {label} differ from those of {}, so their likelihoods and AICs cannot be compared", first.label));
             }
@@ -98,8 +100,8 @@ impl Comparison {
 
     /// The number of a model's data set, from 1.
     fn data_set(&self, model: &Compared) -> usize {
-        (0..=model.data)
-            .filter(|&position| self.models[position].data == position)
+        (0..=model.first_alike)
+            .filter(|&position| self.models[position].first_alike == position)
             .count()
     }
 
@@ -108,7 +110,7 @@ impl Comparison {
         let rivals = || {
             self.models
                 .iter()
-                .filter(|other| other.data == model.data && other.fit.converged)
+                .filter(|other| other.first_alike == model.first_alike && other.fit.converged)
         };
         let lowest = rivals().map(|other| other.fit.aic).min_by(f64::total_cmp)?;
         (model.fit.converged && rivals().count() > 1).then_some(model.fit.aic - lowest)
@@ -143,7 +145,7 @@ impl Comparison {
                 fixed(self.delta_aic(model).unwrap_or(f64::NAN), 1),
                 fit.stock.last_year().to_string(),
                 last(labels::ssb_on(self.models[0].points.basis)),
-                last(Quantity::Fbar),
+                last(Quantity::Fbar) + without_catch::mark(&fit.stock, fit.stock.years - 1),
                 fixed(
                     status.map_or(f64::NAN, |status| status.ssb_over_lrp.value),
                     2,
@@ -156,14 +158,36 @@ impl Comparison {
         (header, self.models.iter().map(row).collect())
     }
 
+    /// What the SSB of the overview is, and what a star on its F means.
+    #[doc(hidden)]
+    pub fn overview_note(&self) -> String {
+        let mut bases = self.models.iter().map(|model| model.points.basis);
+        let Some(basis) = bases.next() else {
+            return String::new();
+        };
+        let mut note = format!("SSB is {}.", labels::ssb_name(basis));
+        if bases.any(|other| other != basis) {
+            note += " SSB / LRP is on each model's own basis, which is not always that one.";
+        }
+        if self.models.iter().any(Compared::ends_without_catch) {
+            note += " * This F is not backed by catch data.";
+        }
+        note
+    }
+
     /// Adds the tables and each fit, and protects the input files.
     pub fn add_tables(&self, output: &mut Output) -> Result<()> {
         let header = "model converged data_set nll parameters aic delta_aic last_year ssb ssb_jan1 fbar lrp ssb_over_lrp zone p_below_lrp";
-        let mut table = Csv::new(header.split(' '));
+        let marks_f = self.models.iter().any(Compared::ends_without_catch);
+        let mut table = Csv::new(
+            header
+                .split(' ')
+                .chain(marks_f.then_some(without_catch::COLUMN)),
+        );
         let mut parameters = Csv::new(["model", "converged", "name", "estimate", "se"]);
         self.models
             .iter()
-            .for_each(|model| crate::fit::tables::protect_inputs(output, &model.fit.stock));
+            .for_each(|model| protect_inputs(output, &model.fit.stock));
         for (position, model) in self.models.iter().enumerate() {
             let (fit, status) = (&model.fit, model.points.status.last());
             table
@@ -185,6 +209,7 @@ impl Comparison {
             table
                 .cell(status.map(|status| status.zone.name()))
                 .cell(status.and_then(|status| status.p_below_lrp))
+                .cells(marks_f.then(|| !model.ends_without_catch()))
                 .end_row();
             for parameter in &fit.parameters {
                 parameters
@@ -204,7 +229,7 @@ impl Comparison {
         output.add_csv("comparison_parameters.csv", &parameters)?;
         output.add_csv(
             "comparison_series.csv",
-            &overlay::series_table(keys, models().map(|model| (model.keys(), &model.fit))),
+            &series_table(keys, models().map(|model| (model.keys(), &model.fit))),
         )?;
         output.add_csv(
             "comparison_reference_points.csv",
@@ -232,10 +257,11 @@ impl Comparison {
         page.warnings(&self.warnings());
         page.section("Fit and status");
         let (header, rows) = self.overview();
-        let ssb = labels::series(labels::ssb_on(first.points.basis), &first.fit.stock);
         let mut table = Table::new(
             format!(
-                "Each model in its last year. SSB is {ssb}. AICs can be compared only within a data set."
+                "Each model in its last year, with biomass in {}. AICs can be compared only within a data set. {}",
+                first.fit.stock.units.biomass,
+                self.overview_note()
             ),
             header,
         );
@@ -331,6 +357,10 @@ impl Compared {
 
     fn last(&self, quantity: Quantity) -> Option<f64> {
         Some((*self.fit.series(quantity).last()?)?.value)
+    }
+
+    fn ends_without_catch(&self) -> bool {
+        without_catch::lacks_catch(&self.fit.stock, self.fit.stock.years - 1)
     }
 
     fn free_parameters(&self) -> usize {

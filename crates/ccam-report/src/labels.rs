@@ -54,6 +54,14 @@ pub(crate) fn ssb_on(basis: SsbBasis) -> Quantity {
     }
 }
 
+/// That series in words.
+pub fn ssb_name(basis: SsbBasis) -> &'static str {
+    match basis {
+        SsbBasis::January => "SSB on 1 January",
+        SsbBasis::Spawning => "SSB at spawning",
+    }
+}
+
 /// A count with its noun, which takes an `s` unless the count is one.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     let ending = if count == 1 { "" } else { "s" };

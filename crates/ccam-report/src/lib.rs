@@ -17,5 +17,7 @@ mod simulation;
 pub mod study;
 
 pub use csv::{Cell, Csv};
+#[doc(hidden)]
+pub use labels::ssb_name;
 pub use output::{Output, Run, interrupt};
 pub use simulation::add_simulation;

@@ -21,24 +21,6 @@ pub(crate) fn shown(fit: &Fit) -> [Quantity; 3] {
     ]
 }
 
-/// The series of each fit, after the `keys` that tell the fits apart.
-pub(crate) fn series_table<'a, const N: usize>(
-    keys: [&str; N],
-    fits: impl IntoIterator<Item = ([String; N], &'a Fit)>,
-) -> Csv {
-    let mut table = Csv::new(
-        keys.map(str::to_owned)
-            .into_iter()
-            .chain(crate::fit::tables::series_header()),
-    );
-    for (keys, fit) in fits {
-        for year in 0..fit.stock.years {
-            crate::fit::tables::series_row(table.cells(&keys), fit, year);
-        }
-    }
-    table
-}
-
 /// The reference points of each fit, after the `keys` that tell the fits apart.
 pub(crate) fn reference_table<'a, const N: usize>(
     keys: [&str; N],

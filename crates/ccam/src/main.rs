@@ -4,7 +4,7 @@ mod commands;
 mod console;
 mod options;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use commands::Outcome;
 use std::process::ExitCode;
 
@@ -35,7 +35,7 @@ fn main() -> ExitCode {
     // Without the handler a stopped run would leave only its hidden staging folder behind.
     let _ = ctrlc::set_handler(|| ccam_report::interrupt(130));
     let outcome = match Cli::parse().command {
-        Command::Input(command) => command.run(),
+        Command::Input(command) => command.run(Cli::command),
         Command::Assess(command) => command.run(),
         Command::Advice(command) => command.run(),
         Command::Prepare(command) => command.run(),

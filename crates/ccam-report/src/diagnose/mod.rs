@@ -1,5 +1,6 @@
 //! The tables and report of a fit's diagnostics.
 
+mod peel;
 mod refits;
 mod residuals;
 mod simulations;
@@ -9,20 +10,13 @@ pub use tables::add_residuals;
 
 use crate::Output;
 use crate::fit::{finish_page, start_page};
-use crate::page::{Entry, Table, Tone};
+use crate::page::{Table, TableCell, Tone};
 use ccam_data::Result;
 use ccam_fit::Fit;
 use ccam_fit::diagnose::{Diagnostics, Grade};
 use ccam_project::{ReferencePoints, reference_points};
+use peel::Peel;
 use rayon::prelude::*;
-
-/// A retrospective peel that converged, or the full fit as peel 0.
-struct Peel<'a> {
-    number: usize,
-    fit: &'a Fit,
-    /// On the peel's own averaging years.
-    points: ReferencePoints,
-}
 
 /// Adds the tables of the diagnostics and, if `report`, `report.html` with its figures.
 pub fn add(
@@ -86,7 +80,7 @@ fn verdicts(found: &Diagnostics) -> Table {
         };
         table.row([
             verdict.check.into(),
-            Entry(verdict.grade.name().to_owned(), Some(tone)),
+            TableCell(verdict.grade.name().to_owned(), Some(tone)),
             verdict.finding.as_str().into(),
             verdict.advice.into(),
         ]);

@@ -1,6 +1,6 @@
 //! Figures and tables of the refits: peels, hindcasts, indices left out, jitter and profiles.
 
-use super::Peel;
+use super::peel::Peel;
 use crate::figure::style::{BLUE, DASHED, GREY, INK, VERMILION};
 use crate::figure::{Axis, Figure, Mark, Panel};
 use crate::format::{fixed, significant};

@@ -3,7 +3,7 @@
 use crate::figure::style::{BLUE, DASHED, GREY};
 use crate::figure::{Axis, Figure, Mark, Panel, residuals};
 use crate::format::{MISSING, fixed};
-use crate::page::{Entry, Page, Table, Tone};
+use crate::page::{Page, Table, TableCell, Tone};
 use ccam_fit::diagnose::{Diagnostics, ResidualKind, Residuals};
 use statrs::distribution::{ContinuousCDF, Normal};
 
@@ -81,8 +81,8 @@ fn tests(found: &Diagnostics) -> Table {
         header,
     );
     let p_value = |p: Option<f64>| match p {
-        Some(..0.001) => Entry("<0.001*".to_owned(), Some(Tone::Bad)),
-        Some(p @ ..0.05) => Entry(fixed(p, 3) + "*", Some(Tone::Doubtful)),
+        Some(..0.001) => TableCell("<0.001*".to_owned(), Some(Tone::Bad)),
+        Some(p @ ..0.05) => TableCell(fixed(p, 3) + "*", Some(Tone::Doubtful)),
         _ => fixed(p.unwrap_or(f64::NAN), 2).into(),
     };
     for test in &found.residual_tests {
@@ -105,7 +105,7 @@ fn tests(found: &Diagnostics) -> Table {
             .map_or(MISSING.to_owned(), |shift| shift.0.to_string());
         table.row(
             described
-                .map(Entry::from)
+                .map(TableCell::from)
                 .into_iter()
                 .chain(p_values.map(p_value))
                 .chain([year.into()]),

@@ -1,6 +1,7 @@
 //! The CSV tables of the diagnostics.
 
-use super::Peel;
+use super::peel::Peel;
+use crate::fit::tables::series_table;
 use crate::{Csv, Output, overlay};
 use ccam_data::Result;
 use ccam_fit::diagnose::{Diagnostics, Recovery, Residuals};
@@ -170,7 +171,7 @@ pub(super) fn add(output: &mut Output, found: &Diagnostics, peels: &[Peel]) -> R
     };
     output.add_csv(
         "retrospective.csv",
-        &overlay::series_table(names, peels.iter().map(|peel| (keys(peel), peel.fit))),
+        &series_table(names, peels.iter().map(|peel| (keys(peel), peel.fit))),
     )?;
     output.add_csv(
         "retrospective_reference_points.csv",
@@ -180,8 +181,5 @@ pub(super) fn add(output: &mut Output, found: &Diagnostics, peels: &[Peel]) -> R
         .left_out
         .iter()
         .filter_map(|refit| Some(([refit.label.clone()], refit.fit.as_ref().ok()?)));
-    output.add_csv(
-        "leave_one_out.csv",
-        &overlay::series_table(["without"], left_out),
-    )
+    output.add_csv("leave_one_out.csv", &series_table(["without"], left_out))
 }

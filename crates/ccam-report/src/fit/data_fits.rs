@@ -5,14 +5,12 @@ use crate::figure::style::{BLUE, GREY, INK};
 use crate::figure::{Axis, Figure, Mark, Panel, Point, residuals};
 use crate::fit::series;
 use crate::page::{Page, slug};
+use ccam_data::normal::Z_95;
 use ccam_data::stock::{CatchLikelihood, Index, Measure, TotalCatch};
 use ccam_data::{Result, Stock};
 use ccam_fit::{Fit, Quantity};
 use ccam_model::population::catch_numbers;
 use ccam_model::{Member, Part, Term};
-
-/// The standard normal quantile of a 95% range.
-const Z_95: f64 = 1.96;
 
 /// The terms of the likelihood in each calendar year, at the fit.
 struct Terms(Vec<(f64, Vec<Term<f64>>)>);

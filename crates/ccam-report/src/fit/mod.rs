@@ -6,6 +6,8 @@ mod reference;
 pub(crate) mod series;
 mod structure;
 pub(crate) mod tables;
+#[doc(hidden)]
+pub mod without_catch;
 
 pub use lowestoft::add_lowestoft;
 pub use reference::add_reference_tables;
@@ -15,7 +17,7 @@ use crate::Output;
 use crate::format::{self, fixed, significant};
 use crate::labels::{self, counted};
 use crate::page::{Page, Table};
-use ccam_data::{Result, Stock};
+use ccam_data::Result;
 use ccam_fit::{Fit, Minimum, Quantity};
 use ccam_project::ReferencePoints;
 
@@ -78,16 +80,21 @@ fn headlines(fit: &Fit, points: &ReferencePoints) -> Vec<[String; 3]> {
     ];
     let last = |quantity| {
         let estimate = (*fit.series(quantity).last()?)?;
+        let mut note = format::interval(estimate.interval(), 3);
+        if quantity == Quantity::Fbar && without_catch::lacks_catch(&fit.stock, fit.stock.years - 1)
+        {
+            note += "; not backed by catch data";
+        }
         Some([
             labels::series(quantity, &fit.stock),
             significant(estimate.value, 3),
-            format::interval(estimate.interval(), 3),
+            note,
         ])
     };
     let status = points.status.last().map(|status| {
         let risk = status.p_below_lrp.map(format::percent);
         [
-            "SSB / LRP".to_owned(),
+            format!("{} / LRP", labels::ssb_name(points.basis)),
             format!(
                 "{}, {}",
                 fixed(status.ssb_over_lrp.value, 2),
@@ -159,20 +166,20 @@ fn last_years(fit: &Fit) -> Table {
     use Quantity::{Catch, Fbar, Recruits, Ssb, SsbJan1};
     let (stock, shown) = (&fit.stock, [SsbJan1, Ssb, Fbar, Recruits, Catch]);
     let names = shown.map(|quantity| labels::series(quantity, stock));
-    let mut table = Table::new(
-        "The latest years. Every year, with intervals, is in summary.csv.",
-        ["Year".to_owned()].into_iter().chain(names),
-    );
-    let columns = shown.map(|quantity| series::values(fit, quantity));
-    for year in stock.years.saturating_sub(10)..stock.years {
-        let value = |column: &Vec<(f64, f64)>| column.get(year).map_or(f64::NAN, |point| point.1);
-        let cells = columns.iter().map(|column| significant(value(column), 3));
+    let first = stock.years.saturating_sub(10);
+    let mut caption = "The latest years. Every year, with intervals, is in summary.csv.".to_owned();
+    caption.extend(without_catch::note(stock, first).map(|note| format!(" * {note}")));
+    let mut table = Table::new(caption, ["Year".to_owned()].into_iter().chain(names));
+    for year in first..stock.years {
+        let cells = shown.map(|quantity| {
+            let estimate = fit.series(quantity).get(year).copied().flatten();
+            let value = significant(estimate.map_or(f64::NAN, |estimate| estimate.value), 3);
+            match quantity {
+                Fbar => value + without_catch::mark(stock, year),
+                _ => value,
+            }
+        });
         table.row([stock.year(year).to_string()].into_iter().chain(cells));
     }
     table
-}
-
-/// The calendar year and the age at these positions, as a point of a figure.
-pub(crate) fn cell(stock: &Stock, year: usize, age: usize) -> (f64, f64) {
-    (stock.year(year).into(), (stock.first_age + age) as f64)
 }

@@ -1,6 +1,6 @@
 //! Reference points and the stock's status against them, as tables and figures.
 
-use super::series::values;
+use super::series::{spr_target, values};
 use crate::figure::style::{self, BLUE, DASHED, DOTTED, GREY, INK, VERMILION};
 use crate::figure::{Axis, Figure, Mark, Panel};
 use crate::format::{self, MISSING, fixed, significant};
@@ -77,12 +77,6 @@ fn generation_times(times: &GenerationTimes) -> [(&str, &str, Option<f64>); 4] {
             times.survival_weighted,
         ),
     ]
-}
-
-/// The label and value of the F that sets the limit reference point.
-pub(super) fn spr_target(points: &ReferencePoints) -> Option<(&str, f64)> {
-    let point = points.points.first()?;
-    Some((&point.label, point.estimate.as_ref().ok()?.value))
 }
 
 pub(super) fn add(page: &mut Page, fit: &Fit, points: &ReferencePoints) {

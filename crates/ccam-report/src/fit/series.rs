@@ -1,5 +1,6 @@
 //! Figures of a fit's yearly series.
 
+use super::without_catch;
 use crate::figure::style::{BLUE, DASHED, DOTTED, GREEN, INK, ORANGE, VERMILION};
 use crate::figure::{Axis, Figure, Mark, Panel, Point, span};
 use crate::format::significant;
@@ -58,15 +59,15 @@ pub(super) fn estimate(fit: &Fit, quantity: Quantity) -> [Mark; 2] {
     ]
 }
 
+/// The label and value of the F that sets the limit reference point.
+pub(super) fn spr_target(points: &ReferencePoints) -> Option<(&str, f64)> {
+    let point = points.points.first()?;
+    Some((&point.label, point.estimate.as_ref().ok()?.value))
+}
+
 pub(super) fn add(page: &mut Page, fit: &Fit, points: &ReferencePoints) {
     page.figure(ssb(fit, points));
-
-    let target = super::reference::spr_target(points);
-    let level = target.map_or(0.0, |(_, f)| f);
-    let fbar = axes(fit, Quantity::Fbar, level)
-        .with_all(estimate(fit, Quantity::Fbar))
-        .with_all(target.map(|(name, f)| Mark::horizontal(f, INK).dash(DASHED).named(name)));
-    page.figure(Figure::new("fbar", "Fishing mortality.", fbar));
+    page.figure(fbar(fit, points));
 
     for (quantity, caption) in [
         (Quantity::Recruits, "Recruitment."),
@@ -76,6 +77,24 @@ pub(super) fn add(page: &mut Page, fit: &Fit, points: &ReferencePoints) {
         let panel = axes(fit, quantity, 0.0).with_all(estimate(fit, quantity));
         page.figure(Figure::new(quantity.name(), caption, panel));
     }
+}
+
+fn fbar(fit: &Fit, points: &ReferencePoints) -> Figure {
+    let target = spr_target(points);
+    let level = target.map_or(0.0, |(_, f)| f);
+    let mut panel = axes(fit, Quantity::Fbar, level)
+        .with_all(estimate(fit, Quantity::Fbar))
+        .with_all(target.map(|(name, f)| Mark::horizontal(f, INK).dash(DASHED).named(name)));
+    let mut caption = "Fishing mortality.".to_owned();
+    if let Some(note) = without_catch::note(&fit.stock, 0) {
+        let estimates = values(fit, Quantity::Fbar);
+        let years =
+            (0..fit.stock.years).filter(|&year| without_catch::lacks_catch(&fit.stock, year));
+        let marked = Mark::points(years.map(|year| estimates[year]), VERMILION);
+        panel = panel.with(marked.size(3.5).named("No catch data"));
+        caption = format!("{caption} {note}");
+    }
+    Figure::new("fbar", caption, panel)
 }
 
 fn ssb(fit: &Fit, points: &ReferencePoints) -> Figure {

@@ -1,7 +1,7 @@
 //! Figures of recruitment, selectivity and age structure.
 
 use super::series::values;
-use super::{cell, tables};
+use super::tables;
 use crate::figure::style::{self, BLUE, INK, VERMILION};
 use crate::figure::{Axis, Figure, Mark, Panel, bubbles, span};
 use crate::labels;
@@ -110,7 +110,7 @@ fn selectivity(stock: &Stock, fleet: &Fleet, f: &YearAge) -> Panel {
     let mut panel = Panel::new(Axis::whole("Age"), Axis::share("Selectivity"));
     for (position, (year, label)) in shown.iter().enumerate() {
         let largest = f.row(*year).iter().copied().fold(0.0, f64::max);
-        let point = |age| (cell(stock, *year, age).1, f[(*year, age)] / largest);
+        let point = |age| (year_and_age(stock, *year, age).1, f[(*year, age)] / largest);
         let colour = match shown.len() {
             1 => BLUE,
             count => style::ordered(count - 1 - position, count),
@@ -123,8 +123,9 @@ fn selectivity(stock: &Stock, fleet: &Fleet, f: &YearAge) -> Panel {
 }
 
 fn by_age(name: &str, caption: &str, stock: &Stock, numbers: &YearAge) -> Figure {
-    let at_age =
-        |year| (0..stock.ages).map(move |age| (cell(stock, year, age), numbers[(year, age)]));
+    let at_age = |year| {
+        (0..stock.ages).map(move |age| (year_and_age(stock, year, age), numbers[(year, age)]))
+    };
     let cells: Vec<_> = (0..stock.years).flat_map(at_age).collect();
     let largest = span(numbers.values().iter().copied()).map_or(f64::NAN, |ends| ends.1);
     let caption = format!(
@@ -133,4 +134,9 @@ fn by_age(name: &str, caption: &str, stock: &Stock, numbers: &YearAge) -> Figure
         stock.units.numbers
     );
     Figure::new(name, caption, bubbles::amounts(&cells)).wide()
+}
+
+/// The calendar year and the age at these positions, as a point of a figure.
+fn year_and_age(stock: &Stock, year: usize, age: usize) -> (f64, f64) {
+    (stock.year(year).into(), (stock.first_age + age) as f64)
 }

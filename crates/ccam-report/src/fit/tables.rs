@@ -1,5 +1,6 @@
 //! The CSV tables of a fit.
 
+use super::without_catch;
 use crate::{Csv, Output};
 use ccam_data::{Result, Stock, YearAge};
 use ccam_fit::{Fit, Quantity};
@@ -13,7 +14,7 @@ pub fn add_tables(output: &mut Output, fit: &Fit) -> Result<()> {
     if !fit.converged {
         output.mark_unconverged(&fit.problems)?;
     }
-    output.add_csv("summary.csv", &summary(fit))?;
+    output.add_csv("summary.csv", &series_table([], [([], fit)]))?;
     output.add_csv("parameters.csv", &parameters(fit))?;
     output.add_csv("numbers_at_age.csv", &by_age(stock, &numbers(fit)))?;
     output.add_csv("f_at_age.csv", &by_age(stock, &total_f(fit)))?;
@@ -43,29 +44,33 @@ pub(crate) fn protect_inputs(output: &mut Output, stock: &Stock) {
     output.protect(stock.provenance.inputs.iter().map(|input| &input.path));
 }
 
-/// The columns of `summary.csv`.
-pub(crate) fn series_header() -> impl Iterator<Item = String> {
-    let columns = Quantity::ALL
-        .iter()
-        .flat_map(|quantity| ["", "_lo", "_hi"].map(|end| format!("{}{end}", quantity.name())));
-    ["year".to_owned()].into_iter().chain(columns)
-}
-
-/// Ends the current row with one year of the series.
-pub(crate) fn series_row(table: &mut Csv, fit: &Fit, year: usize) {
-    table.cell(fit.stock.year(year));
-    for &quantity in Quantity::ALL {
-        let estimate = fit.series(quantity).get(year).copied().flatten();
-        table
-            .cell(estimate.map(|estimate| estimate.value))
-            .interval(estimate.and_then(|estimate| estimate.interval()));
+/// The series of each fit, after the `keys` that tell the fits apart.
+pub(crate) fn series_table<'a, const N: usize>(
+    keys: [&str; N],
+    fits: impl IntoIterator<Item = ([String; N], &'a Fit)>,
+) -> Csv {
+    let fits = Vec::from_iter(fits);
+    let marks_f = fits.iter().any(|(_, fit)| without_catch::any(&fit.stock));
+    let mut header = Vec::from(keys.map(str::to_owned));
+    header.push("year".to_owned());
+    for quantity in Quantity::ALL {
+        header.extend(["", "_lo", "_hi"].map(|end| format!("{}{end}", quantity.name())));
     }
-    table.end_row();
-}
-
-fn summary(fit: &Fit) -> Csv {
-    let mut table = Csv::new(series_header());
-    (0..fit.stock.years).for_each(|year| series_row(&mut table, fit, year));
+    header.extend(marks_f.then(|| without_catch::COLUMN.to_owned()));
+    let mut table = Csv::new(header);
+    for (keys, fit) in fits {
+        for year in 0..fit.stock.years {
+            table.cells(&keys).cell(fit.stock.year(year));
+            for &quantity in Quantity::ALL {
+                let estimate = fit.series(quantity).get(year).copied().flatten();
+                table
+                    .cell(estimate.map(|estimate| estimate.value))
+                    .interval(estimate.and_then(|estimate| estimate.interval()));
+            }
+            let has_catch = !without_catch::lacks_catch(&fit.stock, year);
+            table.cells(marks_f.then_some(has_catch)).end_row();
+        }
+    }
     table
 }
 

@@ -1,6 +1,6 @@
 //! The record of which run wrote which file, kept in the output folder.
 
-use super::Run;
+use super::run::Run;
 use sha2::{Digest, Sha256};
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -10,13 +10,13 @@ pub(super) const NAME: &str = ".ccam-manifest";
 
 /// A file as a run left it.
 #[derive(Debug, Clone)]
-pub(super) struct Entry {
+pub(super) struct WrittenFile {
     pub(super) name: String,
     pub(super) sha256: String,
     pub(super) run: Run,
 }
 
-impl Entry {
+impl WrittenFile {
     /// Whether the file is still as it was written. One that was edited is the user's.
     pub(super) fn is_unchanged(&self, folder: &Path) -> bool {
         let path = folder.join(&self.name);
@@ -28,6 +28,11 @@ impl Entry {
         path.is_file() && hash().is_ok_and(|hash| hash == self.sha256)
     }
 
+    /// Whether it has made way for a file of another command.
+    pub(super) fn is_set_aside(&self) -> bool {
+        self.name.starts_with(&self.run.refuge())
+    }
+
     fn parse(line: &str) -> Option<Self> {
         let [sha256, kind, command, name] = line.split('\t').collect::<Vec<_>>()[..] else {
             return None;
@@ -37,26 +42,30 @@ impl Entry {
             sha256: sha256.to_owned(),
             run: Run {
                 command: command.to_owned(),
-                lasting: kind != "results",
+                writes_inputs: kind != "results",
             },
         })
     }
 }
 
-/// The folder's entries. A damaged line is skipped, which leaves its file to the user.
-pub(super) fn read(folder: &Path) -> Vec<Entry> {
+/// The folder's files. A damaged line is skipped, which leaves its file to the user.
+pub(super) fn read(folder: &Path) -> Vec<WrittenFile> {
     let text = fs::read_to_string(folder.join(NAME)).unwrap_or_default();
-    text.lines().filter_map(Entry::parse).collect()
+    text.lines().filter_map(WrittenFile::parse).collect()
 }
 
 /// The text of a manifest.
-pub(super) fn text(mut entries: Vec<Entry>) -> String {
-    entries.sort_by(|a, b| a.name.cmp(&b.name));
-    let line = |Entry { name, sha256, run }: &Entry| {
-        let kind = if run.lasting { "inputs" } else { "results" };
+pub(super) fn text(mut files: Vec<WrittenFile>) -> String {
+    files.sort_by(|a, b| a.name.cmp(&b.name));
+    let line = |WrittenFile { name, sha256, run }: &WrittenFile| {
+        let kind = if run.writes_inputs {
+            "inputs"
+        } else {
+            "results"
+        };
         format!("{sha256}\t{kind}\t{}\t{name}\n", run.command)
     };
-    entries.iter().map(line).collect()
+    files.iter().map(line).collect()
 }
 
 /// Whether a name stays inside its folder and fits on a line of the manifest.

@@ -4,54 +4,26 @@
 //! records what each run wrote, so that a later run can tell old results from the user's files.
 
 mod commit;
+mod faults;
 mod manifest;
+mod run;
 mod staging;
 #[cfg(test)]
 mod tests;
+mod unfinished;
 
 use crate::Csv;
 use ccam_data::{Error, Result};
-use manifest::{Entry, Hashing};
+use commit::Commit;
+use faults::{overwrites_input, write_fault};
+use manifest::{Hashing, WrittenFile};
 use staging::Staging;
 use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+pub use run::Run;
 pub use staging::interrupt;
-
-/// Marks a folder whose files are older than the last run that was started into it.
-const UNFINISHED: &str = "UNFINISHED.txt";
-
-/// What a run writes, which decides what it replaces.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Run {
-    command: String,
-    lasting: bool,
-}
-
-impl Run {
-    /// A run such as `fit` or `mse`. It replaces the results of any earlier such run in its
-    /// folder, except those of another command that it reads from.
-    pub fn results(command: impl Into<String>) -> Self {
-        Self {
-            command: command.into(),
-            lasting: false,
-        }
-    }
-
-    /// A run such as `simulate` or `prepare maturity`, whose files are inputs to later runs. It
-    /// replaces only the files of the same command, and no other command clears its files away.
-    pub fn inputs(command: impl Into<String>) -> Self {
-        Self {
-            command: command.into(),
-            lasting: true,
-        }
-    }
-
-    fn replaces(&self, earlier: &Self) -> bool {
-        self.command == earlier.command || !(self.lasting || earlier.lasting)
-    }
-}
 
 /// The files of one run. Dropping it without [`Output::commit`] leaves earlier files as they were.
 #[derive(Debug)]
@@ -69,7 +41,7 @@ pub struct Output {
 impl Output {
     /// Makes the folder and checks that it can be written. Call it before reading any input.
     ///
-    /// If the folder holds files that this run would replace, it gains `UNFINISHED.txt` until the
+    /// If the folder holds earlier results, it gains `UNFINISHED.txt` until the
     /// commit, so that they cannot pass for this run's however it ends.
     pub fn open(folder: impl Into<PathBuf>, run: Run) -> Result<Self> {
         let folder = folder.into();
@@ -78,18 +50,12 @@ impl Output {
                 .in_file(&folder)
                 .remedy("Give --out a folder that you can write to.")
         })?;
-        let is_replaced =
-            |entry: &Entry| run.replaces(&entry.run) && folder.join(&entry.name).exists();
+        let could_mislead =
+            |file: &WrittenFile| run.resembles(&file.run) && folder.join(&file.name).exists();
         let mut failure_notice = None;
-        if manifest::read(&folder).iter().any(is_replaced) {
-            let text = format!(
-                "The last run into this folder, `ccam {}`, failed, was stopped or is still going.\n\
-                 The other files here are from an earlier run.\n",
-                run.command
-            );
-            staging
-                .write_directly(&folder.join(UNFINISHED), &text)
-                .map_err(|error| write_fault(&folder.join(UNFINISHED), &error))?;
+        if manifest::read(&folder).iter().any(could_mislead) {
+            unfinished::mark(&folder, &run.command, &staging)
+                .map_err(|error| write_fault(&folder.join(unfinished::NAME), &error))?;
             failure_notice = Some(format!(
                 "this run wrote no results: the files in {} are from an earlier run",
                 folder.display()
@@ -167,28 +133,23 @@ impl Output {
         self.files.keys().map(String::as_str)
     }
 
-    /// Puts every file in place and clears away the results that they replace.
+    /// Puts every file in place and clears away those of the same command's last run.
     ///
-    /// Returns warnings about what else it did: a file of the user's that had the name of a
-    /// result is kept under a new name.
+    /// Returns warnings about what else it did: a file of the user's, or of another command, that
+    /// had the name of a result is kept under a new name.
     pub fn commit(self) -> Result<Vec<String>> {
-        commit::commit(self)
+        Commit {
+            folder: &self.folder,
+            run: &self.run,
+            staging: &self.staging,
+            files: &self.files,
+            is_input: &|path| self.is_input(path),
+        }
+        .carry_out()
     }
 
     fn is_input(&self, path: &Path) -> bool {
         path.canonicalize()
             .is_ok_and(|path| self.inputs.contains(&path))
     }
-}
-
-fn write_fault(path: &Path, error: &io::Error) -> Error {
-    Error::new(format!("cannot write this file: {error}"))
-        .in_file(path)
-        .remedy("Free some space, close programs that hold the file, or give another --out.")
-}
-
-fn overwrites_input(path: &Path) -> Error {
-    Error::new("this file is an input of the run, and a result would overwrite it")
-        .in_file(path)
-        .remedy("Give another folder with --out.")
 }

@@ -1,5 +1,6 @@
 //! What a folder holds after runs that succeed, fail and follow one another.
 
+use super::unfinished::NAME as UNFINISHED;
 use super::*;
 use std::fs;
 
@@ -32,11 +33,11 @@ fn text(folder: &Path, name: &str) -> String {
 }
 
 #[test]
-fn a_run_clears_earlier_results_and_keeps_the_users_files() {
+fn a_run_clears_its_earlier_results_and_keeps_the_users_files() {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
     let names = ["a.csv", "mohn.csv", "edited.csv", "figures/x.svg"];
-    write(folder, Run::results("diagnose"), &names, &[]).unwrap();
+    fit(folder, &names).unwrap();
     for name in ["notes.txt", "edited.csv", "b.csv"] {
         fs::write(folder.join(name), "mine").unwrap();
     }
@@ -45,7 +46,7 @@ fn a_run_clears_earlier_results_and_keeps_the_users_files() {
     assert_eq!(listing(folder), kept);
     assert_eq!(text(folder, "a.csv"), "fit");
     assert_eq!(text(folder, "b.csv.bak"), "mine");
-    assert_eq!(warnings.len(), 3, "{warnings:?}");
+    assert_eq!(warnings.len(), 2, "{warnings:?}");
 }
 
 #[test]
@@ -104,7 +105,56 @@ fn runs_that_feed_one_another_share_a_folder() {
     let all = ["cn.csv", "fit.json", "mo.csv", "p.csv", "summary.csv"];
     assert_eq!(listing(folder), all);
     fit(folder, &["fit.json"]).unwrap();
-    assert_eq!(listing(folder), all[..3]);
+    assert_eq!(listing(folder), all[..4]);
+}
+
+#[test]
+fn any_command_keeps_the_files_of_any_other() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    fit(folder, &["fit.json", "report.html", "figures/ssb.svg"]).unwrap();
+    let names = ["draws.csv", "report.html", "figures/ssb.svg"];
+    let warnings = write(folder, Run::results("new step"), &names, &[]).unwrap();
+    assert!(warnings[0].ends_with("figures/ssb.svg, report.html"));
+    write(folder, Run::inputs("simulate"), &["draws.csv"], &[]).unwrap();
+    for (name, writer) in [
+        ("fit.json", "fit"),
+        ("earlier-fit/report.html", "fit"),
+        ("earlier-fit/figures/ssb.svg", "fit"),
+        ("report.html", "new step"),
+        ("earlier-new-step/draws.csv", "new step"),
+        ("draws.csv", "simulate"),
+    ] {
+        assert_eq!(text(folder, name), writer);
+    }
+    fit(folder, &["fit.json", "report.html"]).unwrap();
+    assert_eq!(text(folder, "earlier-new-step/report.html"), "new step");
+    assert!(!folder.join("earlier-fit").exists());
+}
+
+#[test]
+fn the_results_of_another_fit_make_way_together() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    let names = ["fit.json", "mohn.csv"];
+    write(folder, Run::results("diagnose"), &names, &[]).unwrap();
+    fit(folder, &["fit.json"]).unwrap();
+    assert_eq!(listing(folder), ["earlier-diagnose", "fit.json"]);
+    assert_eq!(listing(&folder.join("earlier-diagnose")), names);
+    assert_eq!(fit(folder, &["fit.json"]).unwrap(), [""; 0]);
+}
+
+#[test]
+fn the_mark_of_a_failed_run_outlasts_another_command() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    write(folder, Run::results("mse"), &["p.csv"], &[]).unwrap();
+    drop(Output::open(folder, Run::results("mse")).unwrap());
+    fit(folder, &["a.csv"]).unwrap();
+    let mark = text(folder, UNFINISHED);
+    assert!(mark.contains("`ccam mse`") && !mark.contains("`ccam fit`"));
+    write(folder, Run::results("mse"), &["p.csv"], &[]).unwrap();
+    assert_eq!(listing(folder), ["a.csv", "p.csv"]);
 }
 
 #[test]

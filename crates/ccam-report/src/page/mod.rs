@@ -2,7 +2,7 @@
 
 mod table;
 
-pub(crate) use table::{Entry, Table, Tone};
+pub(crate) use table::{Table, TableCell, Tone};
 
 use crate::Output;
 use crate::figure::Figure;

@@ -26,9 +26,9 @@ impl Tone {
 }
 
 /// The text of a cell, with its tone if it has one.
-pub(crate) struct Entry(pub(crate) String, pub(crate) Option<Tone>);
+pub(crate) struct TableCell(pub(crate) String, pub(crate) Option<Tone>);
 
-impl<T: Into<String>> From<T> for Entry {
+impl<T: Into<String>> From<T> for TableCell {
     fn from(text: T) -> Self {
         Self(text.into(), None)
     }
@@ -39,7 +39,7 @@ impl<T: Into<String>> From<T> for Entry {
 pub(crate) struct Table {
     caption: String,
     header: Vec<String>,
-    rows: Vec<Vec<Entry>>,
+    rows: Vec<Vec<TableCell>>,
 }
 
 impl Table {
@@ -54,7 +54,7 @@ impl Table {
         }
     }
 
-    pub(crate) fn row(&mut self, cells: impl IntoIterator<Item = impl Into<Entry>>) {
+    pub(crate) fn row(&mut self, cells: impl IntoIterator<Item = impl Into<TableCell>>) {
         self.rows.push(cells.into_iter().map(Into::into).collect());
     }
 
@@ -122,7 +122,7 @@ impl Table {
                 @for row in self.rows.iter().take(MOST_ROWS) {
                     tr {
                         @for &(column, kind) in &columns {
-                            @if let Some(Entry(text, tone)) = row.get(column) {
+                            @if let Some(TableCell(text, tone)) = row.get(column) {
                                 td class={ (kind) @if let Some(tone) = tone { " " (tone.class()) } } { (text) }
                             }
                         }
@@ -140,7 +140,7 @@ mod tests {
     #[test]
     fn a_cell_keeps_its_tone_and_an_empty_column_goes() {
         let mut table = Table::new("", ["Check", "Note", "p"]);
-        let toned = |text: &str| Entry(text.into(), Some(Tone::Bad));
+        let toned = |text: &str| TableCell(text.into(), Some(Tone::Bad));
         table.row([toned("fail"), "".into(), toned("0.01")]);
         let html = table.html(1).into_string();
         assert!(html.contains(r#"<td class="text bad">fail</td><td class="number bad">0.01"#));

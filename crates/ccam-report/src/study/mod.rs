@@ -2,6 +2,7 @@
 
 mod board;
 mod fans;
+mod kind;
 mod models;
 mod procedures;
 mod scores;
@@ -9,6 +10,7 @@ mod tables;
 mod trade_offs;
 mod workings;
 
+pub use kind::Kind;
 pub use tables::{add_tables, write_trajectories};
 
 use crate::Output;
@@ -17,25 +19,6 @@ use crate::page::Page;
 use board::Board;
 use ccam_data::Result;
 use ccam_mse::Results;
-
-/// Which command ran the study.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
-    /// Short-term catch options.
-    Forecast,
-    /// Procedures in closed loop.
-    Mse,
-}
-
-impl Kind {
-    /// What a reader calls one of the study's procedures.
-    fn procedure(self) -> &'static str {
-        match self {
-            Self::Forecast => "Catch option",
-            Self::Mse => "Procedure",
-        }
-    }
-}
 
 /// Adds `report.html` and its figures.
 pub fn add_report(output: &mut Output, results: &Results, kind: Kind) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use super::board::{Board, members};
 use crate::format::{fixed, significant};
-use crate::page::{Entry, Page, Table, Tone};
+use crate::page::{Page, Table, TableCell, Tone};
 use ccam_mse::Results;
 use ccam_mse::results::Score;
 
@@ -36,7 +36,7 @@ pub(super) fn add_pass_tables(page: &mut Page, results: &Results, boards: &[Boar
                     _ if passes == models => Tone::Good,
                     _ => Tone::Doubtful,
                 };
-                Entry(format!("{passes} of {models}"), Some(tone))
+                TableCell(format!("{passes} of {models}"), Some(tone))
             },
         ));
     }
@@ -67,8 +67,8 @@ pub(super) fn table(results: &Results, board: &Board) -> Table {
             text += &format!(" ({rank})");
         }
         match score.passes {
-            Some(true) => Entry(text + " ✓", Some(Tone::Good)),
-            Some(false) => Entry(text + " ✗", Some(Tone::Bad)),
+            Some(true) => TableCell(text + " ✓", Some(Tone::Good)),
+            Some(false) => TableCell(text + " ✗", Some(Tone::Bad)),
             None => text.into(),
         }
     })
@@ -92,7 +92,7 @@ fn grid(
     board: &Board,
     caption: String,
     statistics: &[usize],
-    entry: impl Fn(usize, usize) -> Entry,
+    cell_at: impl Fn(usize, usize) -> TableCell,
 ) -> Table {
     const MOST_COLUMNS: usize = 9;
     let labels: Vec<_> = board.rows.iter().map(|row| row.0).collect();
@@ -108,8 +108,8 @@ fn grid(
     let mut table = Table::new(caption, [corner].into_iter().chain(columns.iter().copied()));
     for (row, &name) in rows.iter().enumerate() {
         let cells = (0..columns.len()).map(|column| match turned {
-            true => entry(column, statistics[row]),
-            false => entry(row, statistics[column]),
+            true => cell_at(column, statistics[row]),
+            false => cell_at(row, statistics[column]),
         });
         table.row([name.into()].into_iter().chain(cells));
     }

@@ -1,7 +1,7 @@
 //! `ccam mse`: a study in one go, or in shards that are merged.
 
 use super::slurm;
-use super::study::{self, ResultFlags};
+use super::study::{self, ResultFlags, SHARD_FOLDER};
 use crate::commands::Outcome;
 use crate::console;
 use crate::options::RunFlags;
@@ -9,10 +9,9 @@ use ccam_data::{Error, Result};
 use ccam_mse::shard::{EXTENSION, Shards, Share};
 use ccam_mse::{Study, StudyOptions};
 use ccam_report::study::Kind;
+use ccam_report::{Output, Run};
 use std::path::{Path, PathBuf};
 
-/// The folder of the shards, inside that of the results.
-pub(super) const FOLDER: &str = "shards";
 const SLURM_SHARDS: usize = 10;
 
 #[derive(clap::Args)]
@@ -25,7 +24,7 @@ pub(crate) struct Arguments {
     #[command(subcommand)]
     step: Option<Step>,
     #[command(flatten)]
-    pub(super) study: study::Arguments,
+    study: study::Arguments,
     /// Run only this share of the replicates, into DIR/shards
     #[arg(long, value_name = "I/N", value_parser = |text: &str| Share::try_from(text.to_owned()),
         conflicts_with_all = ["shards", "slurm", "tune", "trajectories", "no_report"])]
@@ -36,9 +35,9 @@ pub(crate) struct Arguments {
     /// Submit the shards (10 by default) and their merge to Slurm
     #[arg(long, conflicts_with = "tune")]
     slurm: bool,
-    /// Options for sbatch, after --
+    /// Options for sbatch, after --; --array=%N runs at most N shards at once
     #[arg(last = true, value_name = "SBATCH OPTIONS", requires = "slurm")]
-    pub(super) sbatch: Vec<String>,
+    sbatch: Vec<String>,
 }
 
 #[derive(clap::Subcommand)]
@@ -74,10 +73,7 @@ impl Arguments {
             return self.study.run(Kind::Mse);
         }
         self.study.run.start_threads()?;
-        let (results, folder) = (
-            &self.study.results,
-            self.study.results.output.out.join(FOLDER),
-        );
+        let (results, folder) = (&self.study.results, self.study.results.shard_folder());
         if let Some(share) = self.shard {
             let study = self.study.read()?;
             self.compute(
@@ -96,8 +92,7 @@ impl Arguments {
         let shares = Share::all(self.shards.unwrap_or(SLURM_SHARDS))
             .map_err(|error| error.at("--shards"))?;
         if self.slurm {
-            let unfinished = self.unfinished(&self.study.read()?, &shares, &folder)?;
-            return slurm::submit(&self, &shares, &unfinished).map(|()| Outcome::Done);
+            return self.submit(&shares, &folder);
         }
         results.produce(Kind::Mse, |output| {
             let study = self.study.read()?;
@@ -110,6 +105,23 @@ impl Arguments {
                 Shards::open(&paths)?.blocks(&study)?,
             )
         })
+    }
+
+    fn submit(&self, shares: &[Share], folder: &Path) -> Result<Outcome> {
+        let out = &self.study.results.output.out;
+        // Opened and never committed, which marks earlier results until the merge replaces them.
+        if Output::open(out, Run::results("mse"))?
+            .failure_notice()
+            .is_some()
+        {
+            console::warn(format_args!(
+                "the results in {} are from an earlier run; UNFINISHED.txt marks them until the merge is done",
+                out.display()
+            ));
+        }
+        let unfinished = self.unfinished(&self.study.read()?, shares, folder)?;
+        slurm::submit(&self.study, &self.sbatch, shares.len(), &unfinished)?;
+        Ok(Outcome::Done)
     }
 
     fn unfinished(&self, study: &Study, shares: &[Share], folder: &Path) -> Result<Vec<Share>> {
@@ -188,7 +200,7 @@ impl Merge {
         } else {
             &self.shards
         } {
-            let Some(folder) = [path.join(FOLDER), path.clone()]
+            let Some(folder) = [path.join(SHARD_FOLDER), path.clone()]
                 .into_iter()
                 .find(|path| path.is_dir())
             else {

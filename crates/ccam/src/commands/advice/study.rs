@@ -13,6 +13,8 @@ use std::path::{Path, PathBuf};
 
 /// The most operating models whose scores are printed.
 const MOST_PRINTED: usize = 4;
+/// The folder of the shards, inside that of the results.
+pub(super) const SHARD_FOLDER: &str = "shards";
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -83,6 +85,10 @@ impl Arguments {
 }
 
 impl ResultFlags {
+    pub(super) fn shard_folder(&self) -> PathBuf {
+        self.output.out.join(SHARD_FOLDER)
+    }
+
     /// Runs a job that adds a study's files, puts them in their folder, and prints the scores.
     pub(super) fn produce(
         &self,

@@ -50,7 +50,7 @@ impl Args {
         if !self.output.quiet {
             let (header, rows) = comparison.overview();
             console::table(&header, &rows);
-            console::say("");
+            console::say(format_args!("\n{}", comparison.overview_note()));
             self.output.say_where();
         }
         Ok(if comparison.all_converged() {

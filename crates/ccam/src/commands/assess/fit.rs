@@ -6,8 +6,9 @@ use crate::options::{InputFlags, OutputFlags, RunFlags};
 use ccam_data::{Error, ReadOptions, Result, Stock};
 use ccam_fit::{Fit, Quantity};
 use ccam_project::{ReferencePoints, reference_points};
+use ccam_report::fit::without_catch;
 use ccam_report::format::{fixed, interval, percent, significant};
-use ccam_report::{Output, Run};
+use ccam_report::{Output, Run, ssb_name};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -132,9 +133,14 @@ pub(super) fn show(fit: &Fit, points: &ReferencePoints) {
         Quantity::Recruits,
         Quantity::Catch,
     ];
+    let last_year = fit.stock.years - 1;
     let last = series.into_iter().filter_map(|quantity| {
+        let mark = match quantity {
+            Quantity::Fbar => without_catch::mark(&fit.stock, last_year),
+            _ => "",
+        };
         Some((
-            format!("{} {}", quantity.name(), fit.stock.last_year()),
+            format!("{} {}{mark}", quantity.name(), fit.stock.last_year()),
             (*fit.series(quantity).last()?)?,
         ))
     });
@@ -157,14 +163,24 @@ pub(super) fn show(fit: &Fit, points: &ReferencePoints) {
         .collect();
     console::say("");
     console::table(&["", "estimate", "95% interval"], &rows);
+    if let Some(note) = without_catch::note(&fit.stock, last_year) {
+        console::say(format_args!("* {note}"));
+    }
     console::say("");
+    show_status(fit, points);
+}
+
+fn show_status(fit: &Fit, points: &ReferencePoints) {
     if let Some(status) = points.status.last() {
         let risk = status.p_below_lrp.map_or(String::new(), |p| {
             format!("; P(SSB < LRP) is {}", percent(p))
         });
         console::say(format_args!(
-            "In {} SSB is {} times the LRP, in the {} zone{risk}.",
+            "In {} {} ({} {}) is {} times the LRP, in the {} zone{risk}.",
             status.year,
+            ssb_name(points.basis),
+            significant(status.ssb, 3),
+            fit.stock.units.biomass,
             fixed(status.ssb_over_lrp.value, 2),
             status.zone.name()
         ));

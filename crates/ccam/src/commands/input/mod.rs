@@ -8,7 +8,6 @@ use super::Outcome;
 use crate::console;
 use crate::options::InputFlags;
 use ccam_data::{Result, Stock};
-use clap::CommandFactory;
 use std::path::PathBuf;
 
 #[derive(clap::Subcommand)]
@@ -51,7 +50,8 @@ pub(crate) enum FileKind {
 }
 
 impl Command {
-    pub(crate) fn run(self) -> Result<Outcome> {
+    /// `command_line` describes the whole program, for the completions.
+    pub(crate) fn run(self, command_line: fn() -> clap::Command) -> Result<Outcome> {
         match self {
             Self::Check {
                 stock,
@@ -69,7 +69,7 @@ impl Command {
             }
             Self::Completions { shell } => {
                 let mut script = Vec::new();
-                clap_complete::generate(shell, &mut crate::Cli::command(), "ccam", &mut script);
+                clap_complete::generate(shell, &mut command_line(), "ccam", &mut script);
                 console::say(String::from_utf8_lossy(&script).trim_end());
             }
         }
