@@ -2,6 +2,8 @@
 
 mod advice;
 mod assess;
+mod formats;
+mod imports;
 mod input;
 mod manual;
 mod prepare;

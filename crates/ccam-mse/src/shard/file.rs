@@ -1,7 +1,7 @@
 //! The shard file: a line with its version, a line of JSON, then each operating model's values as
 //! little-endian doubles, followed by the SHA-256 of the header and those values.
 
-use super::Share;
+use super::share::Share;
 use ccam_data::{Error, Result};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -39,6 +39,9 @@ pub(super) struct Header {
     /// Each thing that the results depend on, with its value or its hash.
     pub(super) identity: Vec<(String, String)>,
     pub(super) origin: Origin,
+    /// The names of each operating model's yearly quantities. The first release did not list them.
+    #[serde(default)]
+    pub(super) quantities: Option<Vec<Vec<String>>>,
 }
 
 /// A shard file whose header has been read.
@@ -47,6 +50,8 @@ pub(super) struct Shard {
     pub(super) path: PathBuf,
     pub(super) header: Header,
     header_line: Vec<u8>,
+    /// Where the first values start.
+    start: u64,
     /// Where the next values start. The file is opened anew for them, as there may be thousands.
     position: u64,
 }
@@ -85,12 +90,19 @@ impl Shard {
             }
         }
         let header_line = line(MAX_HEADER_BYTES)?;
+        let start = (first.len() + header_line.len()) as u64;
         Ok(Self {
+            start,
             path: path.to_owned(),
             header: serde_json::from_slice(&header_line).map_err(|error| damaged(path, error))?,
-            position: (first.len() + header_line.len()) as u64,
+            position: start,
             header_line,
         })
+    }
+
+    /// Goes back to the first operating model.
+    pub(super) fn rewind(&mut self) {
+        self.position = self.start;
     }
 
     /// Reads the next operating model's values, and checks them.

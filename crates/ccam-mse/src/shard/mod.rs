@@ -1,81 +1,20 @@
 //! A study in parts: shares of its replicates, saved in files that merge into the results of one run.
 
 mod file;
+mod share;
+mod values;
 
 pub use file::Origin;
+pub use share::{EXTENSION, Share};
 
 use crate::{Block, Progress, Study};
 use ccam_data::{Error, Result, words};
 use file::{Header, Shard};
-use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-/// The ending of a shard file's name.
-pub const EXTENSION: &str = "shard";
-const MAX_SHARDS: usize = 100_000;
-
-/// One of several equal shares of the replicates, written as in `3/10`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
-pub struct Share {
-    number: usize,
-    count: usize,
-}
-
-impl Share {
-    /// Every share of `count`, in order.
-    pub fn all(count: usize) -> Result<Vec<Self>> {
-        Self::try_from(format!("1/{count}")).map_err(Error::new)?;
-        Ok((1..=count).map(|number| Self { number, count }).collect())
-    }
-
-    /// Its number, from 1.
-    pub fn number(self) -> usize {
-        self.number
-    }
-
-    /// Its file in a folder.
-    pub fn path(self, folder: &Path) -> PathBuf {
-        folder.join(format!("{}-of-{}.{EXTENSION}", self.number, self.count))
-    }
-
-    /// Its part of so many replicates, counted from 0.
-    pub fn of(self, replicates: usize) -> Range<usize> {
-        (self.number - 1) * replicates / self.count..self.number * replicates / self.count
-    }
-}
-
-impl TryFrom<String> for Share {
-    type Error = String;
-
-    fn try_from(text: String) -> std::result::Result<Self, String> {
-        let parts = text
-            .split_once('/')
-            .and_then(|(number, count)| number.parse().ok().zip(count.parse().ok()));
-        match parts {
-            Some((number, count @ ..=MAX_SHARDS)) if (1..=count).contains(&number) => {
-                Ok(Self { number, count })
-            }
-            _ => Err(format!(
-                "expected I/N, with I from 1 to N and N from 1 to {MAX_SHARDS}"
-            )),
-        }
-    }
-}
-
-impl std::fmt::Display for Share {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(out, "{}/{}", self.number, self.count)
-    }
-}
-
-impl From<Share> for String {
-    fn from(share: Share) -> Self {
-        share.to_string()
-    }
-}
+/// The part of a shard's identity that a later release need not match.
+const VERSION: &str = "version of ccam";
 
 impl Study {
     /// Runs a share of the replicates into its file in a folder.
@@ -97,6 +36,9 @@ impl Study {
             share,
             identity: self.identity(),
             origin,
+            quantities: Some(Vec::from_iter(
+                (0..self.models.len()).map(|model| self.quantities(model).to_vec()),
+            )),
         };
         file::write(
             &share.path(folder),
@@ -113,14 +55,13 @@ impl Study {
         };
         check_same(&shard, &self.identity(), "this run")
             .map_err(|error| error.remedy("Give another --out, or delete the old shards."))?;
-        for model in &self.models {
-            let layout = self.job(model, &model.candidates).layout();
-            if shard
-                .read(&mut layout.zeros(share.of(self.replicates).len())?)
-                .is_err()
-            {
+        for model in 0..self.models.len() {
+            if values::read(&mut shard, self, model).is_err() {
                 return Ok(false);
             }
+        }
+        if !is_reproduced(&mut shard, self)? {
+            return Err(outdated(&shard));
         }
         Ok(true)
     }
@@ -139,7 +80,7 @@ impl Study {
             .collect();
         inputs.sort();
         let general = [
-            ("version of ccam", env!("CARGO_PKG_VERSION").to_owned()),
+            (VERSION, env!("CARGO_PKG_VERSION").to_owned()),
             ("seed", self.seed.to_string()),
             ("number of starts", format!("{:?}", self.options.starts)),
             ("study's settings", settings),
@@ -161,6 +102,7 @@ fn check_same(shard: &Shard, identity: &[(String, String)], other: &str) -> Resu
     match own
         .iter()
         .chain(identity)
+        .filter(|(what, _)| what != VERSION)
         .find(|part| !(own.contains(part) && identity.contains(part)))
     {
         None => Ok(()),
@@ -168,6 +110,30 @@ fn check_same(shard: &Shard, identity: &[(String, String)], other: &str) -> Resu
             Error::new(format!("this shard and {other} differ in the {what}")).in_file(&shard.path),
         ),
     }
+}
+
+/// What tells the releases of ccam apart.
+fn release(shard: &Shard) -> (Option<&str>, bool) {
+    let header = &shard.header;
+    let version = header.identity.iter().find(|(what, _)| what == VERSION);
+    (
+        version.map(|(_, version)| version.as_str()),
+        header.quantities.is_some(),
+    )
+}
+
+/// Whether this release would write the same values. Of another's shard it runs one replicate again.
+fn is_reproduced(shard: &mut Shard, study: &Study) -> Result<bool> {
+    if release(shard) == (Some(env!("CARGO_PKG_VERSION")), true) {
+        return Ok(true);
+    }
+    values::first_replicate_agrees(shard, study)
+}
+
+fn outdated(shard: &Shard) -> Error {
+    Error::new("this shard is from another release of ccam, whose results for this study differ")
+        .in_file(&shard.path)
+        .remedy("Delete that release's shards and run them again, or finish the study with it and use `ccam mse merge`.")
 }
 
 /// The shards of one study, each just once.
@@ -231,18 +197,38 @@ impl Shards {
     pub fn blocks(mut self, study: &Study) -> Result<impl FnMut(usize) -> Result<Block>> {
         check_same(&self.0[0], &study.identity(), "the study as it is now")
             .map_err(|error| error.remedy("Put back what has changed, or run the shards again."))?;
+        self.check_releases(study)?;
         Ok(move |model: usize| {
-            let model = &study.models[model];
-            let layout = study.job(model, &model.candidates).layout();
-            let mut values = layout.zeros(study.replicates)?;
+            let layout = values::layout(study, model);
+            let mut values = layout.zeros(study.replicates())?;
             for shard in &mut self.0 {
-                let replicates = shard.header.share.of(study.replicates);
-                shard.read(
-                    &mut values[replicates.start * layout.replicate()
-                        ..replicates.end * layout.replicate()],
-                )?;
+                let part = values::read(shard, study, model)?;
+                let first = shard.header.share.of(study.replicates()).start;
+                values[first * layout.replicate()..][..part.len()].copy_from_slice(&part);
             }
             Ok(Block { layout, values })
         })
+    }
+
+    /// The shards of one release always merge. Those of several must agree with this one.
+    fn check_releases(&mut self, study: &Study) -> Result<()> {
+        let is_mixed = self
+            .0
+            .iter()
+            .any(|shard| release(shard) != release(&self.0[0]));
+        let has_replicates =
+            |shard: &&mut Shard| !shard.header.share.of(study.replicates()).is_empty();
+        let tried = if is_mixed { self.0.len() } else { 1 };
+        for shard in self.0.iter_mut().filter(has_replicates).take(tried) {
+            match is_reproduced(shard, study)? {
+                true => {}
+                false if is_mixed => return Err(outdated(shard)),
+                false => study.settings.files().warn(
+                    "the shards are from another release of ccam, whose results for this study differ; \
+                     the replicates are theirs and the reference points are this release's, so run the study again",
+                ),
+            }
+        }
+        Ok(())
     }
 }
