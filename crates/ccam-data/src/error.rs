@@ -15,8 +15,31 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[derive(Debug, Clone)]
 pub struct Error(Box<Fault>);
 
+/// What sort of thing went wrong, for a caller to match on.
+///
+/// ```
+/// use ccam_data::{ErrorKind, ReadOptions, Stock};
+///
+/// let error = Stock::read("no-such-stock.toml", &ReadOptions::default()).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::File);
+/// ```
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The data or settings are wrong.
+    #[default]
+    Input,
+    /// A file or folder could not be read or written.
+    File,
+    /// A fit or another search did not converge.
+    NoConvergence,
+    /// The caller asked for the job to stop.
+    Stopped,
+}
+
 #[derive(Debug, Clone, Default)]
 struct Fault {
+    kind: ErrorKind,
     message: String,
     file: Option<PathBuf>,
     place: Option<String>,
@@ -32,6 +55,17 @@ impl Error {
             message: message.into(),
             ..Fault::default()
         }))
+    }
+
+    /// Says that the cause is something other than bad input.
+    pub fn of_kind(mut self, kind: ErrorKind) -> Self {
+        self.0.kind = kind;
+        self
+    }
+
+    /// What sort of thing went wrong first.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
     }
 
     /// Names the file at fault, unless one is named already.

@@ -138,10 +138,15 @@ impl Files {
 /// The bytes of a file of at most `limit` bytes.
 pub(crate) fn read_file(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let shown = path.display();
-    let unreadable = |error: std::io::Error| match error.kind() {
-        ErrorKind::NotFound => Error::new(format!("cannot find {shown}")).remedy(look_for(path)),
-        _ if path.is_dir() => Error::new(format!("{shown} is a folder")).remedy("Name a file."),
-        _ => Error::new(format!("cannot read {shown}: {error}")),
+    let unreadable = |error: std::io::Error| {
+        let fault = match error.kind() {
+            ErrorKind::NotFound => {
+                Error::new(format!("cannot find {shown}")).remedy(look_for(path))
+            }
+            _ if path.is_dir() => Error::new(format!("{shown} is a folder")).remedy("Name a file."),
+            _ => Error::new(format!("cannot read {shown}: {error}")),
+        };
+        fault.of_kind(crate::error::ErrorKind::File)
     };
     let file = std::fs::File::open(path).map_err(unreadable)?;
     let size = file.metadata().map_err(unreadable)?.len();

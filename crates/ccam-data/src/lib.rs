@@ -19,7 +19,7 @@ mod write;
 mod year_age;
 
 pub use draft::Draft;
-pub use error::{Error, Faults, Result};
+pub use error::{Error, ErrorKind, Faults, Result};
 pub use files::Files;
 pub use settings::{ReadOptions, Settings};
 pub use source::{TableSource, YearTable};

@@ -4,7 +4,7 @@ use crate::unobserved;
 use ccam_data::stock::{Fishing, Fleet, Selectivity};
 use ccam_data::{Stock, YearAge};
 use ccam_model::population::catch_numbers;
-use ccam_model::{Model, Part, Role};
+use ccam_model::{Model, Part, Role, StateTables};
 
 /// The F at the ends of the cohorts from which a first start works back.
 pub(crate) const USUAL_F: f64 = 0.4;
@@ -19,21 +19,15 @@ pub(crate) fn parameters_and_states(model: &Model, terminal_f: f64) -> (Vec<f64>
     let (stock, names) = (model.stock(), model.parameters());
     let cohorts = Cohorts::new(stock, terminal_f);
     let states = cohorts.states(model);
-    let usual = |(_, role)| match role {
-        Role::FishingSd => -1.3,
-        Role::ProcessSd => -1.2,
-        Role::CatchSd | Role::IndexSd => -0.7,
-        Role::FishingCorrelation => 0.7,
-        _ => 0.0,
-    };
-    let mut parameters: Vec<f64> = names.iter().map(usual).collect();
+    let mut parameters: Vec<f64> = (0..names.count())
+        .map(|position| names.usual_start(position))
+        .collect();
     let mut set = |name: &str, value: f64| {
         names
             .position(name)
             .into_iter()
             .for_each(|position| parameters[position] = value)
     };
-    set(&stock.process_sd[0], -0.4);
     for (position, fleet) in stock.fleets.iter().enumerate() {
         if let Fishing::Separable { blocks, .. } = &fleet.fishing {
             let mean_f =
@@ -172,9 +166,9 @@ impl Cohorts {
 
     fn states(&self, model: &Model) -> Vec<f64> {
         let stock = model.stock();
-        let mut states = Vec::with_capacity(stock.years * model.block());
+        let mut log_f_states = YearAge::filled(0, model.block() - stock.ages, 0.0);
         for year in 0..stock.years {
-            states.extend(self.n.row(year).iter().map(|n| n.ln()));
+            let mut states = Vec::new();
             for (position, fleet) in stock.fleets.iter().enumerate() {
                 let log_f = |age| self.fleet_f(position, year, age).ln();
                 match &fleet.fishing {
@@ -192,8 +186,15 @@ impl Cohorts {
                     }
                 }
             }
+            log_f_states.push_year(&states);
         }
-        states
+        model.layout().states(&StateTables {
+            log_n: YearAge::from_fn(stock.years, stock.ages, |year, age| {
+                self.n[(year, age)].ln()
+            }),
+            log_f: log_f_states,
+            ..StateTables::default()
+        })
     }
 }
 
@@ -262,8 +263,5 @@ fn filled_catch(stock: &Stock, fleet: &Fleet) -> YearAge {
 
 /// The mean of the finite values, or zero.
 fn mean(values: impl Iterator<Item = f64>) -> f64 {
-    let (sum, count) = values
-        .filter(|value| value.is_finite())
-        .fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-    sum / f64::max(count, 1.0)
+    crate::average::mean(values.filter(|value| value.is_finite())).unwrap_or(0.0)
 }

@@ -1,13 +1,20 @@
 //! Fits a stock model, with its uncertainty and diagnostics.
 
 mod assemble;
+mod average;
+mod bounds;
 mod comparable;
 mod curvature;
 pub mod diagnose;
+mod fitted;
 mod guess;
-mod identify;
+mod judge;
 mod objective;
 mod optimiser;
+mod options;
+mod pipeline;
+mod propagation;
+mod random;
 mod result;
 mod saved;
 mod search;
@@ -17,8 +24,9 @@ mod uncertainty;
 mod unobserved;
 
 pub use comparable::data_difference;
+pub use options::FitOptions;
+pub use pipeline::{fit, fit_counting_work};
 pub use result::{Estimate, Fit, Minimum, Natural, Parameter, Quantity};
-pub use search::{FitOptions, fit, fit_counting_work};
 pub use simulate::{Simulation, Truth};
 pub use start::Start;
 pub use uncertainty::{Sensitivity, Uncertainty};

@@ -6,6 +6,8 @@ use ccam_model::{Laplace, Model, NoMode, Point, Role};
 use nalgebra::DVector;
 use statrs::consts::LN_SQRT_2PI;
 
+/// A fit has converged only if every component of the gradient is below this.
+pub(crate) const GRADIENT_LIMIT: f64 = 1e-4;
 /// How closely the states are solved for, in standard deviations, wherever a result is reported.
 pub(crate) const TIGHT: f64 = 1e-9;
 
@@ -52,13 +54,11 @@ impl Objective {
     }
 
     /// An evaluation with no Newton step left untaken, since differences would magnify it.
-    pub(crate) fn settle(
-        &mut self,
-        parameters: &[f64],
-        states: Vec<f64>,
-    ) -> std::result::Result<Point, NoMode> {
-        let states = self.evaluate(parameters, states, TIGHT)?.states;
-        self.evaluate(parameters, states, TIGHT)
+    pub(crate) fn settle(&mut self, point: &Point) -> std::result::Result<Point, NoMode> {
+        let states = self
+            .evaluate(&point.parameters, point.states.clone(), TIGHT)?
+            .states;
+        self.evaluate(&point.parameters, states, TIGHT)
     }
 
     /// A vector over all `count` parameters, from its free entries.

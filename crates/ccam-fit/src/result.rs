@@ -1,11 +1,16 @@
 //! A fitted stock: what `fit.json` holds.
 
+use ccam_data::stock::Fleet;
 use ccam_data::{Stock, YearAge};
+use ccam_model::Series;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// The standard normal quantile of a 95% interval, as assessments round it.
 pub(crate) const Z_95: f64 = 1.96;
+
+/// Each series, year by year.
+pub(crate) type AllSeries = BTreeMap<Quantity, Vec<Option<Estimate>>>;
 
 /// A fitted stock, with all that a projection needs.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -15,7 +20,7 @@ pub struct Fit {
     pub format_version: u32,
     /// The version of the program that made the fit.
     pub program_version: String,
-    /// Whether the gradient is flat and the Hessian positive definite.
+    /// Whether the gradient is flat, the Hessian positive definite, and the stock's size known.
     pub converged: bool,
     /// The negative log likelihood, priors included.
     pub nll: f64,
@@ -41,6 +46,9 @@ pub struct Fit {
     pub log_n: YearAge,
     /// The log F states, a row for each year: the first fleet's, then the next's.
     pub log_f: YearAge,
+    /// The states of the model's other parts, by name; missing where a year has none.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub other_states: BTreeMap<String, YearAge>,
     /// The age positions whose first-year numbers nothing observes, and so have a vague prior.
     pub unobserved_ages: Vec<usize>,
     /// Each fleet's F at age.
@@ -121,6 +129,24 @@ impl Quantity {
         Self::TotalBiomass,
         Self::ExploitationRate,
     ];
+
+    pub(crate) fn of<T>(self, series: &Series<T>) -> &T {
+        match self {
+            Self::Ssb => &series.ssb,
+            Self::SsbJan1 => &series.ssb_jan1,
+            Self::Fbar => &series.fbar,
+            Self::Recruits => &series.recruits,
+            Self::Catch => &series.catch,
+            Self::TotalBiomass => &series.total_biomass,
+            Self::ExploitationRate => &series.exploitation_rate,
+        }
+    }
+
+    /// Catch has no value in a year when an open fleet has no catch weights.
+    pub(crate) fn is_defined(self, stock: &Stock, year: usize) -> bool {
+        let is_weighed = |fleet: &Fleet| fleet.closed[year] || !fleet.weight[(year, 0)].is_nan();
+        !matches!(self, Self::Catch | Self::ExploitationRate) || stock.fleets.iter().all(is_weighed)
+    }
 
     /// Its column name.
     pub fn name(self) -> &'static str {

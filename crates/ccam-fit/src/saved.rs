@@ -1,7 +1,7 @@
 //! Writes and reads `fit.json`.
 
 use crate::{Fit, Quantity};
-use ccam_data::{Error, Result, YearAge};
+use ccam_data::{Error, ErrorKind, Result, YearAge};
 use serde::Deserialize;
 use std::path::Path;
 
@@ -24,6 +24,7 @@ impl Fit {
         let path = path.as_ref();
         let unreadable = |error: std::io::Error| {
             Error::new(format!("cannot read the saved fit: {error}"))
+                .of_kind(ErrorKind::File)
                 .remedy("Give the path of a fit.json that `ccam fit` wrote.")
                 .in_file(path)
         };
@@ -110,7 +111,7 @@ impl Fit {
             return Ok(Some(what));
         }
         // A changed digit leaves the file well formed, but the estimates no longer follow from it.
-        let (states, estimates) = (self.states(), self.estimates());
+        let (states, estimates) = (self.states(&model), self.estimates());
         let follows = |(year, ssb): (usize, &Option<crate::Estimate>)| {
             ssb.is_none_or(|ssb| {
                 (model.series(year, &states, &estimates).ssb - ssb.value).abs() <= 1e-6 * ssb.value

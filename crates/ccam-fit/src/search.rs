@@ -1,84 +1,35 @@
-//! The fit: searches from several starts, and keeps the best.
+//! Searches from several starts.
 
-use crate::assemble::assemble;
-use crate::objective::Objective;
+use crate::fitted::hold;
+use crate::objective::{GRADIENT_LIMIT, Objective};
 use crate::optimiser::minimise;
-use crate::start::{Origin, Start, first_point, has_open_bounds};
-use crate::{Fit, Minimum, guess, unobserved};
-use ccam_data::{Error, Result, Stock};
+use crate::start::{Origin, first_point};
+use crate::{FitOptions, Minimum, unobserved};
+use ccam_data::{Error, ErrorKind, Result};
 use ccam_model::{Model, NoMode, Point, Work};
 use rayon::prelude::*;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 
-/// A fit has converged only if every component of the gradient is below this.
-pub(crate) const GRADIENT_LIMIT: f64 = 1e-4;
 /// Where the search aims, so that a converged fit is not at the limit itself.
-pub(crate) const GRADIENT_GOAL: f64 = GRADIENT_LIMIT / 2.0;
+const GRADIENT_GOAL: f64 = GRADIENT_LIMIT / 2.0;
 /// Searches that end this close in nll found the same minimum.
 pub(crate) const SAME_MINIMUM: f64 = 1e-3;
-/// Catch bounds give the likelihood several minima; other models seldom have more than one.
-const STARTS_WITH_BOUNDS: usize = 16;
-const STARTS_WITHOUT_BOUNDS: usize = 4;
-const MAX_STARTS: usize = 10_000;
 
-/// How a stock is fitted.
-#[derive(Debug, Clone, Default)]
-#[non_exhaustive]
-pub struct FitOptions {
-    /// The number of starting points. By default 16 if any catch is censored, otherwise 4.
-    pub starts: Option<usize>,
-    /// The seed from which every start but the first is drawn.
-    pub seed: u64,
-    /// The first start. By default it comes from the data and the stock's initial values.
-    pub start: Option<Start>,
-    /// Once another thread sets this, no further start begins and the fit ends in an error.
-    pub stop: Arc<AtomicBool>,
-}
-
-impl FitOptions {
-    /// One start, from an earlier fit of much the same stock.
-    pub fn warm(earlier: &Fit) -> Self {
-        Self {
-            starts: Some(1),
-            start: Some(earlier.into()),
-            ..Self::default()
-        }
-    }
-}
-
-/// Fits a stock. A fit that does not converge is still returned, marked, with its problems.
-pub fn fit(stock: &Stock, options: &FitOptions) -> Result<Fit> {
-    fit_counting_work(stock, options).map(|(fit, _)| fit)
-}
-
-/// [`fit`], with the work that each start's search took.
-pub fn fit_counting_work(stock: &Stock, options: &FitOptions) -> Result<(Fit, Vec<Work>)> {
-    let mut model = Model::new(stock)?;
-    let starts = options.starts.unwrap_or(if has_open_bounds(stock) {
-        STARTS_WITH_BOUNDS
-    } else {
-        STARTS_WITHOUT_BOUNDS
-    });
-    if !(1..=MAX_STARTS).contains(&starts) {
-        return Err(Error::new(format!("cannot fit from {starts} starts"))
-            .remedy(format!("Ask for 1 to {MAX_STARTS}.")));
-    }
-    let mut vague = options
-        .start
-        .as_ref()
-        .map_or(Vec::new(), |start| start.unobserved_ages.clone());
+/// Searches, and searches again with a vague prior on any first-year cohort that ran away.
+pub(crate) fn search_holding_unobserved(
+    model: &mut Model,
+    options: &FitOptions,
+    starts: usize,
+) -> Result<(Objective, Searches)> {
     loop {
-        add_vague_priors(&mut model, &vague);
-        let objective = Objective::new(&model)?;
-        let searches = search(&model, &objective, options, starts);
-        if searches.len() < starts {
-            return Err(Error::new("the fit was stopped"));
+        let objective = Objective::new(model)?;
+        let searches = search(model, &objective, options, starts);
+        if searches.0.len() < starts {
+            return Err(Error::new("the fit was stopped").of_kind(ErrorKind::Stopped));
         }
-        vague = in_need_of_priors(&model, &searches);
-        if vague.is_empty() {
-            let work = searches.iter().map(|search| search.work).collect();
-            return Ok((conclude(&model, objective, searches)?, work));
+        match &in_need_of_priors(model, &searches.0)[..] {
+            [] => return Ok((objective, searches)),
+            ages => hold(model, ages),
         }
     }
 }
@@ -100,17 +51,6 @@ fn in_need_of_priors(model: &Model, searches: &[Search]) -> Vec<usize> {
     if ran_away.is_empty() { ages } else { ran_away }
 }
 
-/// Centres a vague prior on the cohort analysis' numbers at each of the first-year `ages`.
-pub(crate) fn add_vague_priors(model: &mut Model, ages: &[usize]) {
-    let mut ages = ages.to_vec();
-    ages.sort_unstable();
-    ages.dedup();
-    ages.retain(|&age| age < model.stock().ages);
-    for age in ages {
-        model.add_vague_prior(age, guess::states(model, guess::USUAL_F)[age]);
-    }
-}
-
 /// The outcome of one start.
 struct Search {
     end: std::result::Result<Point, NoMode>,
@@ -120,12 +60,12 @@ struct Search {
 }
 
 /// Half the starts come from the data, and the rest from near the best point that those reach.
-fn search(
+pub(crate) fn search(
     model: &Model,
     objective: &Objective,
     options: &FitOptions,
     starts: usize,
-) -> Vec<Search> {
+) -> Searches {
     let run = |number, origin| {
         (!options.stop.load(Ordering::Relaxed))
             .then(|| Search::run(model, objective.clone(), origin, options.seed, number))
@@ -155,7 +95,7 @@ fn search(
         .with_max_len(1)
         .filter_map(|number| run(number, origin))
         .collect();
-    first.into_iter().chain(second).collect()
+    Searches(first.into_iter().chain(second).collect())
 }
 
 impl Search {
@@ -185,57 +125,39 @@ impl Search {
     }
 }
 
-/// The minima that scattered starts reach, lowest first.
-pub(crate) fn jitter(fit: &Fit, starts: usize, seed: u64) -> Result<Vec<Minimum>> {
-    let model = fit.model()?;
-    let options = FitOptions {
-        seed,
-        ..FitOptions::default()
-    };
-    let searches = search(&model, &Objective::new(&model)?, &options, starts);
-    Ok(grouped_ends(&searches, true)
-        .iter()
-        .map(|group| minimum(&model, group))
-        .collect())
-}
+/// The outcomes of all the starts.
+pub(crate) struct Searches(Vec<Search>);
 
-/// The ends of the searches that are flat, or of the others, grouped by minimum, lowest first.
-fn grouped_ends(searches: &[Search], flat: bool) -> Vec<Vec<&Point>> {
-    let mut ends: Vec<&Point> = searches
-        .iter()
-        .filter(|search| search.is_flat == flat)
-        .flat_map(|search| &search.end)
-        .collect();
-    ends.sort_by(|a, b| a.nll.total_cmp(&b.nll));
-    ends.chunk_by(|a, b| b.nll - a.nll < SAME_MINIMUM)
-        .map(<[_]>::to_vec)
-        .collect()
-}
-
-fn minimum(model: &Model, group: &[&Point]) -> Minimum {
-    Minimum {
-        nll: group[0].nll,
-        final_ssb: model.final_ssb(&group[0].states, &group[0].parameters),
-        starts: group.len(),
+impl Searches {
+    /// The lowest flat point, or failing that the lowest point, and how many starts reached it.
+    pub(crate) fn best(&self) -> std::result::Result<(&Point, usize), NoMode> {
+        let groups = self.grouped_ends(self.0.iter().any(|search| search.is_flat));
+        let fault = self.0.iter().find_map(|search| search.end.as_ref().err());
+        let best = groups.first().map(|group| (group[0], group.len()));
+        best.ok_or(*fault.unwrap_or(&NoMode::Stalled))
     }
-}
 
-/// The fit at the lowest flat point, or failing that the lowest point, with the other minima.
-fn conclude(model: &Model, mut objective: Objective, searches: Vec<Search>) -> Result<Fit> {
-    let any_flat = searches.iter().any(|search| search.is_flat);
-    let groups = grouped_ends(&searches, any_flat);
-    let Some((best, others)) = groups.split_first() else {
-        let fault = searches.iter().find_map(|search| search.end.as_ref().err());
-        return Err(crate::identify::cannot_start(
-            model,
-            *fault.unwrap_or(&NoMode::Stalled),
-        ));
-    };
-    let others = others.iter().filter(|_| any_flat);
-    Ok(Fit {
-        starts: searches.len(),
-        starts_at_best: best.len(),
-        other_minima: others.map(|group| minimum(model, group)).collect(),
-        ..assemble(model, &mut objective, best[0])
-    })
+    /// The minima that were reached, lowest first.
+    pub(crate) fn minima(&self, model: &Model) -> Vec<Minimum> {
+        let minima = self.grouped_ends(true).into_iter().map(|group| Minimum {
+            nll: group[0].nll,
+            final_ssb: model.final_ssb(&group[0].states, &group[0].parameters),
+            starts: group.len(),
+        });
+        minima.collect()
+    }
+
+    pub(crate) fn work(&self) -> Vec<Work> {
+        self.0.iter().map(|search| search.work).collect()
+    }
+
+    /// The ends of the searches that are flat, or of the others, grouped by minimum, lowest first.
+    fn grouped_ends(&self, flat: bool) -> Vec<Vec<&Point>> {
+        let searches = self.0.iter().filter(|search| search.is_flat == flat);
+        let mut ends: Vec<&Point> = searches.flat_map(|search| &search.end).collect();
+        ends.sort_by(|a, b| a.nll.total_cmp(&b.nll));
+        ends.chunk_by(|a, b| b.nll - a.nll < SAME_MINIMUM)
+            .map(<[_]>::to_vec)
+            .collect()
+    }
 }

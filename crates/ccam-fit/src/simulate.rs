@@ -1,14 +1,13 @@
 //! Simulated data sets, from a fit or from a stock's own true values.
 
-use crate::assemble::{is_defined, split_states};
 use crate::objective::check_settings;
-use crate::uncertainty::quantity_of;
+use crate::random::{Purpose, stream};
 use crate::{Fit, Quantity, Start};
 use ccam_data::{Error, Result, Stock, YearAge};
 use ccam_model::Model;
 use ccam_model::population::f_at_age;
 use ccam_model::simulate::{draw_data, draw_states};
-use rand::SeedableRng;
+use ccam_model::step::equilibrium;
 use rand_chacha::ChaCha8Rng;
 use std::collections::BTreeMap;
 
@@ -32,26 +31,31 @@ pub struct Truth {
     pub log_n: YearAge,
     /// The log F states.
     pub log_f: YearAge,
+    /// The states of the model's other parts, by name.
+    pub other_states: BTreeMap<String, YearAge>,
     /// The yearly series; `None` where one has no value.
     pub series: BTreeMap<Quantity, Vec<Option<f64>>>,
 }
 
 impl From<&Truth> for Start {
     fn from(truth: &Truth) -> Self {
-        Self::new(
+        let mut start = Self::new(
             truth.parameters.iter().cloned().collect(),
             &truth.log_n,
             &truth.log_f,
-        )
+        );
+        start.tables.others = truth.other_states.clone();
+        start
     }
 }
 
 impl Simulation {
     /// New observations of the fitted history. Each `replicate` of a seed is independent.
     pub fn of_fitted_history(fit: &Fit, seed: u64, replicate: u64) -> Result<Self> {
+        let model = fit.model()?;
         Self::observe(
-            &fit.model()?,
-            &fit.states(),
+            &model,
+            &fit.states(&model),
             &fit.estimates(),
             &mut stream(seed, Purpose::Simulation, replicate),
         )
@@ -66,7 +70,7 @@ impl Simulation {
         );
         let states = draw_states(
             &model,
-            &fit.states()[..model.block()],
+            &fit.states(&model)[..model.block()],
             &parameters,
             &mut rng,
         );
@@ -102,7 +106,7 @@ impl Simulation {
         let mut rng = stream(seed, Purpose::Simulation, 0);
         let states = draw_states(
             &model,
-            &first_year(&model, |name| given(name).unwrap_or(0.0))?,
+            &first_year(&model, &parameters)?,
             &parameters,
             &mut rng,
         );
@@ -126,7 +130,7 @@ impl Simulation {
         {
             return Err(Error::new(format!(
                 "the simulated stock dies out or explodes by {}",
-                stock.year(state / model.block())
+                stock.year(model.layout().place(state).0)
             ))
             .in_file(&stock.provenance.file)
             .remedy("Try another --seed, fewer years, or smaller SDs for F and recruitment."));
@@ -136,12 +140,12 @@ impl Simulation {
             .collect();
         let series = |&quantity: &Quantity| {
             let value = |(year, series)| {
-                Some(*quantity_of(series, quantity))
-                    .filter(|value: &f64| value.is_finite() && is_defined(model, quantity, year))
+                Some(*quantity.of(series))
+                    .filter(|value: &f64| value.is_finite() && quantity.is_defined(stock, year))
             };
             (quantity, yearly.iter().enumerate().map(value).collect())
         };
-        let (log_n, log_f) = split_states(model, states);
+        let tables = model.layout().tables(states);
         let named = model
             .parameters()
             .iter()
@@ -149,8 +153,9 @@ impl Simulation {
             .map(|((name, _), &value)| (name.to_owned(), value));
         let truth = Truth {
             parameters: named.collect(),
-            log_n,
-            log_f,
+            log_n: tables.log_n,
+            log_f: tables.log_f,
+            other_states: tables.others,
             series: Quantity::ALL.iter().map(series).collect(),
         };
         Ok(Self {
@@ -160,22 +165,8 @@ impl Simulation {
     }
 }
 
-/// What random numbers are for, so that one seed gives each job its own.
-pub(crate) enum Purpose {
-    Starts,
-    Simulation,
-    Residuals,
-}
-
-/// The random numbers of one replicate, whatever else is drawn and on whichever thread.
-pub(crate) fn stream(seed: u64, purpose: Purpose, replicate: u64) -> ChaCha8Rng {
-    let mut rng = ChaCha8Rng::seed_from_u64(seed);
-    rng.set_stream(replicate ^ ((purpose as u64) << 56));
-    rng
-}
-
 /// The first year's states: the given F, and numbers in equilibrium with it.
-fn first_year(model: &Model, parameter: impl Fn(&str) -> f64) -> Result<Vec<f64>> {
+fn first_year(model: &Model, parameters: &[f64]) -> Result<Vec<f64>> {
     let stock = model.stock();
     let count = model.block() - stock.ages;
     let start = stock
@@ -191,26 +182,26 @@ fn first_year(model: &Model, parameter: impl Fn(&str) -> f64) -> Result<Vec<f64>
             .remedy("Give them as `recruits` and `f` under [simulation].")
         })?;
     let log_f: Vec<f64> = start.f.iter().cycle().take(count).map(|f| f.ln()).collect();
-    let z = |age: usize| {
-        let fleets = stock.fleets.iter().enumerate();
-        let f = fleets.map(|(position, fleet)| {
-            f_at_age(
-                &fleet.fishing,
-                0,
-                age,
-                &log_f[model.first_f_state(position) - stock.ages..],
-                &parameter,
-            )
-        });
-        f.sum::<f64>() + stock.biology.natural_mortality[(0, age)]
+    let named = |name: &str| {
+        model
+            .parameters()
+            .position(name)
+            .map_or(f64::NAN, |at| parameters[at])
     };
-    let mut states = vec![start.recruits.ln()];
-    for age in 1..stock.ages {
-        states.push(states[age - 1] - z(age - 1));
+    let mut f = vec![0.0; stock.ages];
+    for (position, fleet) in stock.fleets.iter().enumerate() {
+        let log_f = &log_f[model.first_f_state(position) - stock.ages..];
+        (0..stock.ages).for_each(|age| f[age] += f_at_age(&fleet.fishing, 0, age, log_f, named));
     }
-    if stock.plus_group {
-        states[stock.ages - 1] -= (-(-z(stock.ages - 1)).exp_m1()).ln();
-    }
-    states.extend(log_f);
-    Ok(states)
+    let mut n = vec![0.0; stock.ages];
+    equilibrium(
+        stock.biology.natural_mortality.row(0),
+        &f,
+        stock.plus_group,
+        &mut n,
+    );
+    Ok(n.iter()
+        .map(|n| (n * start.recruits).ln())
+        .chain(log_f)
+        .collect())
 }

@@ -1,11 +1,11 @@
 //! Where each search begins.
 
+use crate::bounds::has_open_bounds;
 use crate::objective::{Objective, TIGHT};
-use crate::simulate::{Purpose, stream};
+use crate::random::{Purpose, stream};
 use crate::{Fit, guess};
-use ccam_data::stock::TotalCatch;
-use ccam_data::{Stock, YearAge};
-use ccam_model::{Model, NoMode, Point, Role};
+use ccam_data::YearAge;
+use ccam_model::{Model, NoMode, Part, Point, Role, StateTables};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 use std::collections::BTreeMap;
@@ -23,8 +23,7 @@ const FURTHEST_DISTANCE: f64 = 2.0;
 #[derive(Debug, Clone)]
 pub struct Start {
     parameters: BTreeMap<String, f64>,
-    states: Vec<f64>,
-    block: usize,
+    pub(crate) tables: StateTables,
     pub(crate) unobserved_ages: Vec<usize>,
 }
 
@@ -33,16 +32,22 @@ impl Start {
     pub fn new(parameters: BTreeMap<String, f64>, log_n: &YearAge, log_f: &YearAge) -> Self {
         Self {
             parameters,
-            states: interleave(log_n, log_f),
-            block: log_n.ages() + log_f.ages(),
+            tables: StateTables {
+                log_n: log_n.clone(),
+                log_f: log_f.clone(),
+                ..StateTables::default()
+            },
             unobserved_ages: Vec::new(),
         }
     }
 
     /// The start's values for a model, or `None` if its states are laid out otherwise.
     fn values(&self, model: &Model) -> Option<(Vec<f64>, Vec<f64>)> {
-        let (stock, block) = (model.stock(), model.block());
-        if block != self.block || self.states.is_empty() {
+        let (stock, StateTables { log_n, log_f, .. }) = (model.stock(), &self.tables);
+        let known_years = log_n.years().min(log_f.years());
+        if (log_n.ages(), log_f.ages()) != (stock.ages, model.block() - stock.ages)
+            || known_years == 0
+        {
             return None;
         }
         let known = |name: &str| stock.fixed.get(name).or(self.parameters.get(name)).copied();
@@ -60,18 +65,17 @@ impl Start {
                     .map(|((name, _), guessed)| known(name).unwrap_or(guessed))
                     .collect()
             });
-        let mut states = self.states.clone();
-        states.resize(stock.years * block, 0.0);
-        for year in self.states.len() / block..stock.years {
-            states.copy_within((year - 1) * block..year * block, year * block);
-            for term in model
-                .terms(year - 1, &states, &parameters)
+        let (layout, mut states) = (model.layout(), model.layout().states(&self.tables));
+        for year in known_years..stock.years {
+            let (last, first) = (layout.position(year - 1, 0)?, layout.position(year, 0)?);
+            states.copy_within(last..last + model.block(), first);
+            let terms = model.terms(year - 1, &states, &parameters);
+            for member in &terms
                 .iter()
-                .filter(|term| term.part == ccam_model::Part::Survival)
+                .find(|term| term.part == Part::Survival)?
+                .members
             {
-                term.members
-                    .iter()
-                    .for_each(|member| states[year * block + member.column] = member.predicted);
+                states[first + member.column] = member.predicted;
             }
         }
         Some((parameters, states))
@@ -86,35 +90,11 @@ impl From<&Fit> for Start {
             .map(|parameter| (parameter.name.clone(), parameter.estimate))
             .collect();
         Self {
+            parameters,
+            tables: fit.state_tables(),
             unobserved_ages: fit.unobserved_ages.clone(),
-            ..Self::new(parameters, &fit.log_n, &fit.log_f)
         }
     }
-}
-
-/// The states in the model's order: each year's log N, then its log F.
-pub(crate) fn interleave(log_n: &YearAge, log_f: &YearAge) -> Vec<f64> {
-    (0..log_n.years().min(log_f.years()))
-        .flat_map(|year| log_n.row(year).iter().chain(log_f.row(year)))
-        .copied()
-        .collect()
-}
-
-/// Whether any year's catch is known only between bounds.
-pub(crate) fn has_open_bounds(stock: &Stock) -> bool {
-    narrowest_edge(stock).is_some()
-}
-
-/// The narrowest edge of such bounds, if there are any.
-pub(crate) fn narrowest_edge(stock: &Stock) -> Option<f64> {
-    let edges = stock.fleets.iter().filter_map(|fleet| match &fleet.total {
-        Some(TotalCatch::Censored { bounds, edge }) => {
-            let is_open = bounds.iter().flatten().any(|(lower, upper)| lower < upper);
-            is_open.then_some(*edge)
-        }
-        _ => None,
-    });
-    edges.min_by(f64::total_cmp)
 }
 
 /// What a search starts from.
@@ -186,9 +166,9 @@ pub(crate) fn warm_up(
     states: &mut Vec<f64>,
 ) -> Result<(), NoMode> {
     if has_open_bounds(model.stock()) {
-        objective.laplace.set_dial(0.0);
+        objective.laplace.set_sharpness(0.0);
         let settled = objective.laplace.find_mode(parameters, states, 0.1);
-        objective.laplace.set_dial(1.0);
+        objective.laplace.set_sharpness(1.0);
         settled?;
     }
     Ok(())

@@ -1,91 +1,12 @@
-//! The delta method over states and parameters.
-//!
-//! With V the covariance of the parameters and D the derivative of the mode in them,
-//! `Var(h) = h_u H^-1 h_u' + (h_theta + h_u D) V (h_theta + h_u D)'`.
+//! The joint uncertainty of a fit's states and parameters, for what is derived from it.
 
-use crate::identify::is_vague;
-use crate::objective::{Objective, TIGHT};
-use crate::search::add_vague_priors;
-use crate::start::interleave;
+use crate::fitted::Evaluated;
+use crate::judge::is_vague;
+use crate::propagation::Propagation;
 use crate::{Fit, Quantity, curvature};
-use ccam_data::{Error, Result, YearAge};
-use ccam_model::{Laplace, Linearised, Model, Response, Series, dot};
+use ccam_data::{Result, YearAge};
+use ccam_model::{Laplace, Linearised, Model, StateTables, dot};
 use nalgebra::{DMatrix, DVector};
-
-pub(crate) fn quantity_of<T>(series: &Series<T>, quantity: Quantity) -> &T {
-    match quantity {
-        Quantity::Ssb => &series.ssb,
-        Quantity::SsbJan1 => &series.ssb_jan1,
-        Quantity::Fbar => &series.fbar,
-        Quantity::Recruits => &series.recruits,
-        Quantity::Catch => &series.catch,
-        Quantity::TotalBiomass => &series.total_biomass,
-        Quantity::ExploitationRate => &series.exploitation_rate,
-    }
-}
-
-/// D and V, over all parameters, with zeros for the fixed ones.
-pub(crate) struct Propagation {
-    /// The transpose of D: a column for each state.
-    drift: DMatrix<f64>,
-    covariance: DMatrix<f64>,
-}
-
-impl Propagation {
-    pub(crate) fn new(
-        objective: &Objective,
-        responses: &[Response],
-        covariance: DMatrix<f64>,
-    ) -> Self {
-        let mut drift = DMatrix::zeros(
-            covariance.nrows(),
-            responses
-                .first()
-                .map_or(0, |response| response.states.len()),
-        );
-        for (&(position, _), response) in objective.free.iter().zip(responses) {
-            drift.row_mut(position).copy_from_slice(&response.states);
-        }
-        Self { drift, covariance }
-    }
-
-    /// `h_theta + h_u D`
-    fn total_gradient(
-        &self,
-        states: impl Iterator<Item = (usize, f64)>,
-        parameters: impl Iterator<Item = (usize, f64)>,
-    ) -> DVector<f64> {
-        let mut total = DVector::zeros(self.covariance.nrows());
-        parameters.for_each(|(position, slope)| total[position] += slope);
-        for (state, slope) in
-            states.filter(|&(state, slope)| slope != 0.0 && state < self.drift.ncols())
-        {
-            total.axpy(slope, &self.drift.column(state), 1.0);
-        }
-        total
-    }
-
-    fn of_yearly(&self, quantity: &Linearised) -> DVector<f64> {
-        self.total_gradient(
-            quantity.states.iter().copied(),
-            quantity.parameters.iter().copied(),
-        )
-    }
-
-    /// The variance of a quantity of one year's states, at the engine's last evaluation.
-    pub(crate) fn variance(&self, laplace: &Laplace, quantity: &Linearised) -> f64 {
-        let row = |&(i, slope): &(usize, f64)| {
-            slope
-                * quantity
-                    .states
-                    .iter()
-                    .map(|&(j, other)| laplace.covariance(i, j) * other)
-                    .sum::<f64>()
-        };
-        let total = self.of_yearly(quantity);
-        quantity.states.iter().map(row).sum::<f64>() + total.dot(&(&self.covariance * &total))
-    }
-}
 
 /// The gradient of some quantity in a fit's states and parameters.
 #[derive(Debug, Clone)]
@@ -122,20 +43,14 @@ pub struct Uncertainty<'a> {
 impl<'a> Uncertainty<'a> {
     /// Rebuilds the distribution from a fit, which must have standard errors.
     pub fn new(fit: &'a Fit) -> Result<Self> {
-        let fault = |what: &str| {
-            Error::new(format!("the fit has no uncertainty: {what}"))
-                .in_file(&fit.stock.provenance.file)
-                .remedy("Fit the stock again, until it converges.")
-        };
-        let rows = fit
-            .covariance
-            .as_ref()
-            .ok_or_else(|| fault("its Hessian is not positive definite"))?;
-        let model = fit.model()?;
-        let mut objective = Objective::new(&model)?;
-        let point = objective
-            .evaluate(&fit.estimates(), fit.states(), TIGHT)
-            .map_err(|cause| fault(&cause.to_string()))?;
+        let rows = fit.covariance.as_ref();
+        let rows =
+            rows.ok_or_else(|| fit.lacks("uncertainty", "its Hessian is not positive definite"))?;
+        let Evaluated {
+            model,
+            mut objective,
+            point,
+        } = fit.evaluated("uncertainty")?;
         let responses = curvature::responses(&mut objective, &point);
         let propagation = Propagation::new(
             &objective,
@@ -152,7 +67,13 @@ impl<'a> Uncertainty<'a> {
 
     /// A quantity's gradient in the states, and its total gradient in the parameters.
     fn gradients(&self, quantity: &Sensitivity) -> (Vec<f64>, DVector<f64>) {
-        let states = interleave(&quantity.log_n, &quantity.log_f);
+        let mut states = vec![0.0; self.model.layout().count()];
+        let tables = StateTables {
+            log_n: quantity.log_n.clone(),
+            log_f: quantity.log_f.clone(),
+            ..StateTables::default()
+        };
+        self.model.layout().fill(&mut states, &tables);
         let total = self.propagation.total_gradient(
             states.iter().copied().enumerate(),
             quantity.parameters.iter().copied().enumerate(),
@@ -199,15 +120,10 @@ impl<'a> Uncertainty<'a> {
                 0.0
             }
         };
-        quantity_of(
-            &self
-                .model
-                .linearised_series(&self.fit.states(), &self.fit.estimates()),
-            series,
-        )
-        .iter()
-        .map(in_year)
-        .collect()
+        let all = self
+            .model
+            .linearised_series(&self.fit.states(&self.model), &self.fit.estimates());
+        series.of(&all).iter().map(in_year).collect()
     }
 
     /// The covariance of the last year's log N, then its log F states, then every parameter.
@@ -216,7 +132,11 @@ impl<'a> Uncertainty<'a> {
     /// lie at a boundary, where a normal draw would be absurd.
     pub fn last_year_covariance(&self) -> DMatrix<f64> {
         let (block, count) = (self.model.block(), self.fit.parameters.len());
-        let first = (self.fit.stock.years - 1) * block;
+        let first = self
+            .model
+            .layout()
+            .position(self.fit.stock.years - 1, 0)
+            .unwrap_or(0);
         let total = |i: usize| {
             self.propagation.total_gradient(
                 (i < block).then_some((first + i, 1.0)).into_iter(),
@@ -255,32 +175,5 @@ impl<'a> Uncertainty<'a> {
             covariance.fill_column(vaguest, 0.0);
         }
         covariance
-    }
-}
-
-impl Fit {
-    /// Each year's terms of the likelihood: what was observed, and what the fit predicts of it.
-    pub fn terms(&self) -> Result<Vec<Vec<ccam_model::Term<f64>>>> {
-        let (model, states, estimates) = (self.model()?, self.states(), self.estimates());
-        let in_year = |year| model.terms(year, &states, &estimates);
-        Ok((0..self.stock.years).map(in_year).collect())
-    }
-
-    /// The model that was fitted.
-    pub(crate) fn model(&self) -> Result<Model<'_>> {
-        let mut model = Model::new(&self.stock)?;
-        add_vague_priors(&mut model, &self.unobserved_ages);
-        Ok(model)
-    }
-
-    pub(crate) fn estimates(&self) -> Vec<f64> {
-        self.parameters
-            .iter()
-            .map(|parameter| parameter.estimate)
-            .collect()
-    }
-
-    pub(crate) fn states(&self) -> Vec<f64> {
-        interleave(&self.log_n, &self.log_f)
     }
 }

@@ -44,7 +44,7 @@ fn is_surveyed(stock: &Stock, index: &Index, year: usize, age: usize) -> bool {
 
 /// The first-year age of the cohort that a state belongs to, if it was alive then.
 pub(crate) fn cohort_of(model: &Model, state: usize) -> Option<usize> {
-    let (year, column) = (state / model.block(), state % model.block());
+    let (year, column) = model.layout().place(state);
     column
         .checked_sub(year)
         .filter(|_| column < model.stock().ages)

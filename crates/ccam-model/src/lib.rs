@@ -1,20 +1,26 @@
 //! The state-space stock model, its derivatives and its Laplace approximation.
 
 mod curves;
+mod density;
 mod elementary;
 mod engine;
+mod inputs;
+mod layout;
 mod model;
 mod number;
 pub mod observation;
 mod parameters;
+mod part;
+mod parts;
 pub mod population;
+mod residuals;
 mod sequence;
 mod series;
 pub mod simulate;
 #[doc(hidden)]
 pub mod step;
-mod terms;
-mod years;
+mod term;
+mod year;
 
 pub use engine::laplace::{Laplace, NoMode, Point, Response, Work, dot};
 pub use engine::outputs::Linearised;
@@ -23,4 +29,10 @@ pub use number::{Curve, Number};
 pub use parameters::{Parameters, Role};
 pub use sequence::Sequence;
 pub use series::Series;
-pub use terms::{Density, Member, Part, Term};
+pub use term::{Density, Member, Part, Term};
+#[doc(hidden)]
+pub use {
+    layout::{Layout, StateTables},
+    part::{Source, Target},
+    residuals::{Place, Standardised},
+};

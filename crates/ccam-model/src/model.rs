@@ -1,45 +1,58 @@
-//! A stock's model: the layout of its states and parameters, and its terms.
+//! A stock's model: its parts, put together.
 
-use crate::engine::expr::Expr;
-use crate::engine::graph::{Graph, Id};
+use crate::engine::expr::{Expr, record};
 use crate::engine::joint::Joint;
 use crate::engine::outputs::linearise;
-use crate::terms::logits::observed_logits;
-use crate::terms::year::Year;
-use crate::years::{AllYears, OneYear};
-use crate::{Laplace, Linearised, Member, Parameters, Series, Term};
+use crate::inputs::{At, Inputs, Value};
+use crate::layout::Layout;
+use crate::part::{Comparison, Equations, ModelPart, Source, Target};
+use crate::parts::Structure;
+use crate::parts::first_year::FirstYear;
+use crate::year::{Conditions, Year};
+use crate::{Density, Laplace, Linearised, Member, Parameters, Part, Series, Term};
 use ccam_data::{Result, Stock, YearAge};
-use std::cell::RefCell;
+use std::marker::PhantomData;
+use std::sync::Arc;
 
-/// The model of a stock. Each year's states are log N at age, then each fleet's log F states.
+/// The model of a stock. Each year's states are log N at age, each fleet's log F states, and then
+/// those of any other part.
+///
+/// ```
+/// # use ccam_data::{Files, Stock};
+/// # let text = "first_year = 2001\nlast_year = 2020\nages = [1, 3]\nfbar_ages = [2, 3]\n\
+/// #   recruitment = { model = 'mean' }\nsimulation = { recruits = 1e5, f = 0.3 }\n\
+/// #   fishing = { model = 'separable', fully_selected_from = 2 }\n\
+/// #   catch = { likelihood = 'lognormal', weight = 1 }\n\
+/// #   biology = { natural_mortality = 0.2, maturity = 1, stock_weight = 1 }";
+/// # let stock = Stock::parse(text, Files::in_memory([("", ""); 0]))?;
+/// let model = ccam_model::Model::new(&stock)?;
+/// // Three ages and one F.
+/// assert_eq!(model.block(), 4);
+/// assert!(model.parameters().position("log_alpha").is_some());
+/// # Ok::<(), ccam_data::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Model<'a> {
     pub(crate) stock: &'a Stock,
-    parameters: Parameters,
-    /// Where each fleet's F states start within a year, and where the last end.
-    f_states: Vec<usize>,
-    pub(crate) logits: Vec<YearAge>,
+    pub(crate) structure: Structure,
     /// First-year ages that have a vague prior, with its mean.
-    pub(crate) vague_priors: Vec<(usize, f64)>,
+    vague_priors: Vec<(usize, f64)>,
 }
+
+/// A term, with the position of the part that gave it.
+pub(crate) type SourcedTerm<T> = (usize, Comparison<T>);
 
 impl<'a> Model<'a> {
     /// The model that the stock describes.
     pub fn new(stock: &'a Stock) -> Result<Self> {
-        let mut f_states = vec![stock.ages];
-        for (position, fleet) in stock.fleets.iter().enumerate() {
-            f_states.push(f_states[position] + fleet.fishing.states());
-        }
-        let logits = stock
-            .fleets
+        let structure = Structure::of(stock);
+        structure
+            .parts
             .iter()
-            .map(|fleet| observed_logits(stock, fleet))
-            .collect::<Result<_>>()?;
+            .try_for_each(|part| part.check(stock))?;
         Ok(Self {
             stock,
-            parameters: Parameters::of(stock),
-            f_states,
-            logits,
+            structure,
             vague_priors: Vec::new(),
         })
     }
@@ -47,6 +60,8 @@ impl<'a> Model<'a> {
     /// Gives the first year's log numbers at one age a vague normal prior about `centre`.
     pub fn add_vague_prior(&mut self, age: usize, centre: f64) {
         self.vague_priors.push((age, centre));
+        let vague_priors = self.vague_priors.clone();
+        self.structure.parts[self.structure.first_year] = Arc::new(FirstYear { vague_priors });
     }
 
     /// The ages that have a vague prior.
@@ -61,57 +76,89 @@ impl<'a> Model<'a> {
 
     /// Its parameters.
     pub fn parameters(&self) -> &Parameters {
-        &self.parameters
+        &self.structure.parameters
     }
 
-    /// The number of states in a year.
+    /// Where its states lie.
+    #[doc(hidden)]
+    pub fn layout(&self) -> &Layout {
+        &self.structure.layout
+    }
+
+    /// The names of its parts, in order.
+    #[doc(hidden)]
+    pub fn sources(&self) -> &[Source] {
+        &self.structure.sources
+    }
+
+    /// The number of log N and log F states in a year.
     pub fn block(&self) -> usize {
-        self.f_states[self.stock.fleets.len()]
+        self.first_f_state(self.stock.fleets.len())
     }
 
     /// The position within a year of a fleet's first F state.
     pub fn first_f_state(&self, fleet: usize) -> usize {
-        self.f_states[fleet]
+        self.layout().first_f_column(fleet)
     }
 
-    /// Compiles the Laplace approximation. With its dial at 0, a censored catch is lognormal.
+    /// Compiles the Laplace approximation.
     pub fn laplace(&self) -> Laplace {
-        self.compile(self.parameters.count(), |year| year.terms())
+        self.compile(self.parameters().count(), |year| self.comparisons(year))
     }
 
     /// Compiles the sum of some terms, which read this many parameters.
     pub(crate) fn compile(
         &self,
         parameters: usize,
-        terms: impl for<'g> FnOnce(&Year<'_, AllYears<'g>>) -> Vec<Term<Expr<'g>>>,
+        terms: impl FnOnce(&Year<Expr>) -> Vec<SourcedTerm<Expr>>,
     ) -> Laplace {
-        let (graph, nll) = self.graph(parameters, |year| {
-            vec![terms(year).iter().map(|term| term.nll(&year.years)).sum()]
+        let (graph, nll) = record(self.stock.years, || {
+            vec![
+                terms(&self.year(At::default()))
+                    .iter()
+                    .map(|(_, term)| term.nll())
+                    .sum(),
+            ]
         });
-        Laplace::new(Joint::new(graph, nll[0], self.block(), parameters))
+        Laplace::new(Joint::new(
+            graph,
+            nll[0],
+            &self.layout().year_ends,
+            parameters,
+        ))
     }
 
     /// The terms of one year, as plain numbers.
     pub fn terms(&self, year: usize, states: &[f64], parameters: &[f64]) -> Vec<Term<f64>> {
-        self.one_year(year, states, parameters).terms()
+        self.published(&self.year(At {
+            year,
+            states,
+            parameters,
+        }))
     }
 
     /// The joint negative log likelihood in plain arithmetic, apart from the compiled program.
     pub fn joint_nll(&self, states: &[f64], parameters: &[f64]) -> f64 {
-        let years = (0..self.stock.years).map(|year| self.one_year(year, states, parameters));
-        years
-            .map(|year| {
-                year.terms()
-                    .iter()
-                    .map(|term| term.nll(&year.years))
-                    .sum::<f64>()
+        (0..self.stock.years)
+            .flat_map(|year| {
+                self.comparisons(&self.year::<f64>(At {
+                    year,
+                    states,
+                    parameters,
+                }))
             })
+            .map(|(_, term)| term.nll())
             .sum()
     }
 
     /// The reported quantities of one year.
     pub fn series(&self, year: usize, states: &[f64], parameters: &[f64]) -> Series<f64> {
-        self.one_year(year, states, parameters).series()
+        self.year(At {
+            year,
+            states,
+            parameters,
+        })
+        .series()
     }
 
     /// SSB at spawning in the last year.
@@ -119,59 +166,116 @@ impl<'a> Model<'a> {
         self.series(self.stock.years - 1, states, parameters).ssb
     }
 
+    /// Each fleet's F by year and age.
+    #[doc(hidden)]
+    pub fn fleet_f(&self, states: &[f64], parameters: &[f64]) -> Vec<YearAge> {
+        let mut tables = vec![YearAge::filled(0, self.stock.ages, 0.0); self.stock.fleets.len()];
+        for year in 0..self.stock.years {
+            let fleet_f = self
+                .year::<f64>(At {
+                    year,
+                    states,
+                    parameters,
+                })
+                .fleet_f;
+            tables
+                .iter_mut()
+                .zip(&fleet_f)
+                .for_each(|(table, f)| table.push_year(f));
+        }
+        tables
+    }
+
     /// The reported quantities of every year, with their gradients.
     pub fn linearised_series(&self, states: &[f64], parameters: &[f64]) -> Series<Vec<Linearised>> {
-        let (graph, nodes) = self.graph(parameters.len(), |year| year.series().into_array().into());
-        let mut results = linearise(graph, &nodes, states, parameters).into_iter();
-        Series::from_fn(|| results.next().unwrap_or_default())
+        let series = self.linearised(states, parameters, |year| year.series().into_array().into());
+        let mut series = series.into_iter();
+        Series::from_fn(|| series.next().unwrap_or_default())
     }
 
     /// For each member of each term, in the order of [`Self::terms`], its yearly residuals with
     /// their gradients.
     pub fn linearised_residuals(&self, states: &[f64], parameters: &[f64]) -> Vec<Vec<Linearised>> {
-        let (graph, nodes) = self.graph(parameters.len(), |year| {
-            year.terms()
+        self.linearised(states, parameters, |year| {
+            let terms = self.published(year);
+            terms
                 .iter()
                 .flat_map(|term| &term.members)
                 .map(Member::residual)
                 .collect()
-        });
+        })
+    }
+
+    pub(crate) fn linearised(
+        &self,
+        states: &[f64],
+        parameters: &[f64],
+        quantities: impl FnOnce(&Year<Expr>) -> Vec<Expr>,
+    ) -> Vec<Vec<Linearised>> {
+        let (graph, nodes) = record(self.stock.years, || quantities(&self.year(At::default())));
         linearise(graph, &nodes, states, parameters)
     }
 
-    pub(crate) fn one_year<'s>(
-        &'s self,
-        year: usize,
-        states: &'s [f64],
-        parameters: &'s [f64],
-    ) -> Year<'s, OneYear<'s>> {
-        Year::new(
-            self,
-            OneYear {
-                year,
-                states,
-                parameters,
-            },
-        )
+    pub(crate) fn year<'s, T: Value>(&'s self, at: At<'s>) -> Year<'s, T>
+    where
+        dyn ModelPart: Equations<T>,
+    {
+        let inputs = Inputs {
+            stock: self.stock,
+            layout: self.layout(),
+            names: self.parameters(),
+            at,
+            number: PhantomData,
+        };
+        let mut conditions = Conditions::of_tables(&inputs);
+        for part in &self.structure.parts {
+            Equations::<T>::shape(&**part, &inputs, &mut conditions);
+        }
+        Year::new(inputs, conditions)
     }
 
-    fn graph(
-        &self,
-        parameters: usize,
-        build: impl for<'g> FnOnce(&Year<'_, AllYears<'g>>) -> Vec<Expr<'g>>,
-    ) -> (Graph, Vec<Id>) {
-        let graph = RefCell::new(Graph::new(self.stock.years));
-        let outputs = build(&Year::new(
-            self,
-            AllYears {
-                graph: &graph,
-                dial: parameters,
-            },
-        ));
-        let nodes = outputs
+    pub(crate) fn comparisons<T: Value>(&self, year: &Year<T>) -> Vec<SourcedTerm<T>>
+    where
+        dyn ModelPart: Equations<T>,
+    {
+        let mut terms = Vec::new();
+        for (source, part) in self.structure.parts.iter().enumerate() {
+            terms.extend(
+                Equations::<T>::terms(&**part, year)
+                    .into_iter()
+                    .map(|term| (source, term)),
+            );
+        }
+        terms
+    }
+
+    /// The terms that [`Part`] has a name for. One whose errors are not normal is shown as if they were.
+    fn published<T: Value>(&self, year: &Year<T>) -> Vec<Term<T>>
+    where
+        dyn ModelPart: Equations<T>,
+    {
+        let sources = self.sources();
+        let terms = self
+            .comparisons(year)
             .into_iter()
-            .map(|output| output.id(&mut graph.borrow_mut()))
-            .collect();
-        (graph.into_inner(), nodes)
+            .filter_map(|(source, term)| {
+                let part = match (sources[source].part?, term.target) {
+                    (Part::Recruitment { .. }, Target::States { ahead }) => {
+                        Part::Recruitment { ahead }
+                    }
+                    (_, Target::Prior) => Part::FirstYear,
+                    (part, _) => part,
+                };
+                let density = term
+                    .density
+                    .published()
+                    .unwrap_or(Density::Normal(Vec::new()));
+                Some(Term {
+                    part,
+                    members: term.members,
+                    density,
+                })
+            });
+        terms.collect()
     }
 }

@@ -51,6 +51,11 @@ pub trait Number:
     fn ln(self) -> Self;
 }
 
+/// `Σ a · b`, over the shorter of the two.
+pub(crate) fn inner<T: Number>(a: &[T], b: &[T]) -> T {
+    a.iter().zip(b).map(|(&a, &b)| a * b).sum()
+}
+
 impl Number for f64 {
     #[inline]
     fn shaped<C: Curve>(self, shape: Self) -> Self {

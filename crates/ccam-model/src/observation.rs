@@ -1,6 +1,7 @@
 //! What indices measure, and how errors correlate across ages.
 
 use crate::curves::Censored;
+use crate::number::inner;
 use crate::population::{alive, mortality_before};
 use crate::{Curve, Number};
 use ccam_data::stock::{AgeCorrelation, Measure};
@@ -78,7 +79,7 @@ impl<T: Number> Surveyed<'_, T> {
     }
 }
 
-/// An index's expected log value, from the log of what it measures.
+/// `log I = log q + power · log X`: an index's expected log value, from what it measures.
 pub fn log_index<T: Number>(log_q: T, log_power: Option<T>, log_level: T) -> T {
     log_q + log_power.map_or(log_level, |log_power| log_power.exp() * log_level)
 }
@@ -91,26 +92,33 @@ pub fn age_correlations<T: Number>(
 ) -> Vec<Vec<T>> {
     match correlation {
         AgeCorrelation::Independent => Vec::new(),
-        AgeCorrelation::Ar(distances) => chained(
-            &distances
-                .iter()
-                .map(|name| (parameter(name).exp() * -LN_2).exp())
-                .collect::<Vec<_>>(),
-        ),
-        AgeCorrelation::Unstructured(entries) => {
-            let mut entries = entries.iter().map(|name| parameter(name));
-            let unit_row = |i| {
-                let row: Vec<T> = entries.by_ref().take(i).chain([T::from(1.0)]).collect();
-                let scale = (row.iter().map(|&entry| entry * entry).sum::<T>().ln() * -0.5).exp();
-                row.into_iter().map(|entry| entry * scale).collect()
-            };
-            let rows: Vec<Vec<T>> = (0..columns).map(unit_row).collect();
-            let inner = |a: &[T], b: &[T]| a.iter().zip(b).map(|(&a, &b)| a * b).sum();
-            (0..columns)
-                .map(|i| (0..i).map(|j| inner(&rows[i], &rows[j])).collect())
-                .collect()
+        AgeCorrelation::Ar(names) => by_distance(names.iter().map(|name| parameter(name))),
+        AgeCorrelation::Unstructured(names) => {
+            unstructured(names.iter().map(|name| parameter(name)), columns)
         }
     }
+}
+
+/// `ρ[a, b] = 0.5^(the sum of the distances between a and b)` (Berg and Nielsen 2016).
+pub(crate) fn by_distance<T: Number>(log_distances: impl Iterator<Item = T>) -> Vec<Vec<T>> {
+    let neighbours = log_distances.map(|log_distance| (log_distance.exp() * -LN_2).exp());
+    chained(&neighbours.collect::<Vec<_>>())
+}
+
+/// `L L'` scaled to a correlation, where `L` has a unit diagonal and `entries` below it.
+pub(crate) fn unstructured<T: Number>(
+    mut entries: impl Iterator<Item = T>,
+    columns: usize,
+) -> Vec<Vec<T>> {
+    let mut rows: Vec<Vec<T>> = Vec::new();
+    for i in 0..columns {
+        let row: Vec<T> = entries.by_ref().take(i).chain([T::from(1.0)]).collect();
+        let scale = (inner(&row, &row).ln() * -0.5).exp();
+        rows.push(row.into_iter().map(|entry| entry * scale).collect());
+    }
+    (0..columns)
+        .map(|i| (0..i).map(|j| inner(&rows[i], &rows[j])).collect())
+        .collect()
 }
 
 /// The correlations of a Markov chain, from those of its neighbours.

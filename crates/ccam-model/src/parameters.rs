@@ -1,16 +1,8 @@
 //! The parameters that a stock's model uses, in the order of `parameters.csv`.
 
-use ccam_data::Stock;
-use ccam_data::stock::{
-    AgeCorrelation, AgeErrors, CatchLikelihood, Fishing, RecruitmentModel, Selectivity,
-    StepCorrelation, TotalCatch,
-};
 use rustc_hash::FxHashMap;
 
-pub(crate) const LOG_ALPHA: &str = "log_alpha";
-pub(crate) const LOG_BETA: &str = "log_beta";
-
-/// What a parameter does, which decides its starting value and the advice when it fails.
+/// What a parameter does, which decides its place in the list and how it is searched for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     /// The log catchability of an index.
@@ -50,26 +42,72 @@ impl Role {
     }
 }
 
+/// What the fit needs to know of a parameter.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Kind {
+    pub(crate) role: Role,
+    pub(crate) start: f64,
+    /// The advice when the data cannot identify it.
+    pub(crate) remedy: &'static str,
+}
+
+impl Kind {
+    /// The log SD of a group of ages.
+    pub(crate) const fn log_sd(role: Role, start: f64) -> Self {
+        let remedy = "Group its ages with others so that they share an SD";
+        Self {
+            role,
+            start,
+            remedy,
+        }
+    }
+}
+
+/// A part's handle on a parameter. Only declaring the parameter gives one.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Parameter(usize);
+
+/// The parameters that the parts have declared so far. Those of one name are one parameter.
+#[derive(Default)]
+pub(crate) struct DeclaredParameters(Vec<(String, Kind)>);
+
+impl DeclaredParameters {
+    pub(crate) fn add(&mut self, name: &str, kind: Kind) -> Parameter {
+        self.0.push((name.to_owned(), kind));
+        Parameter(self.0.len() - 1)
+    }
+
+    /// Lists them by role, and within a role as they were declared.
+    pub(crate) fn finish(self) -> Parameters {
+        let mut sorted: Vec<_> = self.0.into_iter().enumerate().collect();
+        sorted.sort_by_key(|(_, (_, kind))| kind.role);
+        let (mut list, mut positions) = (Vec::new(), FxHashMap::default());
+        let mut of_handles = vec![0; sorted.len()];
+        for (handle, (name, kind)) in sorted {
+            of_handles[handle] = *positions.entry(name.clone()).or_insert_with(|| {
+                list.push((name, kind));
+                list.len() - 1
+            });
+        }
+        Parameters {
+            list,
+            positions,
+            of_handles,
+        }
+    }
+}
+
 /// The names and roles of a model's parameters.
 #[derive(Debug, Clone)]
 pub struct Parameters {
-    list: Vec<(String, Role)>,
+    list: Vec<(String, Kind)>,
     positions: FxHashMap<String, usize>,
+    of_handles: Vec<usize>,
 }
 
 impl Parameters {
-    /// Every parameter that the stock's model names.
-    pub fn of(stock: &Stock) -> Self {
-        let mut uses = uses(stock);
-        uses.sort_by_key(|&(_, role)| role);
-        let (mut list, mut positions) = (Vec::new(), FxHashMap::default());
-        for (name, role) in uses {
-            if !positions.contains_key(name) {
-                positions.insert(name.to_owned(), list.len());
-                list.push((name.to_owned(), role));
-            }
-        }
-        Self { list, positions }
+    pub(crate) fn locate(&self, parameter: Parameter) -> usize {
+        self.of_handles[parameter.0]
     }
 
     /// The number of parameters.
@@ -89,93 +127,25 @@ impl Parameters {
 
     /// The role at a position.
     pub fn role(&self, position: usize) -> Role {
-        self.list[position].1
+        self.list[position].1.role
     }
 
     /// Each name with its role.
     pub fn iter(&self) -> impl Iterator<Item = (&str, Role)> {
-        self.list.iter().map(|(name, role)| (name.as_str(), *role))
-    }
-}
-
-fn uses(stock: &Stock) -> Vec<(&str, Role)> {
-    let mut uses = Uses::default();
-    uses.add(&stock.process_sd, Role::ProcessSd);
-    match stock.recruitment.model {
-        RecruitmentModel::BevertonHolt | RecruitmentModel::Ricker => uses.0.extend([
-            (LOG_ALPHA, Role::Productivity),
-            (LOG_BETA, Role::DensityDependence),
-        ]),
-        RecruitmentModel::Mean => uses.0.push((LOG_ALPHA, Role::Productivity)),
-        RecruitmentModel::RandomWalk => {}
-    }
-    uses.add(
-        stock
-            .recruitment
-            .covariates
+        self.list
             .iter()
-            .map(|covariate| &covariate.coefficient),
-        Role::Covariate,
-    );
-    for fleet in &stock.fleets {
-        uses.add_fishing(&fleet.fishing);
-        match &fleet.likelihood {
-            CatchLikelihood::Proportions { sd, .. } => uses.add(sd.iter().flatten(), Role::CatchSd),
-            CatchLikelihood::Lognormal { errors, scaling } => {
-                uses.add_errors(errors, Role::CatchSd);
-                uses.add(scaling.iter().map(|cell| &cell.parameter), Role::CatchScale);
-            }
-        }
-        if let Some(TotalCatch::Lognormal { sd, .. }) = &fleet.total {
-            uses.add([sd], Role::CatchSd);
-        }
-    }
-    for index in &stock.indices {
-        uses.add(&index.catchability, Role::Catchability);
-        uses.add(index.power.iter().flatten(), Role::Power);
-        uses.add_errors(&index.errors, Role::IndexSd);
-    }
-    uses.0
-}
-
-#[derive(Default)]
-struct Uses<'a>(Vec<(&'a str, Role)>);
-
-impl<'a> Uses<'a> {
-    fn add(&mut self, names: impl IntoIterator<Item = &'a String>, role: Role) {
-        self.0
-            .extend(names.into_iter().map(|name| (name.as_str(), role)));
+            .map(|(name, kind)| (name.as_str(), kind.role))
     }
 
-    fn add_errors(&mut self, errors: &'a AgeErrors, sd_role: Role) {
-        self.add(errors.sd.iter().flatten(), sd_role);
-        match &errors.correlation {
-            AgeCorrelation::Independent => {}
-            AgeCorrelation::Ar(distances) => self.add(distances, Role::AgeDistance),
-            AgeCorrelation::Unstructured(entries) => self.add(entries, Role::AgeCorrelation),
-        }
+    /// The value from which the parameter at a position usually starts.
+    #[doc(hidden)]
+    pub fn usual_start(&self, position: usize) -> f64 {
+        self.list[position].1.start
     }
 
-    fn add_fishing(&mut self, fishing: &'a Fishing) {
-        match fishing {
-            Fishing::Separable { sd, blocks } => {
-                self.add([sd], Role::FishingSd);
-                for selectivity in blocks.iter().flat_map(|block| &block.ages) {
-                    if let Selectivity::Fitted(name) = selectivity {
-                        self.add([name], Role::Selectivity);
-                    }
-                }
-            }
-            Fishing::AtAge {
-                sd, correlation, ..
-            } => {
-                self.add(sd, Role::FishingSd);
-                if let StepCorrelation::CompoundSymmetry(name) | StepCorrelation::Ar1(name) =
-                    correlation
-                {
-                    self.add([name], Role::FishingCorrelation);
-                }
-            }
-        }
+    /// How to do without the parameter at a position, if the data cannot identify it.
+    #[doc(hidden)]
+    pub fn remedy(&self, position: usize) -> &'static str {
+        self.list[position].1.remedy
     }
 }

@@ -4,7 +4,7 @@ use crate::{Curve, Number, elementary};
 use ccam_data::stock::{Fishing, RecruitmentModel, Selectivity};
 use num_dual::DualNum;
 
-/// The fish left of `n` once the given shares of the year's M and F have acted.
+/// `N · exp(−M · m_share − F · f_share)`: the fish left once those shares of the year have acted.
 #[inline]
 pub fn alive<T: Number>(n: T, m: T, f: T, m_share: T, f_share: T) -> T {
     n * (-mortality_before(m, f, m_share, f_share)).exp()
@@ -16,7 +16,7 @@ pub(crate) fn mortality_before<T: Number>(m: T, f: T, m_share: T, f_share: T) ->
     m * m_share + f * f_share
 }
 
-/// The Baranov equation: numbers caught at mortality `f` out of the total `z`.
+/// `C = N · F / Z · (1 − exp(−Z))`: the numbers caught at the mortality `f` (Baranov 1918).
 #[inline]
 pub fn catch_numbers<T: Number>(n: T, f: T, z: T) -> T {
     n * (f * mean_survival(z))
@@ -56,20 +56,9 @@ impl Curve for MeanSurvival {
     }
 }
 
-/// Expected log numbers on the next 1 January at the age position `age`, which is at least 1.
-///
-/// `log_survivors` holds this year's log N - Z for every age.
-#[inline]
-pub(crate) fn log_next_numbers<T: Number>(log_survivors: &[T], age: usize, plus_group: bool) -> T {
-    if plus_group && age + 1 == log_survivors.len() {
-        (log_survivors[age - 1].exp() + log_survivors[age].exp()).ln()
-    } else {
-        log_survivors[age - 1]
-    }
-}
-
 /// Expected log recruits from the parent SSB, or from last year's log recruits for a random walk.
 ///
+/// `R = α S / (1 + β S)` (Beverton and Holt 1957), `α S exp(−β S)` (Ricker 1954), or `α`.
 /// A form that lacks `log_alpha` or `log_beta` ignores it.
 #[inline]
 pub fn log_recruits<T: Number>(
@@ -120,4 +109,9 @@ pub fn selectivity<T: Number>(selectivity: &Selectivity, parameter: impl Fn(&str
         Selectivity::Fitted(name) => logistic(parameter(name)),
         Selectivity::Full => T::from(1.0),
     }
+}
+
+/// The hyperbolic tangent, which turns a parameter into a correlation.
+pub(crate) fn tanh<T: Number>(x: T) -> T {
+    logistic(x * 2.0) * 2.0 + -1.0
 }

@@ -1,7 +1,12 @@
 //! The Laplace approximation of the first so many observations, for one-step-ahead residuals.
 
-use crate::years::Years;
-use crate::{Laplace, Member, Model, NoMode, Number, Part, Term};
+use crate::density::normal::Normal;
+use crate::engine::expr::Expr;
+use crate::engine::graph::Stage;
+use crate::inputs::At;
+use crate::model::SourcedTerm;
+use crate::part::{Comparison, Target};
+use crate::{Laplace, Model, NoMode, Part};
 
 /// The observations of a model in order of year, source and age, each of which can be switched on.
 pub struct Sequence {
@@ -13,25 +18,28 @@ pub struct Sequence {
     switches: Vec<usize>,
 }
 
-fn is_observed<T>(term: &Term<T>) -> bool {
-    term.part.years_ahead().is_none()
-}
-
 impl Sequence {
     /// Compiles the model with a normal prior of mean 0 and SD `first_sd` on the first year's
     /// states, without which the first observations would leave them no mode.
     pub fn new(model: &Model, states: &[f64], parameters: &[f64], first_sd: f64) -> Self {
+        let sources = model.sources();
+        let is_switched = |(source, term): &SourcedTerm<f64>| {
+            term.target == Target::Data && sources[*source].part.is_some()
+        };
         let (mut observations, mut switches, mut inputs) =
             (Vec::new(), Vec::new(), parameters.to_vec());
+        let mut switched = Vec::new();
         for year in 0..model.stock.years {
-            for term in model
-                .terms(year, states, parameters)
-                .into_iter()
-                .filter(is_observed)
-            {
-                for member in term.members {
-                    if member.present > 0.0 {
-                        observations.push((term.part, year, member.column));
+            let terms = model.comparisons(&model.year::<f64>(At {
+                year,
+                states,
+                parameters,
+            }));
+            switched = terms.iter().map(is_switched).collect();
+            for (source, term) in terms.iter().filter(|term| is_switched(term)) {
+                for member in &term.members {
+                    if let Some(part) = sources[*source].part.filter(|_| member.present > 0.0) {
+                        observations.push((part, year, member.column));
                         switches.push(inputs.len());
                     }
                     inputs.extend([0.0, 0.0]);
@@ -39,27 +47,26 @@ impl Sequence {
             }
         }
         let each_year = (inputs.len() - parameters.len()) / model.stock.years;
+        let yearly_input =
+            |first: usize| Expr::input(Stage::Parameters, |year| Some(first + year * each_year));
         let laplace = model.compile(inputs.len(), |year| {
-            let (years, mut terms) = (&year.years, year.terms());
-            let members = terms
+            let mut terms = model.comparisons(year);
+            let observed = terms
                 .iter_mut()
-                .filter(|term| is_observed(term))
-                .flat_map(|term| &mut term.members);
+                .zip(&switched)
+                .filter(|(_, is_switched)| **is_switched);
+            let members = observed.flat_map(|((_, term), _)| &mut term.members);
             for (member, switch) in members.zip((parameters.len()..).step_by(2)) {
-                member.present = member.present * years.parameter(|y| Some(switch + y * each_year));
-                member.actual =
-                    member.actual + years.parameter(|y| Some(switch + y * each_year + 1));
+                member.present = member.present * yearly_input(switch);
+                member.actual = member.actual + yearly_input(switch + 1);
             }
-            let prior = |column| Member {
-                column,
-                present: years.when(|y| y == 0),
-                actual: year.state(0, column),
-                predicted: 0.0.into(),
-                log_sd: Number::ln(first_sd).into(),
-            };
-            terms.push(Term::independent(
-                Part::FirstYear,
-                (0..model.block()).map(prior).collect(),
+            let prior = (0..model.block()).map(|column| {
+                year.outcome(column, |y| (y == 0).then_some(0))
+                    .about(0.0.into(), first_sd.ln().into())
+            });
+            terms.push((
+                0,
+                Comparison::new(Target::Prior, prior, Normal::INDEPENDENT),
             ));
             terms
         });

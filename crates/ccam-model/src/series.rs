@@ -1,7 +1,8 @@
 //! The yearly quantities that an assessment reports.
 
-use crate::terms::year::Year;
-use crate::years::Years;
+use crate::inputs::Value;
+use crate::step::fbar;
+use crate::year::Year;
 
 /// The reported quantities of a year, or anything held for each of them.
 #[derive(Debug, Clone)]
@@ -49,22 +50,17 @@ impl<T> Series<T> {
     }
 }
 
-impl<Y: Years> Year<'_, Y> {
-    pub(crate) fn series(&self) -> Series<Y::Value> {
-        let (weight, ages) = (&self.stock.biology.jan1_weight, 0..self.stock.ages);
-        let fbar_ages = &self.f[self.stock.fbar_ages.0..=self.stock.fbar_ages.1];
-        let ssb_jan1 = ages
-            .clone()
-            .map(|age| self.n[age] * self.mature(weight, age))
-            .sum();
-        let catch = self.fleet_catch_weight.iter().copied().sum();
+impl<T: Value> Year<'_, T> {
+    pub(crate) fn series(&self) -> Series<T> {
+        let vitals = self.step().vitals;
+        let (ssb_jan1, catch) = (vitals.ssb_jan1(&self.n), self.catch_weight());
         Series {
             ssb: self.ssb,
             ssb_jan1,
-            fbar: fbar_ages.iter().copied().sum::<Y::Value>() * (1.0 / fbar_ages.len() as f64),
+            fbar: fbar(&self.f, self.stock.fbar_ages),
             recruits: self.n[0],
             catch,
-            total_biomass: ages.map(|age| self.n[age] * self.cell(weight, age)).sum(),
+            total_biomass: vitals.total_biomass(&self.n),
             exploitation_rate: catch / ssb_jan1,
         }
     }

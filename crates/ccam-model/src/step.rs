@@ -3,6 +3,7 @@
 //! The likelihood, the simulator, the projector, the equilibrium and the forecast all take this step.
 
 use crate::Number;
+use crate::number::inner;
 use crate::observation::Surveyed;
 use crate::population::{alive, catch_numbers};
 use ccam_data::stock::Measure;
@@ -90,19 +91,24 @@ impl<T: Number> Vitals<'_, T> {
 
 impl Vitals<'_, f64> {
     /// Fills `n` with the survivors of one recruit a year under a constant `f`.
-    ///
-    /// `N[a] = N[a−1] · exp(−Z[a−1])`, and a plus group is the geometric series `N / (1 − exp(−Z))`
-    /// (Beverton and Holt 1957).
     pub fn equilibrium(&self, f: &[f64], plus_group: bool, n: &mut [f64]) {
-        let (mut survivors, ages) = (1.0, n.len());
-        for age in 0..ages {
-            let survival = alive(1.0, self.m[age], f[age], 1.0, 1.0);
-            if plus_group && age + 1 == ages {
-                survivors /= 1.0 - survival;
-            }
-            n[age] = survivors;
-            survivors *= survival;
+        equilibrium(self.m, f, plus_group, n);
+    }
+}
+
+/// Fills `n` with the survivors of one recruit a year under a constant `f`.
+///
+/// `N[a] = N[a−1] · exp(−Z[a−1])`, and a plus group is the geometric series `N / (1 − exp(−Z))`
+/// (Beverton and Holt 1957).
+pub fn equilibrium(m: &[f64], f: &[f64], plus_group: bool, n: &mut [f64]) {
+    let (mut survivors, ages) = (1.0, n.len());
+    for age in 0..ages {
+        let survival = alive(1.0, m[age], f[age], 1.0, 1.0);
+        if plus_group && age + 1 == ages {
+            survivors /= 1.0 - survival;
         }
+        n[age] = survivors;
+        survivors *= survival;
     }
 }
 
@@ -196,5 +202,5 @@ pub fn fbar<T: Number>(f: &[T], (first, last): (usize, usize)) -> T {
 /// `Σ numbers · weight`
 #[inline]
 pub fn weight_of<T: Number>(numbers: &[T], weight: &[T]) -> T {
-    numbers.iter().zip(weight).map(|(&n, &w)| n * w).sum()
+    inner(numbers, weight)
 }

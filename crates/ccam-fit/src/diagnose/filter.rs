@@ -3,9 +3,8 @@
 //! Observations are taken by year, source and age. Each pass linearises the model's own terms at
 //! the filtered states of the pass before. A censored catch updates the filter by its moments.
 
-use super::residuals::Placed;
 use ccam_model::observation::censored_slopes;
-use ccam_model::{Density, Linearised, Model, Part, Term};
+use ccam_model::{Layout, Model, Place, Standardised, Target};
 use nalgebra::{DMatrix, DVector};
 use rand::{Rng, RngExt};
 use statrs::distribution::{ContinuousCDF, Normal};
@@ -18,132 +17,60 @@ const PASSES: usize = 4;
 /// Early filtered states are too vague to linearise at, so none goes further than this from the fit.
 const MAX_SHIFT: f64 = 1.0;
 
-/// A comparison to first order, scaled and decorrelated so that its error is standard normal.
-#[derive(Clone)]
-pub(super) struct Row {
-    pub(super) part: Part,
-    pub(super) year: usize,
-    pub(super) column: usize,
-    pub(super) value: f64,
-    slopes: Vec<(usize, f64)>,
-    half_width: f64,
-    sd: f64,
-}
-
-/// For each year, the rows of its terms at the given states.
-pub(super) fn rows(model: &Model, states: &[f64], parameters: &[f64]) -> Vec<Vec<Row>> {
-    let linearised = model.linearised_residuals(states, parameters);
-    let of_year = |year: usize| {
-        let mut members = linearised.iter().map(|years| &years[year]);
-        let terms = model.terms(year, states, parameters);
-        terms
-            .iter()
-            .flat_map(|term| {
-                whitened(
-                    term,
-                    year,
-                    members.by_ref().take(term.members.len()).collect(),
-                )
-            })
-            .collect()
-    };
-    (0..model.stock().years).map(of_year).collect()
-}
-
-/// Each member that is present, less what the members before it say of its error.
-fn whitened(term: &Term<f64>, year: usize, residuals: Vec<&Linearised>) -> Vec<Row> {
-    let (correlations, half_width) = match &term.density {
-        Density::Normal(correlations) => (&correlations[..], 0.0),
-        Density::Censored { half_width } => (&[][..], *half_width),
-    };
-    let present: Vec<usize> = (0..term.members.len())
-        .filter(|&i| term.members[i].present > 0.0)
-        .collect();
-    let correlation = |i: usize, j: usize| match correlations.get(present[i.max(j)]) {
-        Some(row) if i != j => row[present[i.min(j)]],
-        _ => f64::from(u8::from(i == j)),
-    };
-    let count = present.len();
-    let factor = DMatrix::from_fn(count, count, correlation).cholesky();
-    let weights = factor.and_then(|factor| {
-        factor
-            .l()
-            .solve_lower_triangular(&DMatrix::identity(count, count))
-    });
-    let Some(weights) = weights else {
-        return Vec::new();
-    };
-    let row = |i: usize| {
-        let member = &term.members[present[i]];
-        let mut row = Row {
-            part: term.part,
-            year,
-            column: member.column,
-            value: 0.0,
-            slopes: Vec::new(),
-            half_width,
-            sd: member.log_sd.exp(),
-        };
-        for j in (0..=i).filter(|&j| weights[(i, j)] != 0.0) {
-            let (weight, residual) = (
-                weights[(i, j)] / term.members[present[j]].log_sd.exp(),
-                residuals[present[j]],
-            );
-            row.value += weight * residual.value;
-            row.slopes.extend(
-                residual
-                    .states
-                    .iter()
-                    .map(|&(state, slope)| (state, weight * slope)),
-            );
-        }
-        row
-    };
-    (0..count).map(row).collect()
-}
-
 /// The residual of each observation that earlier ones predict.
 pub(super) fn one_step_ahead(
     model: &Model,
     mode: &[f64],
     parameters: &[f64],
     rng: &mut impl Rng,
-) -> Vec<Placed> {
-    let block = model.block();
+) -> Vec<(Place, f64)> {
     let (mut anchor, mut surprises) = (mode.to_vec(), Vec::new());
     for _ in 0..PASSES {
         let mut filter = Filter::new(model);
-        (0..block).for_each(|state| filter.start(state, mode[state] - anchor[state]));
+        (0..model.block()).for_each(|state| filter.start(state, mode[state] - anchor[state]));
         surprises.clear();
-        for (year, mut rows) in rows(model, &anchor, parameters).into_iter().enumerate() {
-            rows.retain(|row| row.part != Part::FirstYear);
+        for (year, mut rows) in model
+            .standardised(&anchor, parameters)
+            .into_iter()
+            .enumerate()
+        {
             // Recruits of age 0 arrive before the year's observations, and all other states after.
-            rows.sort_by_key(|row| row.part.years_ahead().map_or(1, |ahead| 2 * ahead.min(1)));
+            rows.sort_by_key(|row| match row.place.target {
+                Target::States { ahead } => 2 * ahead.min(1),
+                _ => 1,
+            });
             for row in rows {
-                match row.part.years_ahead() {
-                    Some(ahead) => filter.predict(&row, (year + ahead) * block + row.column),
-                    None => surprises.extend(filter.observe(&row).map(|surprise| (row, surprise))),
+                match row.place.target {
+                    Target::States { ahead } => filter.predict(&row, year + ahead),
+                    Target::Data => surprises.extend(filter.observe(&row)),
+                    Target::Prior => {}
                 }
             }
-            for state in year * block..(year + 1) * block {
-                let filtered = anchor[state] + filter.mean[filter.slot(state)];
+            for state in
+                (0..model.block()).filter_map(|column| filter.layout.position(year, column))
+            {
+                let filtered =
+                    anchor[state] + filter.slots[state].map_or(0.0, |slot| filter.mean[slot]);
                 anchor[state] = mode[state] + (filtered - mode[state]).clamp(-MAX_SHIFT, MAX_SHIFT);
             }
         }
     }
-    let residual = |(row, (middle, half_width)): (Row, _)| {
+    let residuals = surprises.iter().map(|one| {
         (
-            row.part,
-            row.year,
-            row.column,
-            quantile_residual(middle, half_width, rng.random()),
+            one.place,
+            quantile_residual(one.middle, one.half_width, rng.random()),
         )
-    };
-    surprises
-        .into_iter()
-        .map(residual)
-        .filter(|placed| placed.3.is_finite())
+    });
+    residuals
+        .filter(|(_, residual)| residual.is_finite())
         .collect()
+}
+
+/// An observation's range, in SDs of its prediction.
+struct Surprise {
+    place: Place,
+    middle: f64,
+    half_width: f64,
 }
 
 /// The quantile, at `share`, of a standard normal that lies within `half_width` of `middle`
@@ -160,45 +87,47 @@ fn quantile_residual(middle: f64, half_width: f64, share: f64) -> f64 {
     }
 }
 
-/// The distribution of the states about the anchor: two years of them, and the recruits to come.
-struct Filter {
-    block: usize,
-    recruit_slots: usize,
+/// The distribution of log N and log F about the anchor: two years of them, and the recruits to
+/// come. Any other state is held at the anchor.
+struct Filter<'a> {
+    layout: &'a Layout,
+    /// For each state, its place in the mean.
+    slots: Vec<Option<usize>>,
     mean: DVector<f64>,
     covariance: DMatrix<f64>,
 }
 
-impl Filter {
-    fn new(model: &Model) -> Self {
-        let (block, recruit_slots) = (model.block(), model.stock().first_age + 2);
+impl<'a> Filter<'a> {
+    fn new(model: &'a Model) -> Self {
+        let (layout, block, recruit_slots) =
+            (model.layout(), model.block(), model.stock().first_age + 2);
+        let slots = (0..layout.count()).map(|state| match layout.place(state) {
+            (year, 0) => Some(2 * block + year % recruit_slots),
+            (year, column) => (column < block).then_some(year % 2 * block + column),
+        });
         let size = 2 * block + recruit_slots;
         Self {
-            block,
-            recruit_slots,
+            layout,
+            slots: slots.collect(),
             mean: DVector::zeros(size),
             covariance: DMatrix::zeros(size, size),
         }
     }
 
-    fn slot(&self, state: usize) -> usize {
-        match state % self.block {
-            0 => 2 * self.block + state / self.block % self.recruit_slots,
-            _ => state % (2 * self.block),
+    fn start(&mut self, state: usize, mean: f64) {
+        if let Some(slot) = self.slots[state] {
+            (self.mean[slot], self.covariance[(slot, slot)]) = (mean, FIRST_SD * FIRST_SD);
         }
     }
 
-    fn start(&mut self, state: usize, mean: f64) {
-        let slot = self.slot(state);
-        (self.mean[slot], self.covariance[(slot, slot)]) = (mean, FIRST_SD * FIRST_SD);
-    }
-
     /// The mean and variance of a row with its error, and its covariance with the states.
-    fn moments(&self, row: &Row, without: Option<usize>) -> (f64, f64, DVector<f64>) {
+    fn moments(&self, row: &Standardised, without: Option<usize>) -> (f64, f64, DVector<f64>) {
         let mut slopes = DVector::zeros(self.mean.len());
-        row.slopes
-            .iter()
-            .filter(|slope| Some(slope.0) != without)
-            .for_each(|&(state, slope)| slopes[self.slot(state)] += slope);
+        for &(state, slope) in row.slopes.iter().filter(|slope| Some(slope.0) != without) {
+            self.slots[state]
+                .into_iter()
+                .for_each(|slot| slopes[slot] += slope);
+        }
         let with_states = &self.covariance * &slopes;
         (
             row.value + slopes.dot(&self.mean),
@@ -207,16 +136,19 @@ impl Filter {
         )
     }
 
-    /// Brings in a new state, by solving its row for it.
-    fn predict(&mut self, row: &Row, state: usize) {
+    /// Brings in a state of `year`, by solving its row for it.
+    fn predict(&mut self, row: &Standardised, year: usize) {
+        let state = self.layout.position(year, row.place.column);
+        let Some(slot) = state.and_then(|state| self.slots[state]) else {
+            return;
+        };
         let own: f64 = row
             .slopes
             .iter()
-            .filter(|slope| slope.0 == state)
+            .filter(|slope| Some(slope.0) == state)
             .map(|slope| slope.1)
             .sum();
-        let (mean, variance, mut with_states) = self.moments(row, Some(state));
-        let slot = self.slot(state);
+        let (mean, variance, mut with_states) = self.moments(row, state);
         with_states /= -own;
         with_states[slot] = variance / (own * own);
         self.mean[slot] = -mean / own;
@@ -224,12 +156,16 @@ impl Filter {
         self.covariance.set_row(slot, &with_states.transpose());
     }
 
-    /// Takes in an observation. Gives its middle and half width, in SDs of its prediction.
-    fn observe(&mut self, row: &Row) -> Option<(f64, f64)> {
+    /// Takes in an observation, and gives its surprise unless the prediction was too vague.
+    fn observe(&mut self, row: &Standardised) -> Option<Surprise> {
         let (mean, variance, with_states) = self.moments(row, None);
         let sd = variance.sqrt();
-        let surprise = (mean / sd, row.half_width / sd);
-        let (slope, curvature) = censored_slopes(surprise.0, surprise.1);
+        let surprise = Surprise {
+            place: row.place,
+            middle: mean / sd,
+            half_width: row.half_width / sd,
+        };
+        let (slope, curvature) = censored_slopes(surprise.middle, surprise.half_width);
         self.mean.axpy(-slope / sd, &with_states, 1.0);
         self.covariance
             .ger(-curvature / variance, &with_states, &with_states, 1.0);

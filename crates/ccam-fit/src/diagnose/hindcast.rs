@@ -1,13 +1,14 @@
 //! Hindcast cross-validation: how well each index is predicted a year ahead (Kell and others 2016).
 
-use super::residuals::age_position;
-use super::{Jobs, mean};
+use super::jobs::Jobs;
 use crate::Fit;
-use crate::objective::{Objective, TIGHT};
+use crate::average::mean;
+use crate::fitted::model_holding;
+use crate::objective::{GRADIENT_LIMIT, Objective, TIGHT};
 use crate::optimiser::minimise;
-use crate::search::{GRADIENT_LIMIT, add_vague_priors};
+use ccam_data::stock::Measure;
 use ccam_data::{Result, Stock};
-use ccam_model::{Model, Part, Point};
+use ccam_model::{Part, StateTables};
 use std::collections::BTreeSet;
 
 /// An index needs this many earlier years before it is predicted.
@@ -75,10 +76,11 @@ pub(super) fn run(fit: &Fit, years: &[(usize, Vec<usize>)], jobs: &Jobs) -> Resu
     let hindcast = |(position, index): (usize, &ccam_data::stock::Index)| {
         let mut predictions = Vec::new();
         for ((year, indices), point) in years.iter().zip(&refits) {
-            let Some(point) = point.as_ref().filter(|_| indices.contains(&position)) else {
+            let Some((tables, parameters)) = point.as_ref().filter(|_| indices.contains(&position))
+            else {
                 continue;
             };
-            let terms = model.terms(*year, &point.states, &point.parameters);
+            let terms = model.terms(*year, &model.layout().states(tables), parameters);
             let members = terms
                 .iter()
                 .filter(|term| term.part == Part::Index(position))
@@ -87,8 +89,12 @@ pub(super) fn run(fit: &Fit, years: &[(usize, Vec<usize>)], jobs: &Jobs) -> Resu
                 |member| {
                     Some(Prediction {
                         year: stock.year(*year),
-                        age: age_position(&model, Part::Index(position), member.column)
-                            .map(|age| stock.first_age + age),
+                        age: match index.measures {
+                            Measure::NumbersAtAge { first_age, .. } => {
+                                Some(stock.first_age + first_age + member.column)
+                            }
+                            _ => None,
+                        },
                         observed: index.values[(*year, member.column)],
                         predicted: member.predicted.exp(),
                         previous: (0..*year)
@@ -119,7 +125,7 @@ pub(super) fn run(fit: &Fit, years: &[(usize, Vec<usize>)], jobs: &Jobs) -> Resu
 
 /// The minimum without the indices from `year` on and the catches after it. The later states stay
 /// in the model, where they integrate out.
-fn refit_before(fit: &Fit, year: usize) -> Option<Point> {
+fn refit_before(fit: &Fit, year: usize) -> Option<(StateTables, Vec<f64>)> {
     let mut stock = fit.stock.clone();
     for later in year..stock.years {
         stock
@@ -131,12 +137,12 @@ fn refit_before(fit: &Fit, year: usize) -> Option<Point> {
             fleet.set_total(later, None);
         }
     }
-    let mut model = Model::new(&stock).ok()?;
-    add_vague_priors(&mut model, &fit.unobserved_ages);
+    let model = model_holding(&stock, &fit.unobserved_ages).ok()?;
     let mut objective = Objective::new(&model).ok()?;
     let first = objective
-        .evaluate(&fit.estimates(), fit.states(), TIGHT)
+        .evaluate(&fit.estimates(), fit.states(&model), TIGHT)
         .ok()?;
     let point = minimise(&mut objective, first, GRADIENT_LIMIT).point;
-    (objective.max_gradient(&point) < GRADIENT_LIMIT).then_some(point)
+    (objective.max_gradient(&point) < GRADIENT_LIMIT)
+        .then(|| (model.layout().tables(&point.states), point.parameters))
 }

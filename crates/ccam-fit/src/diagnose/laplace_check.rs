@@ -1,13 +1,13 @@
 //! Checks the Laplace approximation: at the true parameters, the gradient of an exact likelihood
 //! averages zero over data sets. What is left, times the inverse information, is a bias.
 
-use super::{Jobs, Options};
+use super::Options;
+use super::jobs::Jobs;
+use crate::fitted::model_holding;
 use crate::objective::{Objective, TIGHT};
-use crate::search::add_vague_priors;
-use crate::start::{interleave, warm_up};
-use crate::{Fit, Simulation};
+use crate::start::warm_up;
+use crate::{Fit, Simulation, Start};
 use ccam_data::Result;
-use ccam_model::Model;
 use nalgebra::{DMatrix, DVector};
 
 /// The information is estimated from the gradients, which takes this many for each parameter.
@@ -57,10 +57,12 @@ pub(super) fn run(fit: &Fit, options: &Options, jobs: &Jobs) -> Result<Option<La
 /// The gradient without the priors, which are no part of the approximation.
 fn gradient(fit: &Fit, seed: u64, replicate: u64) -> Option<DVector<f64>> {
     let Simulation { stock, truth } = Simulation::of_new_history(fit, seed, replicate).ok()?;
-    let mut model = Model::new(&stock).ok()?;
-    add_vague_priors(&mut model, &fit.unobserved_ages);
+    let model = model_holding(&stock, &fit.unobserved_ages).ok()?;
     let mut objective = Objective::new(&model).ok()?;
-    let (parameters, mut states) = (fit.estimates(), interleave(&truth.log_n, &truth.log_f));
+    let (parameters, mut states) = (
+        fit.estimates(),
+        model.layout().states(&Start::from(&truth).tables),
+    );
     warm_up(&model, &mut objective, &parameters, &mut states).ok()?;
     let point = objective
         .laplace

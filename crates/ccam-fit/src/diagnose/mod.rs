@@ -1,8 +1,11 @@
 //! The diagnostics of a fit, and a verdict on them.
 
 mod filter;
+mod findings;
 mod hindcast;
+mod jobs;
 mod laplace_check;
+mod options;
 mod profile;
 mod refit;
 mod residual_tests;
@@ -12,82 +15,25 @@ mod self_test;
 mod sequential;
 mod verdict;
 
+pub use findings::{Diagnostics, Grade, Verdict};
 pub use hindcast::{Hindcast, Prediction};
 pub use laplace_check::{LaplaceBias, LaplaceCheck};
+pub use options::Options;
 pub use profile::{Profile, ProfilePoint};
 pub use refit::Refit;
 pub use residual_tests::ResidualTest;
 pub use residuals::{Residual, ResidualKind, Residuals, residuals};
 pub use retrospective::Retrospective;
 pub use self_test::{Recovery, SelfTest};
-pub use verdict::{Grade, Verdict};
 
-use crate::{Fit, Minimum};
-use ccam_data::{Error, Result};
-use rayon::prelude::*;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use crate::objective::Objective;
+use crate::search::search;
+use crate::{Fit, FitOptions, Minimum};
+use ccam_data::{Error, ErrorKind, Result};
+use jobs::Jobs;
 
 /// The most simulations or starts that one diagnostic takes.
 const MOST_RUNS: usize = 10_000;
-
-/// How much of each diagnostic to run. A count of 0 leaves one out.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Options {
-    /// The number of retrospective peels, and of years in each hindcast.
-    pub peels: usize,
-    /// The number of scattered starts.
-    pub jitters: usize,
-    /// The number of simulated data sets that are refitted.
-    pub self_tests: usize,
-    /// The number of simulated data sets that check the Laplace approximation.
-    pub laplace_checks: usize,
-    /// The parameters to profile. By default all, or one of each kind if there are over 20.
-    pub profiles: Option<Vec<String>>,
-    /// The seed of every random number.
-    pub seed: u64,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            peels: 5,
-            jitters: 32,
-            self_tests: 100,
-            laplace_checks: 400,
-            profiles: None,
-            seed: 0,
-        }
-    }
-}
-
-/// Every diagnostic of a fit.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Diagnostics {
-    /// What passed, what did not, and what to try.
-    pub verdicts: Vec<Verdict>,
-    /// Plain, process and one-step-ahead residuals, source by source.
-    pub residuals: Vec<Residuals>,
-    /// Tests of the one-step-ahead and process residuals.
-    pub residual_tests: Vec<ResidualTest>,
-    /// The fit with its last years removed.
-    pub retrospective: Retrospective,
-    /// How well each index is predicted a year ahead.
-    pub hindcasts: Vec<Hindcast>,
-    /// The fit without each index, if there are several.
-    pub left_out: Vec<Refit>,
-    /// The minima that scattered starts reached, lowest first.
-    pub jitter: Vec<Minimum>,
-    /// The number of those starts.
-    pub jitters: usize,
-    /// Likelihood profiles.
-    pub profiles: Vec<Profile>,
-    /// How well refits recover the fitted stock from simulated data.
-    pub self_test: Option<SelfTest>,
-    /// The bias that the Laplace approximation causes.
-    pub laplace_check: Option<LaplaceCheck>,
-}
 
 /// Runs every diagnostic of a converged fit, in parallel.
 ///
@@ -111,12 +57,7 @@ pub fn diagnose(
         options.self_tests,
         options.laplace_checks,
     ];
-    let jobs = Jobs {
-        watch,
-        total: counts.iter().sum(),
-        done: AtomicUsize::new(0),
-        stopped: AtomicBool::new(false),
-    };
+    let jobs = Jobs::new(watch, counts.iter().sum());
 
     let residuals = residuals(fit, options.seed)?;
     let mut diagnostics = Diagnostics {
@@ -148,6 +89,7 @@ fn check(fit: &Fit, options: &Options) -> Result<()> {
     if !fit.converged {
         return located(
             Error::new("the fit did not converge, so its diagnostics would mean nothing")
+                .of_kind(ErrorKind::NoConvergence)
                 .remedy("Mend the fit first."),
         );
     }
@@ -172,41 +114,16 @@ fn check(fit: &Fit, options: &Options) -> Result<()> {
 
 fn jitter(fit: &Fit, options: &Options) -> Result<Vec<Minimum>> {
     // Another seed than the fit's, so that these are new starts.
-    crate::search::jitter(fit, options.jitters, !options.seed)
-}
-
-/// Runs independent jobs in parallel, and counts them.
-struct Jobs<'a> {
-    watch: &'a (dyn Fn(usize, usize) -> bool + Sync),
-    total: usize,
-    done: AtomicUsize,
-    stopped: AtomicBool,
-}
-
-impl Jobs<'_> {
-    fn run<T: Send>(&self, count: usize, job: impl Fn(usize) -> T + Sync) -> Result<Vec<T>> {
-        let counted = |number| {
-            if self.stopped.load(Ordering::Relaxed) {
-                return Err(Error::new("the diagnostics were stopped"));
-            }
-            let result = job(number);
-            if !(self.watch)(self.done.fetch_add(1, Ordering::Relaxed) + 1, self.total) {
-                self.stopped.store(true, Ordering::Relaxed);
-            }
-            Ok(result)
-        };
-        (0..count)
-            .into_par_iter()
-            .with_max_len(1)
-            .map(counted)
-            .collect()
-    }
-}
-
-/// The mean, unless there are no values.
-fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    let (sum, count) = values
-        .into_iter()
-        .fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-    (count > 0.0).then(|| sum / count)
+    let scattered = FitOptions {
+        seed: !options.seed,
+        ..FitOptions::default()
+    };
+    let model = fit.model()?;
+    Ok(search(
+        &model,
+        &Objective::new(&model)?,
+        &scattered,
+        options.jitters,
+    )
+    .minima(&model))
 }

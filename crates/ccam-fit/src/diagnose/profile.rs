@@ -1,6 +1,6 @@
 //! Likelihood profiles: one parameter held at a row of values, and the others refitted.
 
-use super::Jobs;
+use super::jobs::Jobs;
 use crate::Fit;
 use crate::objective::{Objective, TIGHT, position_of};
 use crate::optimiser::minimise;
@@ -82,7 +82,7 @@ pub(super) fn run(fit: &Fit, positions: &[usize], jobs: &Jobs) -> Result<Vec<Pro
         let centre = ProfilePoint {
             value: parameter.estimate,
             nll: fit.nll,
-            final_ssb: model.final_ssb(&fit.states(), &fit.estimates()),
+            final_ssb: model.final_ssb(&fit.states(&model), &fit.estimates()),
         };
         Profile {
             parameter: parameter.name.clone(),
@@ -121,7 +121,7 @@ fn walk(
         .flat_map(|rows| &rows[position])
         .map(|covariance| step * covariance / variance);
     let drift: Vec<f64> = drift.map(|drift| drift.clamp(-longest, longest)).collect();
-    let (mut parameters, mut states, mut points) = (fit.estimates(), fit.states(), Vec::new());
+    let (mut parameters, mut states, mut points) = (fit.estimates(), fit.states(model), Vec::new());
     for _ in 0..STEPS {
         parameters
             .iter_mut()

@@ -1,6 +1,6 @@
 //! A fit of a changed stock, started from the original's.
 
-use crate::start::has_open_bounds;
+use crate::bounds::has_open_bounds;
 use crate::{Fit, FitOptions, fit};
 use ccam_data::{Result, Stock};
 

@@ -1,6 +1,7 @@
 //! Tests of whether residuals are independent and standard normal.
 
-use super::{Residual, ResidualKind, Residuals, mean};
+use super::{Residual, ResidualKind, Residuals};
+use crate::average::mean;
 use statrs::distribution::{ContinuousCDF, Normal};
 use std::collections::BTreeMap;
 

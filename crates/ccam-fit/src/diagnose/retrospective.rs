@@ -1,6 +1,8 @@
 //! Retrospective peels, and Mohn's (1999) rho.
 
-use super::{Jobs, Options, Refit, mean};
+use super::jobs::Jobs;
+use super::{Options, Refit};
+use crate::average::mean;
 use crate::{Fit, Quantity};
 use ccam_data::Result;
 

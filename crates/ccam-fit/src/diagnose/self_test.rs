@@ -1,6 +1,8 @@
 //! The simulation self-test: new data of the fitted history, refitted (Deroba and others 2015).
 
-use super::{Jobs, Options, Retrospective, mean};
+use super::jobs::Jobs;
+use super::{Options, Retrospective};
+use crate::average::mean;
 use crate::result::Z_95;
 use crate::{Estimate, Fit, FitOptions, Quantity, Simulation, fit};
 use ccam_data::Result;

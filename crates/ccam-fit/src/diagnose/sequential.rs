@@ -3,10 +3,9 @@
 //! Where a plus group and its F are poorly known, a linear filter is up to 0.5 from these.
 
 use super::filter::FIRST_SD;
-use super::residuals::Placed;
-use crate::start::has_open_bounds;
+use crate::bounds::has_open_bounds;
 use ccam_data::Stock;
-use ccam_model::{Model, Sequence};
+use ccam_model::{Model, Place, Sequence};
 use rayon::prelude::*;
 use statrs::consts::LN_SQRT_2PI;
 
@@ -19,7 +18,12 @@ const TOLERANCE: f64 = 1e-3;
 
 /// Replaces the filter's residuals, unless the stock is very large or has catch bounds, whose
 /// edges make the approximation too rough. Where the states have no mode, the filter's stand.
-pub(super) fn refine(residuals: &mut [Placed], model: &Model, mode: &[f64], parameters: &[f64]) {
+pub(super) fn refine(
+    residuals: &mut [(Place, f64)],
+    model: &Model,
+    mode: &[f64],
+    parameters: &[f64],
+) {
     let stock = model.stock();
     if has_open_bounds(stock)
         || (stock.years as f64).powi(2) * (model.block() as f64).powi(4) > MOST_WORK
@@ -27,27 +31,30 @@ pub(super) fn refine(residuals: &mut [Placed], model: &Model, mode: &[f64], para
         return;
     }
     let jobs: Vec<_> = residuals
-        .chunk_by_mut(|a, b| a.1 / YEARS_IN_JOB == b.1 / YEARS_IN_JOB)
+        .chunk_by_mut(|a, b| a.0.year / YEARS_IN_JOB == b.0.year / YEARS_IN_JOB)
         .collect();
     jobs.into_par_iter()
         .with_max_len(1)
         .for_each(|job| refine_job(job, stock, mode, parameters));
 }
 
-fn refine_job(residuals: &mut [Placed], stock: &Stock, mode: &[f64], parameters: &[f64]) {
+fn refine_job(residuals: &mut [(Place, f64)], stock: &Stock, mode: &[f64], parameters: &[f64]) {
     let mut stock = stock.clone();
-    stock.years = residuals.last().map_or(0, |last| last.1 + 1);
+    stock.years = residuals.last().map_or(0, |last| last.0.year + 1);
     let Ok(model) = Model::new(&stock) else {
         return;
     };
     let mut states = mode[..stock.years * model.block()].to_vec();
     let mut sequence = Sequence::new(&model, &states, parameters, FIRST_SD);
     let mut known = None;
-    for (part, year, column, residual) in residuals {
+    for (place, residual) in residuals {
+        let part = model.sources()[place.source].part;
         let Some(earlier) = sequence
             .observations
             .iter()
-            .rposition(|&place| place == (*part, *year, *column))
+            .rposition(|&(of, year, column)| {
+                (Some(of), year, column) == (part, place.year, place.column)
+            })
         else {
             continue;
         };

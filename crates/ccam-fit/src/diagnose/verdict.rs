@@ -1,53 +1,9 @@
 //! Says in plain words what passed, what did not, and what to try.
 
-use super::{Diagnostics, ResidualKind, ResidualTest, mean};
+use super::{Diagnostics, Grade, ResidualKind, ResidualTest, Verdict};
+use crate::average::mean;
 use crate::search::SAME_MINIMUM;
 use crate::{Fit, Quantity};
-
-/// How a check came out.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Grade {
-    /// Nothing speaks against the model.
-    Pass,
-    /// Worth a look.
-    Caution,
-    /// The model or the fit has a fault.
-    Fail,
-}
-
-impl Grade {
-    /// Its name in tables.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Pass => "pass",
-            Self::Caution => "caution",
-            Self::Fail => "fail",
-        }
-    }
-
-    fn when(caution: bool, fail: bool) -> Self {
-        match (caution, fail) {
-            (_, true) => Self::Fail,
-            (true, _) => Self::Caution,
-            _ => Self::Pass,
-        }
-    }
-}
-
-/// The outcome of one check.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Verdict {
-    /// The check.
-    pub check: &'static str,
-    /// How it came out.
-    pub grade: Grade,
-    /// What was found.
-    pub finding: String,
-    /// What to try; empty after a pass.
-    pub advice: &'static str,
-}
 
 fn verdict(
     check: &'static str,

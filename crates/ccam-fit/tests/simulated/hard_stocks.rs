@@ -1,8 +1,8 @@
 //! Hard but ordinary stocks converge, and a model that cannot says why.
 
 use crate::forms::{FISHINGS, Form, INDICES, converged, fit_by_default};
-use ccam_data::Stock;
 use ccam_data::stock::Prior;
+use ccam_data::{Stock, YearAge};
 use ccam_fit::{Fit, Quantity, Simulation};
 
 /// Simulates both kinds of stock from a changed template. Each fit must converge, and hold the
@@ -173,4 +173,31 @@ fn parameters_that_the_data_cannot_tell_apart_are_named_and_a_prior_cures_them()
     let scale = converged(&stock).parameter("log_scale").unwrap().clone();
     approx::assert_abs_diff_eq!(scale.estimate, 0.3, epsilon = 1e-4);
     approx::assert_abs_diff_eq!(scale.se.unwrap(), 0.1, epsilon = 1e-3);
+}
+
+#[test]
+fn a_closed_year_is_simulated_without_a_catch() {
+    for form in both() {
+        let mut template = form.template();
+        template.fleets[0].closed[20] = true;
+        let stock = Simulation::of_template(&template, 3).unwrap().stock;
+        let fleet = &stock.fleets[0];
+        assert!(fleet.numbers.row(20).iter().all(|count| count.is_nan()));
+        assert_eq!(fleet.total_bounds(20), None);
+        assert!(fleet.has_catch(19));
+    }
+}
+
+#[test]
+fn a_stock_whose_size_the_data_do_not_fix_has_not_converged() {
+    // So high an M explains the fall in numbers with age, and leaves nothing for F to explain.
+    for form in both() {
+        let mut stock = form.simulate(3).stock;
+        stock.biology.natural_mortality = YearAge::filled(form.years, form.ages, 1.5);
+        let fit = fit_by_default(&stock);
+        let last = fit.series(Quantity::Ssb)[form.years - 1].unwrap();
+        assert!(!fit.converged, "{last:?}");
+        let says_why = fit.problems.join(" ").contains("do not fix the size");
+        assert!(says_why || last.log_se.is_none(), "{:?}", fit.problems);
+    }
 }

@@ -23,6 +23,8 @@ pub(crate) const ABSENT: u32 = u32::MAX;
 pub(crate) enum Stage {
     Data,
     Parameters,
+    /// Settings of the approximation, in which nothing is differentiated.
+    Tuning,
     States,
     Hessian,
     Trace,

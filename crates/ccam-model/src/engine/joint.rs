@@ -11,6 +11,7 @@ use super::schedule::{Output, schedule};
 ///
 /// | Stage | Reads | Writes |
 /// |---|---|---|
+/// | `Tuning` | the sharpness | nothing |
 /// | `States` | u | df/du, and f |
 /// | `Hessian` | 1, or 0 for Gauss-Newton | H, into the band |
 /// | `Trace` | W, the band of H's inverse | both gradients of f + sum(W H) / 2 |
@@ -24,11 +25,12 @@ pub(crate) struct Joint {
 }
 
 impl Joint {
-    /// Compiles the sum over years of the node `nll`, for `block` states in each year.
+    /// Compiles the sum over years of the node `nll`, where `year_ends` counts the states
+    /// up to the end of each year.
     pub(crate) fn new(
         mut graph: Graph,
         nll: Id,
-        block: usize,
+        year_ends: &[usize],
         parameters: usize,
     ) -> (Self, Vec<Lanes>) {
         let graph = &mut graph;
@@ -40,14 +42,14 @@ impl Joint {
             |id: Id| &state_inputs[state_inputs.partition_point(|input| input.0 < id)].1;
         let entries: Vec<_> = hessian(graph, &gradient, exactness)
             .into_iter()
-            .map(|((i, j), node)| Entry {
+            .map(|((i, j), node)| HessianEntry {
                 rows: positions_of(i),
                 columns: positions_of(j),
                 node,
             })
             .collect();
-        let states = graph.years * block;
-        let band = band_of(&entries, states, block);
+        let states = year_ends.last().copied().unwrap_or(0);
+        let band = band_of(&entries, year_ends);
 
         let past_states = |position: &u32| position.saturating_add(band.padded() as u32);
         let parameter_outputs: Vec<(Id, Positions)> = parameter_inputs
@@ -131,13 +133,13 @@ impl Joint {
 }
 
 /// One entry of a year's Hessian, with the two states that it joins in each year.
-struct Entry<'a> {
+struct HessianEntry<'a> {
     rows: &'a Positions,
     columns: &'a Positions,
     node: Id,
 }
 
-impl Entry<'_> {
+impl HessianEntry<'_> {
     fn cells(&self) -> impl Iterator<Item = Option<(usize, usize)>> {
         let cell = |(&i, &j): (&u32, &u32)| {
             (i != ABSENT && j != ABSENT).then_some((i as usize, j as usize))
@@ -154,9 +156,12 @@ impl Entry<'_> {
 }
 
 /// The band holds each year's whole block too, for the variances of yearly quantities.
-fn band_of(entries: &[Entry], states: usize, block: usize) -> Band {
-    let mut last_rows: Vec<usize> = (0..states).map(|j| (j / block + 1) * block - 1).collect();
-    for (i, j) in entries.iter().flat_map(Entry::cells).flatten() {
+fn band_of(entries: &[HessianEntry], year_ends: &[usize]) -> Band {
+    let mut last_rows = Vec::new();
+    for &end in year_ends {
+        last_rows.resize(end, end.saturating_sub(1));
+    }
+    for (i, j) in entries.iter().flat_map(HessianEntry::cells).flatten() {
         last_rows[i.min(j)] = last_rows[i.min(j)].max(i.max(j));
     }
     Band::new(&last_rows)

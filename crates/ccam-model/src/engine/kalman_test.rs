@@ -1,13 +1,13 @@
 //! On a linear Gaussian model the Laplace approximation is exact, so it equals a Kalman filter.
 
-use super::graph::Graph;
+use super::expr::{Expr, record};
+use super::graph::Stage;
 use super::joint::Joint;
 use super::laplace::Laplace;
-use crate::years::{AllYears, Years};
-use crate::{Density, Member, Number, Part, Term};
+use crate::Number;
+use crate::curves::HALF_LOG_TWO_PI;
 use approx::assert_abs_diff_eq;
 use nalgebra::{Matrix2, RowVector2, Vector2};
-use std::cell::RefCell;
 
 const YEARS: usize = 37;
 
@@ -18,48 +18,39 @@ fn observed(year: usize) -> Option<f64> {
 
 /// Two states that start standard normal, a damped trend, and a noisy sum of the two. The
 /// parameters are the damping, and the log SDs of the steps and of the observations.
-fn compiled() -> Laplace {
-    let graph = RefCell::new(Graph::new(YEARS));
-    let years = AllYears {
-        graph: &graph,
-        dial: 3,
+fn nll() -> Expr {
+    let input = |stage, position: &dyn Fn(usize) -> Option<usize>| Expr::input(stage, position);
+    let [damping, step_sd, noise_sd] = [0, 1, 2].map(|i| input(Stage::Parameters, &|_| Some(i)));
+    let [level, trend, next_level, next_trend] = [0, 1, 2, 3].map(|i| {
+        input(Stage::States, &|year| {
+            Some(2 * year + i).filter(|&i| i < 2 * YEARS)
+        })
+    });
+    let normal = |holds: fn(usize) -> bool, error: Expr, log_sd: Expr| {
+        let z = error / log_sd.exp();
+        Expr::data(|year| f64::from(u8::from(holds(year))))
+            * (z * z * 0.5 + log_sd + HALF_LOG_TWO_PI)
     };
-    let [damping, step_sd, noise_sd] =
-        [0, 1, 2].map(|position| years.parameter(|_| Some(position)));
-    let state = |ahead: usize, column| {
-        years.state(|year| (year + ahead < YEARS).then_some(2 * (year + ahead) + column))
-    };
-    let (level, trend, zero) = (state(0, 0), state(0, 1), years.data(|_| 0.0));
-    let (first, steps) = (
-        years.when(|year| year == 0),
-        years.when(|year| year + 1 < YEARS),
-    );
-    let members = [
-        (first, level, zero, zero),
-        (first, trend, zero, zero),
-        (steps, state(1, 0), level + trend, step_sd),
-        (steps, state(1, 1), damping * trend, step_sd),
-        (
-            years.when(|year| observed(year).is_some()),
-            years.data(|year| observed(year).unwrap_or(0.0)),
-            level + trend * 0.5,
+    let seen = Expr::data(|year| observed(year).unwrap_or(0.0));
+    normal(|year| year == 0, level, 0.0.into())
+        + normal(|year| year == 0, trend, 0.0.into())
+        + normal(|year| year + 1 < YEARS, next_level - level - trend, step_sd)
+        + normal(
+            |year| year + 1 < YEARS,
+            next_trend - damping * trend,
+            step_sd,
+        )
+        + normal(
+            |year| observed(year).is_some(),
+            seen - level - trend * 0.5,
             noise_sd,
-        ),
-    ];
-    let member = |(present, actual, predicted, log_sd)| Member {
-        column: 0,
-        present,
-        actual,
-        predicted,
-        log_sd,
-    };
-    let term = Term {
-        part: Part::Survival,
-        members: members.map(member).into(),
-        density: Density::Normal(Vec::new()),
-    };
-    let nll = term.nll(&years).id(&mut graph.borrow_mut());
-    Laplace::new(Joint::new(graph.into_inner(), nll, 2, 3))
+        )
+}
+
+fn compiled() -> Laplace {
+    let (graph, nodes) = record(YEARS, || vec![nll()]);
+    let year_ends: Vec<usize> = (1..=YEARS).map(|years| 2 * years).collect();
+    Laplace::new(Joint::new(graph, nodes[0], &year_ends, 3))
 }
 
 fn kalman([damping, step_sd, noise_sd]: [f64; 3]) -> f64 {

@@ -98,7 +98,7 @@ pub struct Laplace {
     newton_step: Vec<f64>,
     trial: Vec<f64>,
     work: Work,
-    dial: f64,
+    sharpness: f64,
 }
 
 impl Laplace {
@@ -113,15 +113,21 @@ impl Laplace {
             newton_step: vec![0.0; band.padded()],
             trial: vec![0.0; joint.states],
             work: Work::default(),
-            dial: 1.0,
+            sharpness: 1.0,
             joint: Arc::new(joint),
         }
     }
 
-    /// Sets the input that follows the parameters. It is 1 for the model proper, and a model may
-    /// use lower values for an easier problem that warms up a cold start.
+    /// Sets how sharp the densities are: 1 for the model proper, and 0 for their normal
+    /// likenesses, an easier problem that warms up a cold start.
+    pub fn set_sharpness(&mut self, sharpness: f64) {
+        self.sharpness = sharpness;
+    }
+
+    #[doc(hidden)]
+    #[deprecated(note = "use `set_sharpness`")]
     pub fn set_dial(&mut self, dial: f64) {
-        self.dial = dial;
+        self.set_sharpness(dial);
     }
 
     /// The work done so far.
@@ -199,12 +205,9 @@ impl Laplace {
         states: &mut Vec<f64>,
         tolerance: f64,
     ) -> Result<(f64, f64), NoMode> {
-        self.joint.program.run(
-            Stage::Parameters,
-            &mut self.memory,
-            &[parameters, &[self.dial]].concat(),
-            &mut [],
-        );
+        let program = &self.joint.program;
+        program.run(Stage::Parameters, &mut self.memory, parameters, &mut []);
+        program.run(Stage::Tuning, &mut self.memory, &[self.sharpness], &mut []);
         self.trial.copy_from_slice(states);
         let mut value = self.value_at_trial().ok_or(NoMode::NotFinite)?;
         let origin = states.clone();

@@ -83,7 +83,7 @@ fn usage(graph: &Graph, outputs: &[Output]) -> Vec<Usage> {
         };
         // What depends on no state is hoisted out of the inner iterations.
         let hoisted =
-            graph.known_at[id] <= Stage::Parameters || matches!(graph.nodes[id], Node::Input(_));
+            graph.known_at[id] < Stage::States || matches!(graph.nodes[id], Node::Input(_));
         let stage = if hoisted {
             graph.known_at[id]
         } else {

@@ -1,10 +1,11 @@
-//! Says which parameters keep a fit from converging or are poorly known, and what to try.
+//! Judges the point where the search ended: what keeps it from being a fit, and what to try.
 
-use crate::objective::Objective;
-use crate::search::GRADIENT_LIMIT;
-use crate::unobserved;
-use ccam_data::Error;
-use ccam_model::{Model, NoMode, Point, Role};
+use crate::bounds::narrowest_edge;
+use crate::objective::{GRADIENT_LIMIT, Objective};
+use crate::result::{AllSeries, Z_95};
+use crate::{Quantity, curvature, unobserved};
+use ccam_data::{Error, ErrorKind};
+use ccam_model::{Model, NoMode, Point, Response, Role};
 use nalgebra::DMatrix;
 
 /// A curvature below this is within the error of the differences that gave it.
@@ -12,9 +13,91 @@ const FLAT: f64 = 1e-8;
 /// With this standard error, a log or logit parameter is unknown by a factor of thousands.
 const VAGUE_SE: f64 = 4.0;
 const MOST_NAMED: usize = 5;
+/// With a gradient this large, the curvature says nothing of what the data identify.
+const FAR_GRADIENT: f64 = 1.0;
+/// A biomass with this standard error of its log is unknown by a factor of 100 either way.
+const UNKNOWN_SIZE_SE: f64 = 2.35;
+
+/// The end of a search, with its curvature and its faults.
+pub(crate) struct Judgement {
+    pub(crate) point: Point,
+    /// How the mode responds to each free parameter.
+    pub(crate) responses: Vec<Response>,
+    /// Of all parameters, if the Hessian is positive definite.
+    pub(crate) covariance: Option<DMatrix<f64>>,
+    pub(crate) problems: Vec<String>,
+}
+
+/// Leaves the engine at the judged point.
+pub(crate) fn judge(model: &Model, objective: &mut Objective, end: &Point) -> Judgement {
+    let (settled, mut responses) = (objective.settle(end), Vec::new());
+    let hessian = settled.as_ref().map_err(|fault| *fault).and_then(|point| {
+        responses = curvature::responses(objective, point);
+        curvature::exact(objective, point, &responses, narrowest_edge(model.stock()))
+    });
+    let point = settled.unwrap_or_else(|_| end.clone());
+    let inverse = match hessian {
+        Ok(hessian) => invert(model, objective, &hessian),
+        Err(fault) => Err(vec![format!(
+            "Next to the estimates, {fault}. Try more starts (--starts), or a simpler model."
+        )]),
+    };
+    let mut problems = Vec::from_iter(steep(model, objective, &point));
+    if objective.max_gradient(&point) <= FAR_GRADIENT {
+        problems.extend(inverse.clone().err().unwrap_or_default());
+    }
+    if let Some(cause) = unobserved::f_without_catch(model.stock()).filter(|_| !problems.is_empty())
+    {
+        problems.insert(
+            0,
+            format!(
+                "Most likely the cause is that {cause}. {}",
+                unobserved::F_REMEDY
+            ),
+        );
+    }
+    let covariance = inverse
+        .ok()
+        .map(|inverse| over_all_parameters(objective, &inverse, point.parameters.len()));
+    Judgement {
+        point,
+        responses,
+        covariance,
+        problems,
+    }
+}
+
+fn over_all_parameters(objective: &Objective, free: &DMatrix<f64>, count: usize) -> DMatrix<f64> {
+    let mut all = DMatrix::zeros(count, count);
+    for (i, &(row, _)) in objective.free.iter().enumerate() {
+        for (j, &(column, _)) in objective.free.iter().enumerate() {
+            all[(row, column)] = free[(i, j)];
+        }
+    }
+    all
+}
+
+/// The problem with a stock that could as well be a hundred times larger or smaller, in most years
+/// or in the last. Its likelihood is flat because the fishery seems to take nothing from it.
+pub(crate) fn unfixed_size(series: &AllSeries) -> Option<String> {
+    let years = series.get(&Quantity::Ssb)?.iter().flatten();
+    let mut errors: Vec<f64> = years.filter_map(|year| year.log_se).collect();
+    let last = *errors.last()?;
+    errors.sort_by(f64::total_cmp);
+    let (when, error) = match errors[errors.len() / 2] {
+        median if median > UNKNOWN_SIZE_SE => ("most years", median),
+        _ => ("the last year", last),
+    };
+    (error > UNKNOWN_SIZE_SE).then(|| {
+        format!(
+            "The data do not fix the size of the stock: in {when} its SSB is unknown by a factor of 10^{:.0} either way. Check that natural mortality is not too high for the ages in the catch, and that an index spans years of both high and low catch; or fix a catchability, or give it a [prior].",
+            Z_95 * error / std::f64::consts::LN_10
+        )
+    })
+}
 
 /// The problem with a gradient that is not flat.
-pub(crate) fn steep(model: &Model, objective: &Objective, point: &Point) -> Option<String> {
+fn steep(model: &Model, objective: &Objective, point: &Point) -> Option<String> {
     let mut steep: Vec<usize> = objective
         .free
         .iter()
@@ -44,7 +127,7 @@ pub(crate) fn steep(model: &Model, objective: &Objective, point: &Point) -> Opti
 }
 
 /// The inverse of the Hessian, or a problem for each direction in which it does not curve upward.
-pub(crate) fn invert(
+fn invert(
     model: &Model,
     objective: &Objective,
     hessian: &DMatrix<f64>,
@@ -116,26 +199,7 @@ pub(crate) fn vague(model: &Model, position: usize, estimate: f64, se: f64) -> O
 
 fn remedy(model: &Model, position: usize) -> String {
     let name = model.parameters().name(position);
-    let simpler = match model.parameters().role(position) {
-        Role::Catchability => {
-            "Group its ages with their neighbours, or drop an index that has too few values"
-        }
-        Role::Power => "Remove the power, or group its ages",
-        Role::FishingSd | Role::ProcessSd | Role::CatchSd | Role::IndexSd => {
-            "Group its ages with others so that they share an SD"
-        }
-        Role::AgeDistance => "Group its pairs of ages with others, or make the errors independent",
-        Role::AgeCorrelation => "Use AR or independent errors",
-        Role::FishingCorrelation => {
-            "Make F separable if the correlation nears 1, or else independent"
-        }
-        Role::Productivity | Role::DensityDependence => "Use mean or random-walk recruitment",
-        Role::Covariate => "Drop the covariate",
-        Role::Selectivity => {
-            "Lower fully_selected_from if the selectivity nears 1, or merge selectivity blocks"
-        }
-        Role::CatchScale => "Share the scaling between years or ages",
-    };
+    let simpler = model.parameters().remedy(position);
     format!("{simpler}; or set {name} under [fixed], or give it a [prior].")
 }
 
@@ -146,6 +210,7 @@ pub(crate) fn cannot_start(model: &Model, fault: NoMode) -> Error {
         Error::new(format!(
             "the model cannot be evaluated from any start: {cause}"
         ))
+        .of_kind(ErrorKind::NoConvergence)
         .in_file(&stock.provenance.file)
     };
     if let Some(cause) = unobserved::f_without_catch(stock) {
@@ -153,13 +218,13 @@ pub(crate) fn cannot_start(model: &Model, fault: NoMode) -> Error {
     }
     let cause = match fault {
         NoMode::Runaway(state) => {
-            let (year, column) = (stock.year(state / model.block()), state % model.block());
+            let (year, column) = model.layout().place(state);
             let what = if column < stock.ages {
                 format!("the numbers at age {}", stock.first_age + column)
             } else {
-                "the fishing mortality".to_owned()
+                format!("the {}", model.layout().block_name(column))
             };
-            format!("nothing in the data holds {what} in {year}")
+            format!("nothing in the data holds {what} in {}", stock.year(year))
         }
         _ => fault.to_string(),
     };

@@ -1,15 +1,6 @@
-//! The terms of the joint likelihood. Each compares observations or later states with what one
-//! year's states predict, and is written once for the fit, the simulator and the residuals.
+//! The terms of the joint likelihood, as callers see them.
 
-mod catch;
-mod density;
-mod index;
-pub(crate) mod logits;
-mod process;
-pub(crate) mod year;
-
-use crate::years::Years;
-use year::Year;
+use crate::Number;
 
 /// The part of the model that a term belongs to. Fleets and indices are given by position.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -85,29 +76,13 @@ pub enum Density<T> {
     },
 }
 
-impl<T> Term<T> {
-    pub(crate) fn independent(part: Part, members: Vec<Member<T>>) -> Self {
-        Self {
-            part,
-            members,
-            density: Density::Normal(Vec::new()),
-        }
+impl<T: Number> Member<T> {
+    /// The actual value less the predicted.
+    pub fn residual(&self) -> T {
+        self.actual - self.predicted
     }
-}
 
-impl<Y: Years> Year<'_, Y> {
-    /// Every term of the year: catches, then indices, then the step to later years.
-    pub(crate) fn terms(&self) -> Vec<Term<Y::Value>> {
-        let fleets = 0..self.stock.fleets.len();
-        let mut terms = Vec::new();
-        for fleet in fleets.clone() {
-            terms.push(self.catch_at_age(fleet));
-            terms.extend(self.total_catch(fleet));
-        }
-        terms.extend((0..self.stock.indices.len()).map(|index| self.index(index)));
-        terms.extend([self.first_year_prior(), self.survival()]);
-        terms.extend(fleets.map(|fleet| self.fishing_step(fleet)));
-        terms.extend(self.recruitment());
-        terms
+    pub(crate) fn inverse_sd(&self) -> T {
+        (-self.log_sd).exp()
     }
 }

@@ -1,0 +1,71 @@
+//! The delta method over states and parameters.
+//!
+//! With V the covariance of the parameters and D the derivative of the mode in them,
+//! `Var(h) = h_u H^-1 h_u' + (h_theta + h_u D) V (h_theta + h_u D)'`.
+
+use crate::objective::Objective;
+use ccam_model::{Laplace, Linearised, Response};
+use nalgebra::{DMatrix, DVector};
+
+/// D and V, over all parameters, with zeros for the fixed ones.
+pub(crate) struct Propagation {
+    /// The transpose of D: a column for each state.
+    drift: DMatrix<f64>,
+    pub(crate) covariance: DMatrix<f64>,
+}
+
+impl Propagation {
+    pub(crate) fn new(
+        objective: &Objective,
+        responses: &[Response],
+        covariance: DMatrix<f64>,
+    ) -> Self {
+        let mut drift = DMatrix::zeros(
+            covariance.nrows(),
+            responses
+                .first()
+                .map_or(0, |response| response.states.len()),
+        );
+        for (&(position, _), response) in objective.free.iter().zip(responses) {
+            drift.row_mut(position).copy_from_slice(&response.states);
+        }
+        Self { drift, covariance }
+    }
+
+    /// `h_theta + h_u D`
+    pub(crate) fn total_gradient(
+        &self,
+        states: impl Iterator<Item = (usize, f64)>,
+        parameters: impl Iterator<Item = (usize, f64)>,
+    ) -> DVector<f64> {
+        let mut total = DVector::zeros(self.covariance.nrows());
+        parameters.for_each(|(position, slope)| total[position] += slope);
+        for (state, slope) in
+            states.filter(|&(state, slope)| slope != 0.0 && state < self.drift.ncols())
+        {
+            total.axpy(slope, &self.drift.column(state), 1.0);
+        }
+        total
+    }
+
+    pub(crate) fn of_yearly(&self, quantity: &Linearised) -> DVector<f64> {
+        self.total_gradient(
+            quantity.states.iter().copied(),
+            quantity.parameters.iter().copied(),
+        )
+    }
+
+    /// The variance of a quantity of one year's states, at the engine's last evaluation.
+    pub(crate) fn variance(&self, laplace: &Laplace, quantity: &Linearised) -> f64 {
+        let row = |&(i, slope): &(usize, f64)| {
+            slope
+                * quantity
+                    .states
+                    .iter()
+                    .map(|&(j, other)| laplace.covariance(i, j) * other)
+                    .sum::<f64>()
+        };
+        let total = self.of_yearly(quantity);
+        quantity.states.iter().map(row).sum::<f64>() + total.dot(&(&self.covariance * &total))
+    }
+}

@@ -1,0 +1,44 @@
+//! The distributions of errors. Each file has one, with its nll, its draw and its residuals.
+
+pub(crate) mod censored;
+pub(crate) mod normal;
+
+use crate::{Density, Member};
+use rand::Rng;
+
+/// The joint distribution of some members about their predictions. An absent member has no effect.
+pub(crate) trait ErrorDensity<T> {
+    /// The negative log density, with all its constants.
+    fn nll(&self, members: &[Member<T>]) -> T;
+
+    /// A new actual value for each member.
+    fn draw(&self, members: &[Member<f64>], rng: &mut dyn Rng) -> Vec<f64>
+    where
+        T: Into<f64>;
+
+    /// Each member's residual, given those before it.
+    fn residuals(&self, members: &[Member<f64>]) -> Vec<Deviate>
+    where
+        T: Into<f64>;
+
+    /// The same distribution as a [`Density`], if that can express it.
+    fn published(&self) -> Option<Density<T>> {
+        None
+    }
+}
+
+/// A standard normal number that is known to lie within `half_width` of `middle`.
+#[derive(Clone, Copy)]
+pub(crate) struct Deviate {
+    pub(crate) middle: f64,
+    pub(crate) half_width: f64,
+}
+
+impl Deviate {
+    pub(crate) fn exactly(middle: f64) -> Self {
+        Self {
+            middle,
+            half_width: 0.0,
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! What a part of the model is: it declares its states and parameters, and gives its terms.
+
+use crate::density::ErrorDensity;
+use crate::engine::expr::Expr;
+use crate::inputs::{Inputs, Value};
+use crate::layout::DeclaredBlocks;
+use crate::parameters::DeclaredParameters;
+use crate::year::{Conditions, Year};
+use crate::{Member, Part};
+use ccam_data::{Result, Stock};
+use rand::Rng;
+use std::fmt::Debug;
+
+/// What the parts declare as they are made.
+#[derive(Default)]
+pub(crate) struct Declared {
+    pub(crate) parameters: DeclaredParameters,
+    pub(crate) states: DeclaredBlocks,
+}
+
+/// A part's equations, written once for plain numbers and for the graph.
+pub(crate) trait Equations<T> {
+    /// Sets the year's rates that the part models.
+    fn shape(&self, _inputs: &Inputs<T>, _conditions: &mut Conditions<T>) {}
+
+    /// Compares the year's observations, or later states, with what this year's states predict.
+    fn terms(&self, year: &Year<T>) -> Vec<Comparison<T>>;
+}
+
+/// A part of the model.
+pub(crate) trait ModelPart: Equations<f64> + Equations<Expr> + Debug + Send + Sync {
+    fn source(&self, stock: &Stock) -> Source;
+
+    /// Refuses data that the part cannot use.
+    fn check(&self, _stock: &Stock) -> Result<()> {
+        Ok(())
+    }
+
+    /// Writes a simulated year's observations into the stock. `drawn` has their columns and values.
+    fn record(
+        &self,
+        _truth: &Year<f64>,
+        _drawn: &[(usize, f64)],
+        _stock: &mut Stock,
+        _rng: &mut dyn Rng,
+    ) {
+    }
+}
+
+/// How a part is named in residuals and terms.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Source {
+    /// The name of its residuals.
+    pub name: String,
+    /// Residuals are listed by this, and then in the order of the parts.
+    pub rank: u8,
+    /// The age position of each column that has one.
+    pub ages: Vec<(usize, usize)>,
+    /// The name of its terms in [`Model::terms`](crate::Model::terms), which omits those without.
+    pub part: Option<Part>,
+}
+
+impl Source {
+    pub(crate) fn new(name: impl Into<String>, part: impl Into<Option<Part>>) -> Self {
+        Self {
+            name: name.into(),
+            rank: 0,
+            ages: Vec::new(),
+            part: part.into(),
+        }
+    }
+
+    /// A fleet is named only where there are several.
+    pub(crate) fn of_fleet(
+        what: &str,
+        stock: &Stock,
+        fleet: usize,
+        part: impl Into<Option<Part>>,
+    ) -> Self {
+        match stock.fleets.len() {
+            1 => Self::new(what, part),
+            _ => Self::new(format!("{what} of {}", stock.fleets[fleet].name), part),
+        }
+    }
+
+    /// The same, with columns that run over these ages.
+    pub(crate) fn at_ages(self, ages: std::ops::Range<usize>) -> Self {
+        Self {
+            ages: ages.enumerate().collect(),
+            ..self
+        }
+    }
+
+    /// The age position of a column, if it has one.
+    pub fn age(&self, column: usize) -> Option<usize> {
+        self.ages
+            .iter()
+            .find(|pair| pair.0 == column)
+            .map(|pair| pair.1)
+    }
+}
+
+/// What a term predicts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Target {
+    /// The year's observations.
+    Data,
+    /// The states of so many years later.
+    States {
+        /// The number of years.
+        ahead: usize,
+    },
+    /// States that no earlier ones predict.
+    Prior,
+}
+
+/// A group of members whose errors have a joint density.
+pub(crate) struct Comparison<T> {
+    pub(crate) target: Target,
+    pub(crate) members: Vec<Member<T>>,
+    pub(crate) density: Box<dyn ErrorDensity<T>>,
+}
+
+impl<T: Value> Comparison<T> {
+    pub(crate) fn new(
+        target: Target,
+        members: impl IntoIterator<Item = Member<T>>,
+        density: impl ErrorDensity<T> + 'static,
+    ) -> Self {
+        Self {
+            target,
+            members: members.into_iter().collect(),
+            density: Box::new(density),
+        }
+    }
+
+    pub(crate) fn nll(&self) -> T {
+        self.density.nll(&self.members)
+    }
+}
+
+impl Comparison<f64> {
+    /// The column and a drawn value of each member that is present.
+    pub(crate) fn draw(&self, rng: &mut dyn Rng) -> Vec<(usize, f64)> {
+        let drawn = self
+            .members
+            .iter()
+            .zip(self.density.draw(&self.members, rng));
+        drawn
+            .filter(|(member, _)| member.present > 0.0)
+            .map(|(member, value)| (member.column, value))
+            .collect()
+    }
+}

@@ -1,0 +1,152 @@
+//! A fleet's fishing mortality, and how it moves from year to year.
+
+use crate::density::normal::Normal;
+use crate::inputs::{Inputs, Value};
+use crate::layout::Block;
+use crate::observation::chained;
+use crate::parameters::{Kind, Parameter};
+use crate::part::{Comparison, Declared, Equations, ModelPart, Source, Target};
+use crate::population::{selectivity, tanh};
+use crate::year::{Conditions, Year};
+use crate::{Part, Role};
+use ccam_data::stock::{self, Selectivity, SelectivityBlock, StepCorrelation};
+use ccam_data::{Stock, YearAge};
+
+const LOG_SD: Kind = Kind::log_sd(Role::FishingSd, -1.3);
+const ATANH_RHO: Kind = Kind {
+    role: Role::FishingCorrelation,
+    start: 0.7,
+    remedy: "Make F separable if the correlation nears 1, or else independent",
+};
+const LOGIT_SELECTIVITY: Kind = Kind {
+    role: Role::Selectivity,
+    start: 0.0,
+    remedy: "Lower fully_selected_from if the selectivity nears 1, or merge selectivity blocks",
+};
+
+#[derive(Debug)]
+pub(super) struct Fishing {
+    fleet: usize,
+    log_f: Block,
+    log_sd: Vec<Parameter>,
+    correlation: Correlation,
+    /// By block of years and age, where it is fitted.
+    selectivity: Vec<Vec<Option<Parameter>>>,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Correlation {
+    None,
+    Equal(Parameter),
+    Fading(Parameter),
+}
+
+impl Fishing {
+    pub(super) fn new(stock: &Stock, fleet: usize, declare: &mut Declared) -> Self {
+        let (sd, correlation, blocks) = match &stock.fleets[fleet].fishing {
+            stock::Fishing::Separable { sd, blocks } => (
+                std::slice::from_ref(sd),
+                &StepCorrelation::Independent,
+                &blocks[..],
+            ),
+            stock::Fishing::AtAge {
+                sd, correlation, ..
+            } => (&sd[..], correlation, &[][..]),
+        };
+        let parameters = &mut declare.parameters;
+        let mut fitted = |age: &Selectivity| match age {
+            Selectivity::Fitted(name) => Some(parameters.add(name, LOGIT_SELECTIVITY)),
+            _ => None,
+        };
+        Self {
+            fleet,
+            log_f: declare.states.add(
+                "fishing mortality",
+                YearAge::filled(stock.years, sd.len(), 0.0),
+            ),
+            selectivity: blocks
+                .iter()
+                .map(|block| block.ages.iter().map(&mut fitted).collect())
+                .collect(),
+            log_sd: sd.iter().map(|name| parameters.add(name, LOG_SD)).collect(),
+            correlation: match correlation {
+                StepCorrelation::Independent => Correlation::None,
+                StepCorrelation::CompoundSymmetry(name) => {
+                    Correlation::Equal(parameters.add(name, ATANH_RHO))
+                }
+                StepCorrelation::Ar1(name) => Correlation::Fading(parameters.add(name, ATANH_RHO)),
+            },
+        }
+    }
+
+    fn selectivity<T: Value>(
+        &self,
+        inputs: &Inputs<T>,
+        blocks: &[SelectivityBlock],
+        age: usize,
+    ) -> T {
+        let in_force = |year: usize| blocks.iter().rposition(|block| block.from_year <= year);
+        let of_blocks = blocks.iter().enumerate().map(|(position, block)| {
+            let logit = inputs.yearly_parameter(|_| self.selectivity[position][age]);
+            inputs.when(|year| in_force(year) == Some(position))
+                * selectivity(&block.ages[age], |_| logit)
+        });
+        of_blocks.sum()
+    }
+
+    fn correlations<T: Value>(&self, inputs: &Inputs<T>) -> Vec<Vec<T>> {
+        let states = self.log_f.width;
+        match self.correlation {
+            Correlation::None => Vec::new(),
+            Correlation::Equal(rho) => (0..states)
+                .map(|row| vec![tanh(inputs.parameter(rho)); row])
+                .collect(),
+            Correlation::Fading(rho) => chained(&vec![tanh(inputs.parameter(rho)); states - 1]),
+        }
+    }
+}
+
+impl<T: Value> Equations<T> for Fishing {
+    /// `F[y, a] = F[y] · selectivity[a]`, or the F of the age's state.
+    fn shape(&self, inputs: &Inputs<T>, conditions: &mut Conditions<T>) {
+        let f: Vec<T> = inputs.states(self.log_f).into_iter().map(T::exp).collect();
+        conditions.fleets[self.fleet].potential_f = match &inputs.stock.fleets[self.fleet].fishing {
+            stock::Fishing::Separable { blocks, .. } => (0..inputs.stock.ages)
+                .map(|age| self.selectivity(inputs, blocks, age) * f[0])
+                .collect(),
+            stock::Fishing::AtAge { states, .. } => states
+                .iter()
+                .map(|state| state.map_or(0.0.into(), |state| f[state]))
+                .collect(),
+        };
+    }
+
+    /// `log F[y+1] ~ Normal(log F[y], Σ)` (Nielsen and Berg 2014).
+    fn terms(&self, year: &Year<T>) -> Vec<Comparison<T>> {
+        let members = year
+            .states(self.log_f)
+            .into_iter()
+            .enumerate()
+            .map(|(state, log_f)| {
+                year.next(self.log_f.column(state))
+                    .about(log_f, year.parameter(self.log_sd[state]))
+            });
+        vec![Comparison::new(
+            Target::States { ahead: 1 },
+            members,
+            Normal(self.correlations(year)),
+        )]
+    }
+}
+
+impl ModelPart for Fishing {
+    fn source(&self, stock: &Stock) -> Source {
+        let mut source = Source::of_fleet("F", stock, self.fleet, Part::FishingStep(self.fleet));
+        if let stock::Fishing::AtAge { states, .. } = &stock.fleets[self.fleet].fishing {
+            let of_ages =
+                (0..stock.ages).filter_map(|age| Some((self.log_f.column(states[age]?), age)));
+            source.ages = of_ages.collect();
+        }
+        Source { rank: 3, ..source }
+    }
+}

@@ -1,0 +1,141 @@
+//! The stock in one year: what follows from that year's states before any data are compared.
+
+use crate::inputs::{Inputs, Value};
+use crate::step::{Step, Vitals, weight_of};
+use ccam_data::YearAge;
+use std::ops::Deref;
+
+/// The rates that the stock meets in a year, by age. They are the stock's tables, until a part
+/// of the model sets them.
+pub(crate) struct Conditions<T> {
+    pub(crate) m: Vec<T>,
+    pub(crate) maturity: Vec<T>,
+    pub(crate) stock_weight: Vec<T>,
+    pub(crate) jan1_weight: Vec<T>,
+    m_before_spawning: Vec<T>,
+    f_before_spawning: Vec<T>,
+    proportion_female: Vec<T>,
+    fecundity: Vec<T>,
+    pub(crate) fleets: Vec<FleetConditions<T>>,
+}
+
+pub(crate) struct FleetConditions<T> {
+    /// The F that the fleet's states imply, even in a year when it is closed.
+    pub(crate) potential_f: Vec<T>,
+    pub(crate) weight: Vec<T>,
+}
+
+impl<T: Value> Conditions<T> {
+    pub(crate) fn of_tables(inputs: &Inputs<T>) -> Self {
+        let biology = &inputs.stock.biology;
+        let optional = |table: &Option<YearAge>| table.as_ref().map(|table| inputs.row(table));
+        let fleets = inputs.stock.fleets.iter().map(|fleet| FleetConditions {
+            potential_f: Vec::new(),
+            weight: inputs.row(&fleet.weight),
+        });
+        Self {
+            m: inputs.row(&biology.natural_mortality),
+            maturity: inputs.row(&biology.maturity),
+            stock_weight: inputs.row(&biology.stock_weight),
+            jan1_weight: inputs.row(&biology.jan1_weight),
+            m_before_spawning: inputs.row(&biology.m_before_spawning),
+            f_before_spawning: inputs.row(&biology.f_before_spawning),
+            proportion_female: optional(&biology.proportion_female).unwrap_or_default(),
+            fecundity: optional(&biology.fecundity).unwrap_or_default(),
+            fleets: fleets.collect(),
+        }
+    }
+
+    fn vitals(&self) -> Vitals<'_, T> {
+        Vitals {
+            m: &self.m,
+            maturity: &self.maturity,
+            stock_weight: &self.stock_weight,
+            jan1_weight: &self.jan1_weight,
+            m_before_spawning: &self.m_before_spawning,
+            f_before_spawning: &self.f_before_spawning,
+            proportion_female: &self.proportion_female,
+            fecundity: &self.fecundity,
+        }
+    }
+}
+
+/// Vectors run over ages, and `fleet_` ones over fleets first.
+pub(crate) struct Year<'a, T> {
+    inputs: Inputs<'a, T>,
+    pub(crate) conditions: Conditions<T>,
+    pub(crate) log_n: Vec<T>,
+    pub(crate) n: Vec<T>,
+    pub(crate) f: Vec<T>,
+    pub(crate) fleet_f: Vec<Vec<T>>,
+    pub(crate) fleet_catch: Vec<Vec<T>>,
+    pub(crate) ssb: T,
+}
+
+impl<'a, T> Deref for Year<'a, T> {
+    type Target = Inputs<'a, T>;
+    fn deref(&self) -> &Self::Target {
+        &self.inputs
+    }
+}
+
+impl<'a, T: Value> Year<'a, T> {
+    pub(crate) fn new(inputs: Inputs<'a, T>, conditions: Conditions<T>) -> Self {
+        let (stock, log_n) = (inputs.stock, inputs.states(inputs.layout.log_n()));
+        let n: Vec<T> = log_n.iter().map(|log_n| log_n.exp()).collect();
+        let mut fleet_f: Vec<Vec<T>> = Vec::new();
+        for (fleet, rates) in stock.fleets.iter().zip(&conditions.fleets) {
+            let open = inputs.when(|year| !fleet.closed[year]);
+            fleet_f.push(rates.potential_f.iter().map(|&f| f * open).collect());
+        }
+        let f: Vec<T> = (0..stock.ages)
+            .map(|age| fleet_f.iter().map(|f| f[age]).sum())
+            .collect();
+        let step = Step {
+            vitals: conditions.vitals(),
+            n: &n,
+            f: &f,
+        };
+        let fleet_catch = fleet_f
+            .iter()
+            .map(|f| {
+                (0..stock.ages)
+                    .map(|age| step.caught(age, f[age]))
+                    .collect()
+            })
+            .collect();
+        let ssb = step.ssb();
+        Self {
+            inputs,
+            conditions,
+            log_n,
+            n,
+            f,
+            fleet_f,
+            fleet_catch,
+            ssb,
+        }
+    }
+
+    pub(crate) fn step(&self) -> Step<'_, T> {
+        Step {
+            vitals: self.conditions.vitals(),
+            n: &self.n,
+            f: &self.f,
+        }
+    }
+
+    /// A fleet without catch weights in the year adds nothing.
+    pub(crate) fn fleet_catch_weight(&self, fleet: usize) -> T {
+        weight_of(
+            &self.fleet_catch[fleet],
+            &self.conditions.fleets[fleet].weight,
+        )
+    }
+
+    pub(crate) fn catch_weight(&self) -> T {
+        (0..self.fleet_catch.len())
+            .map(|fleet| self.fleet_catch_weight(fleet))
+            .sum()
+    }
+}
