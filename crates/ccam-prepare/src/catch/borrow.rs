@@ -1,48 +1,12 @@
 //! Finds samples for a stratum that has too few of its own, by widening in steps.
 
+use super::options::Options;
+use super::raised::{Borrowed, Raised, Step};
 use super::samples::{Data, Pool, Pools, Stratum};
-use super::{Borrowed, Options, Raised};
 use crate::source::{Allowed, Label};
 use ccam_data::{Result, Settings, words};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
-
-/// How far a stratum looks for samples. Each step keeps those of the steps before it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Step {
-    /// Its own.
-    Own,
-    /// Also those of similar gears.
-    SimilarGears,
-    /// Also those of neighbouring divisions.
-    NeighbouringDivisions,
-    /// Also those of neighbouring quarters.
-    NeighbouringQuarters,
-    /// All those of the year.
-    WholeYear,
-}
-
-impl Step {
-    /// Every step, narrowest first.
-    pub const ALL: [Self; 5] = [
-        Self::Own,
-        Self::SimilarGears,
-        Self::NeighbouringDivisions,
-        Self::NeighbouringQuarters,
-        Self::WholeYear,
-    ];
-
-    /// Its name in tables.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Own => "own",
-            Self::SimilarGears => "similar gears",
-            Self::NeighbouringDivisions => "neighbouring divisions",
-            Self::NeighbouringQuarters => "neighbouring quarters",
-            Self::WholeYear => "whole year",
-        }
-    }
-}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Kind {

@@ -1,44 +1,26 @@
 //! Catch numbers and weights at age, from landings, length samples and aged fish.
 
 mod borrow;
+mod options;
 mod raise;
+mod raised;
 mod samples;
 #[cfg(test)]
 mod tests;
 mod weight;
 
-pub use borrow::Step;
+pub use raised::{Borrowed, Raised, Step};
 pub use samples::Stratum;
 pub use weight::WeightFit;
 
-use crate::source::{Allowed, Label, Source};
+use crate::source::Allowed;
 use crate::{ByAge, Tally, by_age};
 use borrow::Lender;
 use ccam_data::{Error, Faults, Result, Settings, words};
+use options::Options;
 use samples::Data;
-use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Options {
-    landings: Option<Source>,
-    lengths: Option<Source>,
-    ages: Option<Source>,
-    first_age: Option<usize>,
-    plus_age: Option<usize>,
-    length_class: Option<f64>,
-    weight_length: Option<weight::Given>,
-    #[serde(default)]
-    similar_gears: Vec<Vec<Label>>,
-    #[serde(default)]
-    neighbouring_divisions: Vec<Vec<Label>>,
-    neighbouring_quarters: Option<Vec<Vec<u8>>>,
-    min_length_samples: Option<usize>,
-    min_age_samples: Option<usize>,
-    min_aged_fish: Option<u32>,
-}
 
 /// The catch at age, and how each stratum came by it.
 #[derive(Debug, Clone, PartialEq)]
@@ -56,48 +38,6 @@ pub struct CatchAtAge {
     pub weight_fits: Vec<WeightFit>,
     /// What became of the rows.
     pub tallies: Vec<Tally>,
-}
-
-/// One stratum, raised to its landings.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Raised {
-    /// The stratum.
-    pub stratum: Stratum,
-    /// Its landings.
-    pub landings: f64,
-    /// Where its length frequency came from.
-    pub lengths: Borrowed,
-    /// Where its age-length key came from.
-    pub key: Borrowed,
-    /// Whether the aged fish stood in for length samples.
-    pub aged_fish_as_lengths: bool,
-    /// The measured fish whose class took its ages from a wider step.
-    pub fish_aged_by_wider_key: f64,
-    /// The measured fish whose class took its ages from the nearest class.
-    pub fish_aged_by_nearest_class: f64,
-    /// The landings over the weight of the measured fish.
-    pub raising_factor: f64,
-    /// Numbers caught at each age.
-    pub numbers: Vec<f64>,
-    /// Weight caught at each age.
-    pub biomass: Vec<f64>,
-}
-
-/// The samples that a stratum used for one purpose.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Borrowed {
-    /// How far it had to look.
-    pub step: Step,
-    /// Whether that gave enough samples. Only the last step may not.
-    pub enough: bool,
-    /// The number of samples, if the table names them.
-    pub samples: Option<usize>,
-    /// The number of fish.
-    pub fish: f64,
-    /// The strata that gave them.
-    pub from: Vec<Stratum>,
 }
 
 /// Raises the samples that the settings name to the landings.

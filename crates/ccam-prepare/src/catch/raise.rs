@@ -1,8 +1,8 @@
 //! Applies an age-length key to one stratum's length frequency, and raises it to the landings.
 
-use super::borrow::{Kind, Lender, Loan, Step};
-use super::samples::{Class, Pool};
-use super::{Raised, Stratum};
+use super::borrow::{Kind, Lender, Loan};
+use super::raised::{Raised, Step};
+use super::samples::{Class, Pool, Stratum};
 use crate::Regression;
 
 /// A stratum's catch at age, unless its year has no aged fish.

@@ -1,6 +1,6 @@
 //! Reads landings and samples, and tallies them by stratum and length class.
 
-use super::Options;
+use super::options::Options;
 use crate::Tally;
 use crate::records::{Field, Records, Row};
 use crate::regression::Moments;

@@ -1,11 +1,10 @@
 //! Weight at length for each year and quarter: ln W = c + b ln(length).
 
-use super::Options;
+use super::options::Options;
 use super::samples::{Data, Period};
 use crate::Regression;
 use crate::regression::Moments;
 use ccam_data::{Result, Settings};
-use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
@@ -13,14 +12,6 @@ use std::collections::btree_map::Entry;
 const LEAST_FISH: f64 = 5.0;
 /// Weight grows about as the cube of length; a power outside this range points at bad data.
 const LIKELY_POWERS: std::ops::RangeInclusive<f64> = 2.0..=4.0;
-
-/// A relation from the settings, for samples without weights.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Given {
-    c: f64,
-    b: f64,
-}
 
 /// The weight at length that one year and quarter uses.
 #[derive(Debug, Clone, PartialEq)]

@@ -1,6 +1,8 @@
 //! Ordinary kriging of the mean over an area, and the positions that it works on.
 
-use super::{Options, Variogram};
+use super::options::Options;
+use super::position::{Position, distance};
+use super::variogram::Variogram;
 use crate::records::{Field, Records, Row};
 use crate::source::{Allowed, refuse};
 use crate::{Tally, by_age::mean};
@@ -12,13 +14,6 @@ const KM_PER_DEGREE: f64 = 111.195;
 /// Work grows as the square of the grid points and the cube of the stations.
 const MOST_GRID_POINTS: usize = 20_000;
 const MOST_STATIONS: usize = 2_000;
-
-/// East, then north.
-pub(super) type Position = (f64, f64);
-
-pub(super) fn distance(a: Position, b: Position) -> f64 {
-    ((a.0 - b.0).powi(2) + (a.1 - b.1).powi(2)).sqrt()
-}
 
 /// The columns of a position: `lon` and `lat` in degrees, or `x` and `y` in km.
 pub(super) struct Coordinates {

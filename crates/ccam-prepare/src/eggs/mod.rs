@@ -1,52 +1,27 @@
 //! Total egg production from the tows of an egg survey.
 
 mod kriging;
+mod options;
+mod position;
+mod shape;
 mod spawning;
 mod tows;
 mod variogram;
 
+pub use shape::Shape;
 pub use spawning::{Gonads, Season};
 pub use tows::Station;
-pub use variogram::{Bin, Shape, Variogram};
+pub use variogram::{Bin, Variogram};
 
-use crate::source::{Allowed, Source, refuse};
+use crate::source::{Allowed, refuse};
 use crate::{Tally, by_age};
 use ccam_data::{Result, Settings, words};
-use kriging::{Grid, Position};
-use serde::Deserialize;
+use kriging::Grid;
+use options::{Method, Options};
+use position::Position;
 use std::collections::BTreeMap;
 
 const SQUARE_METRES_PER_KM2: f64 = 1e6;
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Options {
-    tows: Option<Source>,
-    eggs: Option<tows::Eggs>,
-    incubation: Option<tows::Incubation>,
-    #[serde(default)]
-    skip_years: Vec<i32>,
-    #[serde(default)]
-    method: Method,
-    variogram: Option<variogram::Given>,
-    variograms: Option<Source>,
-    grid: Option<Source>,
-    grid_spacing: Option<f64>,
-    grid_reach: Option<f64>,
-    gonads: Option<Source>,
-    spawning: Option<Source>,
-    season_tail: Option<f64>,
-    area: Option<f64>,
-    unit: Option<f64>,
-}
-
-#[derive(Default, Deserialize, PartialEq)]
-#[serde(rename_all = "kebab-case")]
-enum Method {
-    #[default]
-    Kriging,
-    Mean,
-}
 
 /// The egg index of every survey.
 #[derive(Debug, Clone, PartialEq)]

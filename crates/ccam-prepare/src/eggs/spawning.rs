@@ -1,6 +1,6 @@
 //! The spawning season, from the fall of the gonadosomatic index (GSI) through the year.
 
-use super::Options;
+use super::options::Options;
 use crate::Tally;
 use crate::records::Records;
 use crate::source::{Allowed, Source};

@@ -1,51 +1,18 @@
 //! Reads tows, turns their eggs into daily egg production (DEP), and averages them by station.
 
-use super::kriging::{Coordinates, Position, Projection, distance};
-use super::{Method, Options};
+use super::kriging::{Coordinates, Projection};
+use super::options::{Eggs, Incubation, Method, Options};
+use super::position::{Position, distance};
 use crate::records::{Field, Records, Row};
 use crate::source::{Allowed, refuse, required};
 use crate::{Tally, by_age::mean};
 use ccam_data::{Error, Faults, Result, Settings, words};
-use serde::Deserialize;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Stations closer than this, in km, are one: their kriging equations would be the same.
 const SAME_PLACE: f64 = 0.001;
 /// A tow further than this from its station's mean position, in km, is likely misnamed.
 const FAR_FROM_STATION: f64 = 25.0;
-
-/// What the table gives for each tow.
-#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum Eggs {
-    Counts,
-    Density,
-    Dep,
-}
-
-/// The time that eggs take to pass the counted stages: ln(hours) = intercept + slope ln(T).
-#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(super) struct Incubation {
-    intercept: f64,
-    slope: f64,
-}
-
-impl Default for Incubation {
-    fn default() -> Self {
-        Self {
-            intercept: 7.76,
-            slope: -1.61,
-        }
-    }
-}
-
-impl Incubation {
-    /// The hours taken at a temperature in degrees Celsius, which must be above 0.
-    fn hours(&self, temperature: f64) -> f64 {
-        (self.intercept + self.slope * temperature.ln()).exp()
-    }
-}
 
 /// A station in one year.
 #[derive(Debug, Clone, PartialEq)]

@@ -1,12 +1,12 @@
 //! The variogram: how the difference between two stations grows with their distance.
 
-use super::Options;
-use super::kriging::{Position, distance};
+use super::options::Options;
+use super::position::{Position, distance};
+use super::shape::Shape;
 use crate::Tally;
 use crate::records::Records;
 use crate::source::Allowed;
 use ccam_data::{Result, Settings};
-use serde::Deserialize;
 use std::collections::BTreeMap;
 
 const BINS: usize = 12;
@@ -14,37 +14,6 @@ const BINS: usize = 12;
 const LEAST_STATIONS: usize = 10;
 /// The ranges tried in each of three ever finer searches.
 const RANGE_STEPS: i32 = 60;
-
-/// The form of a variogram.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Shape {
-    /// The covariance ends at the range.
-    #[default]
-    Spherical,
-    /// The covariance falls by a factor e over each range.
-    Exponential,
-}
-
-impl Shape {
-    /// Its name in settings and tables.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Spherical => "spherical",
-            Self::Exponential => "exponential",
-        }
-    }
-
-    /// The correlation at a distance of `ranges` times the range.
-    fn correlation(self, ranges: f64) -> f64 {
-        match self {
-            Self::Spherical if ranges < 1.0 => 1.0 - 1.5 * ranges + 0.5 * ranges.powi(3),
-            Self::Spherical => 0.0,
-            Self::Exponential => (-ranges).exp(),
-        }
-    }
-}
 
 /// A variogram model.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -81,17 +50,6 @@ pub struct Bin {
     pub semivariance: f64,
     /// Their number.
     pub pairs: usize,
-}
-
-/// The setting `variogram`: a form to fit, or a whole model for every year.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Given {
-    #[serde(default)]
-    model: Shape,
-    nugget: Option<f64>,
-    sill: Option<f64>,
-    range: Option<f64>,
 }
 
 /// Where each year's variogram comes from.
