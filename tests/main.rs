@@ -6,6 +6,7 @@ mod formats;
 mod imports;
 mod input;
 mod manual;
+mod plausibility;
 mod prepare;
 mod report;
 mod support;

@@ -60,6 +60,11 @@ impl Files {
         self.folder.join(name.replace('\\', "/"))
     }
 
+    /// Whether a name stands for a file on disk.
+    pub(crate) fn is_on_disk(&self, name: &str) -> bool {
+        !self.memory_only && !self.memory.contains_key(name)
+    }
+
     /// The bytes of a named file, whose hash is recorded.
     pub fn read(&self, name: &str) -> Result<Vec<u8>> {
         let path = self.path(name);

@@ -7,6 +7,7 @@ pub mod limits;
 mod lowestoft;
 #[doc(hidden)]
 pub mod normal;
+mod plausibility;
 mod settings;
 mod source;
 mod spline;

@@ -64,3 +64,9 @@ test_that("the reader's warnings are R warnings", {
   survey[nrow(survey), 2] <- 0
   expect_warning(short_stock(index.egg_survey.values = survey), "zero", class = "ccam_warning")
 })
+
+test_that("a slip of units is an R warning with its year", {
+  last <- nrow(survey)
+  survey[last, 2] <- 1000 * survey[last, 2]
+  expect_warning(short_stock(index.egg_survey.values = survey), "in 2023 the values", class = "ccam_warning")
+})

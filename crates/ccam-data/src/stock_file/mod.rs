@@ -83,6 +83,8 @@ impl Stock {
             warnings: settings.files().warnings(),
         };
         stock.validate()?;
+        let doubts = crate::plausibility::warnings(&stock, settings);
+        stock.provenance.warnings.extend(doubts);
         Ok(stock)
     }
 

@@ -13,8 +13,6 @@ pub(crate) const DEFAULT_EDGE: f64 = 0.01;
 const OPEN_BOUND: f64 = 1e-6;
 /// Bounds closer than this differ only by rounding.
 const SAME_BOUND: f64 = 1e-12;
-/// Totals this many times off the catch at age are likely in another unit.
-const OTHER_UNIT: f64 = 100.0;
 
 impl Reader<'_> {
     /// Reads the total catch. A year whose total is 0 becomes closed.
@@ -182,28 +180,6 @@ impl Reader<'_> {
                 &total,
                 "it is not set, and proportions do not tell the size of the catch",
             );
-        }
-        let at_age = numbers_times_weight(fleet);
-        let ratio = |year: usize| {
-            fleet
-                .total_bounds(year)
-                .map(|(lower, upper)| at_age[year] / at_age[year].clamp(lower, upper))
-        };
-        let mut ratios: Vec<f64> = years()
-            .filter_map(ratio)
-            .filter(|ratio| *ratio > 0.0)
-            .collect();
-        ratios.sort_by(f64::total_cmp);
-        if let Some(&median) = ratios
-            .get(ratios.len() / 2)
-            .filter(|median| median.ln().abs() > OTHER_UNIT.ln())
-        {
-            let (times, side) = if median > 1.0 {
-                (median, "above")
-            } else {
-                (1.0 / median, "below")
-            };
-            self.warn(&total, format!("catch numbers times weights are about {times:.0} times {side} it; check the units, and rescale with `times`"));
         }
         Ok(())
     }
