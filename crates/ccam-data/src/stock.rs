@@ -6,6 +6,7 @@
 mod edit;
 mod fleet;
 mod index;
+mod parts;
 mod query;
 mod validate;
 
@@ -16,6 +17,7 @@ pub use fleet::{
 pub use index::{AgeCorrelation, AgeErrors, Index, Measure};
 
 use crate::YearAge;
+use parts::is_default;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -38,6 +40,9 @@ pub struct Stock {
     pub plus_group: bool,
     /// The first and last position, inclusive, of the ages that Fbar averages.
     pub fbar_ages: (usize, usize),
+    /// How the likelihood of catch bounds is approximated.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub approximation: Approximation,
     /// The labels of biomass and numbers.
     #[serde(default)]
     pub units: Units,
@@ -63,6 +68,20 @@ pub struct Stock {
     pub simulation: Option<SimulationStart>,
     /// Where the stock came from.
     pub provenance: Provenance,
+}
+
+/// How the likelihood of catch bounds is approximated. Without bounds the two are the same.
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema,
+)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Approximation {
+    /// By its curvature at the mode, as CCAM does. It has several minima, and biased estimates.
+    #[default]
+    Laplace,
+    /// By the normal that gives each catch its right mean and variance.
+    MomentMatched,
 }
 
 /// The units of the data, as reports label them. They change no number.

@@ -1,13 +1,14 @@
 //! Builds the result at the point that was judged.
 
+use crate::bounds::{FittedCatch, catch_interval};
 use crate::judge::{Judgement, vague};
 use crate::objective::Objective;
-use crate::propagation::Propagation;
+use crate::propagation::{Propagation, given_parameters};
 use crate::result::{AllSeries, Z_95};
 use crate::saved::FORMAT_VERSION;
 use crate::{Estimate, Fit, Natural, Parameter, Quantity, unobserved};
 use ccam_model::population::logistic;
-use ccam_model::{Linearised, Model, Point};
+use ccam_model::{Linearised, Model, Moments, Point};
 use nalgebra::DMatrix;
 
 /// Every yearly series with its errors, at the engine's last evaluation.
@@ -44,7 +45,31 @@ pub(crate) fn series(model: &Model, objective: &Objective, judgement: &Judgement
         });
         (quantity, years.collect())
     });
-    all.collect()
+    let mut all: AllSeries = all.collect();
+    let catches = all
+        .get_mut(&Quantity::Catch)
+        .into_iter()
+        .flatten()
+        .zip(&linearised.catch);
+    for (year, (estimate, catch)) in catches.enumerate() {
+        if let (Some(estimate), Some(propagation)) = (estimate, &propagation) {
+            let (square, usual) = (
+                catch.value * catch.value,
+                estimate.interval().unwrap_or((0.0, f64::INFINITY)),
+            );
+            let catch = FittedCatch {
+                log: Moments {
+                    mean: catch.value.ln(),
+                    variance: given_parameters(&objective.laplace, catch) / square,
+                },
+                through_parameters: propagation.through_parameters(catch) / square,
+            };
+            estimate.bounded_interval =
+                catch_interval(model.stock(), year, &point.sites, &catch, usual)
+                    .filter(|(_, hi)| hi.is_finite());
+        }
+    }
+    all
 }
 
 /// The fit, as if one start had found it.

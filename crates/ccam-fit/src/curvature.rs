@@ -7,6 +7,9 @@ use rayon::prelude::*;
 
 /// Small enough that the mode's linear prediction needs no Newton step.
 const DIFFERENCE_STEP: f64 = 1e-6;
+/// The step where sites must settle anew, and how closely they do.
+const SITE_STEP: f64 = 1e-4;
+const SITE_TOLERANCE: f64 = 1e-7;
 /// The step of R's `optimHess`, which TMB programs use.
 const WIDE_STEP: f64 = 1e-3;
 /// How closely the states are solved for after a wide step, in standard deviations.
@@ -58,7 +61,7 @@ fn guessed_entry((position, role): (usize, Role), own: &Response, other: &Respon
 
 /// The Hessian at the last evaluation, from differences of the exact gradient.
 ///
-/// With catch bounds the curvature changes within a tenth of their `edge`, so standard errors
+/// At the walls of catch bounds the curvature changes within a tenth of their `edge`, so standard errors
 /// depend on the step by a few percent. TMB's step is taken then, unless it is longer than that.
 pub(crate) fn exact(
     objective: &mut Objective,
@@ -66,6 +69,8 @@ pub(crate) fn exact(
     responses: &[Response],
     edge: Option<f64>,
 ) -> Result<DMatrix<f64>, NoMode> {
+    let has_sites = !point.sites.is_empty();
+    let edge = edge.filter(|_| !has_sites);
     let wide_step = edge.map_or(WIDE_STEP, |edge| WIDE_STEP.min(edge / 10.0));
     let count = objective.free.len();
     let is_at_boundary = |(&free, response): (&(usize, Role), &Response)| {
@@ -93,7 +98,8 @@ pub(crate) fn exact(
             let slopes = match (is_rough || edge.is_some(), at_boundary[column]) {
                 (_, true) => path.central(&mut objective, BOUNDARY_STEP)?,
                 (true, _) => path.central(&mut objective, wide_step)?,
-                _ => path.forward(&mut objective, DIFFERENCE_STEP)?,
+                _ if has_sites => path.forward(&mut objective, SITE_STEP, SITE_TOLERANCE)?,
+                _ => path.forward(&mut objective, DIFFERENCE_STEP, TIGHT)?,
             };
             entries.extend(slopes.iter());
         }
@@ -135,9 +141,14 @@ impl Path<'_> {
     }
 
     /// The derivative of the free gradient along the line, from one short step.
-    fn forward(&self, objective: &mut Objective, step: f64) -> Result<DVector<f64>, NoMode> {
+    fn forward(
+        &self,
+        objective: &mut Objective,
+        step: f64,
+        tolerance: f64,
+    ) -> Result<DVector<f64>, NoMode> {
         let (parameters, states) = self.at(step);
-        let near = objective.evaluate(&parameters, states, TIGHT)?;
+        let near = objective.evaluate(&parameters, states, &self.point.sites, tolerance)?;
         Ok(
             (objective.free_part(&near.gradient) - objective.free_part(&self.point.gradient))
                 / step,
@@ -147,12 +158,17 @@ impl Path<'_> {
     /// The same from a step to each side.
     fn central(&self, objective: &mut Objective, step: f64) -> Result<DVector<f64>, NoMode> {
         let (parameters, states) = self.at(step);
-        let ahead = objective.evaluate(&parameters, states, WIDE_TOLERANCE)?;
+        let ahead = objective.evaluate(&parameters, states, &self.point.sites, WIDE_TOLERANCE)?;
         // The mode bends the same way on both sides, so this start seldom needs a Newton step.
         let states = moved(&ahead.states, -2.0 * step, self.drift);
+        let sites = ahead.sites.iter().zip(&self.point.sites);
+        let sites: Vec<_> = sites
+            .map(|(ahead, &here)| ahead.toward(here, 2.0))
+            .collect();
         let behind = objective.evaluate(
             &moved(&parameters, -2.0 * step, self.direction),
             states,
+            &sites,
             WIDE_TOLERANCE,
         )?;
         Ok(

@@ -46,7 +46,7 @@ impl Fit {
         let model = self.model()?;
         let mut objective = Objective::new(&model)?;
         let point = objective
-            .evaluate(&self.estimates(), self.states(&model), TIGHT)
+            .evaluate(&self.estimates(), self.states(&model), &[], TIGHT)
             .map_err(|cause| self.lacks(wanted, cause))?;
         Ok(Evaluated {
             model,

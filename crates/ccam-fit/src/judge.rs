@@ -1,6 +1,6 @@
 //! Judges the point where the search ended: what keeps it from being a fit, and what to try.
 
-use crate::bounds::narrowest_edge;
+use crate::bounds::{narrowest_edge, without_scale};
 use crate::objective::{GRADIENT_LIMIT, Objective};
 use crate::result::{AllSeries, Z_95};
 use crate::{Quantity, curvature, unobserved};
@@ -55,6 +55,9 @@ pub(crate) fn judge(model: &Model, objective: &mut Objective, end: &Point) -> Ju
                 unobserved::F_REMEDY
             ),
         );
+    }
+    if let Some(cause) = without_scale(model.stock()).filter(|_| !problems.is_empty()) {
+        problems.insert(0, cause);
     }
     let covariance = inverse
         .ok()

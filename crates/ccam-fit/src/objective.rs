@@ -2,7 +2,7 @@
 
 use ccam_data::stock::Prior;
 use ccam_data::{Error, Result};
-use ccam_model::{Laplace, Model, NoMode, Point, Role};
+use ccam_model::{Laplace, Model, NoMode, Point, Role, Site};
 use nalgebra::DVector;
 use statrs::consts::LN_SQRT_2PI;
 
@@ -38,13 +38,17 @@ impl Objective {
         })
     }
 
+    /// `sites` are those of a point nearby, if there is one.
     pub(crate) fn evaluate(
         &mut self,
         parameters: &[f64],
         states: Vec<f64>,
+        sites: &[Site],
         tolerance: f64,
     ) -> std::result::Result<Point, NoMode> {
-        let mut point = self.laplace.evaluate(parameters, states, tolerance)?;
+        let mut point = self
+            .laplace
+            .evaluate_from(parameters, states, sites, tolerance)?;
         for &(position, prior) in &self.priors {
             let z = (parameters[position] - prior.mean) / prior.sd;
             point.nll += 0.5 * z * z + prior.sd.ln() + LN_SQRT_2PI;
@@ -55,10 +59,13 @@ impl Objective {
 
     /// An evaluation with no Newton step left untaken, since differences would magnify it.
     pub(crate) fn settle(&mut self, point: &Point) -> std::result::Result<Point, NoMode> {
-        let states = self
-            .evaluate(&point.parameters, point.states.clone(), TIGHT)?
-            .states;
-        self.evaluate(&point.parameters, states, TIGHT)
+        let near = self.again(point)?;
+        self.again(&near)
+    }
+
+    /// Returns the engine to a point.
+    pub(crate) fn again(&mut self, point: &Point) -> std::result::Result<Point, NoMode> {
+        self.evaluate(&point.parameters, point.states.clone(), &point.sites, TIGHT)
     }
 
     /// A vector over all `count` parameters, from its free entries.

@@ -16,6 +16,8 @@ const MAX_DISTANCE_GAIN: f64 = 3.0;
 const SUFFICIENT_DECREASE: f64 = 1e-4;
 /// A change in nll this small may be rounding, so the slope judges the step.
 const ROUNDING: f64 = 1e-8;
+/// The same where there are sites. The gradient holds them fixed, so its root is not quite the minimum.
+const SITE_NOISE: f64 = 1e-2;
 /// A step that gains this much started far from the minimum.
 const FAR_GAIN: f64 = 3.0;
 /// The states are solved for to this many standard deviations for each unit of gradient.
@@ -160,11 +162,17 @@ impl Bfgs<'_> {
         // Each inner search starts from the last mode, moved as its derivative predicts.
         let drift = objective.laplace.response(direction).states;
         let tolerance = (LOOSENESS * objective.max_gradient(point)).clamp(TIGHT, 10.0 * LOOSENESS);
+        let noise = if point.sites.is_empty() {
+            ROUNDING
+        } else {
+            SITE_NOISE
+        };
         let mut length = 1.0;
         for _ in 0..MAX_RETREATS {
             match objective.evaluate(
                 &moved(&point.parameters, length, direction),
                 moved(&point.states, length, &drift),
+                &point.sites,
                 tolerance,
             ) {
                 Ok(trial) => {
@@ -180,7 +188,7 @@ impl Bfgs<'_> {
                         secant(|point| &point.gradient),
                     );
                     if change <= SUFFICIENT_DECREASE * length * slope
-                        || (change < ROUNDING && end_slope.abs() < slope.abs())
+                        || (change < noise && end_slope.abs() < slope.abs())
                     {
                         return Some(trial);
                     }
@@ -202,11 +210,7 @@ impl Bfgs<'_> {
     fn restart(&mut self, objective: &mut Objective) -> bool {
         self.failures += 1;
         let point = &mut self.descent.point;
-        self.failures <= 2
-            && objective
-                .evaluate(&point.parameters, point.states.clone(), TIGHT)
-                .map(|again| *point = again)
-                .is_ok()
+        self.failures <= 2 && objective.again(point).map(|again| *point = again).is_ok()
     }
 }
 

@@ -1,12 +1,12 @@
 //! How a stock is fitted.
 
-use crate::bounds::has_open_bounds;
+use crate::bounds::has_walls;
 use crate::{Fit, Start};
 use ccam_data::{Error, Result, Stock};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-/// Catch bounds give the likelihood several minima; other models seldom have more than one.
+/// Under the Laplace approximation, catch bounds give the likelihood several minima; other models seldom have more than one.
 const STARTS_WITH_BOUNDS: usize = 16;
 const STARTS_WITHOUT_BOUNDS: usize = 4;
 const MAX_STARTS: usize = 10_000;
@@ -15,7 +15,7 @@ const MAX_STARTS: usize = 10_000;
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct FitOptions {
-    /// The number of starting points. By default 16 if any catch is censored, otherwise 4.
+    /// The number of starting points. By default 4, or 16 for catch bounds under the Laplace approximation.
     pub starts: Option<usize>,
     /// The seed from which every start but the first is drawn.
     pub seed: u64,
@@ -36,7 +36,7 @@ impl FitOptions {
     }
 
     pub(crate) fn starts_for(&self, stock: &Stock) -> Result<usize> {
-        let usual = if has_open_bounds(stock) {
+        let usual = if has_walls(stock) {
             STARTS_WITH_BOUNDS
         } else {
             STARTS_WITHOUT_BOUNDS

@@ -57,15 +57,23 @@ impl Propagation {
 
     /// The variance of a quantity of one year's states, at the engine's last evaluation.
     pub(crate) fn variance(&self, laplace: &Laplace, quantity: &Linearised) -> f64 {
-        let row = |&(i, slope): &(usize, f64)| {
-            slope
-                * quantity
-                    .states
-                    .iter()
-                    .map(|&(j, other)| laplace.covariance(i, j) * other)
-                    .sum::<f64>()
-        };
-        let total = self.of_yearly(quantity);
-        quantity.states.iter().map(row).sum::<f64>() + total.dot(&(&self.covariance * &total))
+        given_parameters(laplace, quantity) + self.through_parameters(quantity)
     }
+
+    /// The part of that variance which comes from the parameters' errors.
+    pub(crate) fn through_parameters(&self, quantity: &Linearised) -> f64 {
+        let total = self.of_yearly(quantity);
+        total.dot(&(&self.covariance * &total))
+    }
+}
+
+/// `h_u H^-1 h_u'`
+pub(crate) fn given_parameters(laplace: &Laplace, quantity: &Linearised) -> f64 {
+    let pairs = quantity
+        .states
+        .iter()
+        .flat_map(|a| quantity.states.iter().map(move |b| (a, b)));
+    pairs
+        .map(|(&(i, slope), &(j, other))| slope * other * laplace.covariance(i, j))
+        .sum()
 }

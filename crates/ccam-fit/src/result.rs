@@ -170,18 +170,27 @@ pub struct Estimate {
     pub value: f64,
     /// The standard error of its log, unless the Hessian could not be inverted.
     pub log_se: Option<f64>,
+    /// The 95% interval of a catch that has bounds, which is not lognormal.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) bounded_interval: Option<(f64, f64)>,
 }
 
 impl Estimate {
     /// An estimate with the standard error of its log.
     pub fn new(value: f64, log_se: Option<f64>) -> Self {
-        Self { value, log_se }
+        Self {
+            value,
+            log_se,
+            bounded_interval: None,
+        }
     }
 
     /// The 95% interval, if there is a standard error and the ends are finite.
     pub fn interval(&self) -> Option<(f64, f64)> {
         let factor = (Z_95 * self.log_se?).exp();
-        Some((self.value / factor, self.value * factor)).filter(|(_, hi)| hi.is_finite())
+        self.bounded_interval
+            .or(Some((self.value / factor, self.value * factor)))
+            .filter(|(_, hi)| hi.is_finite())
     }
 }
 

@@ -1,6 +1,6 @@
 //! Where each search begins.
 
-use crate::bounds::has_open_bounds;
+use crate::bounds::has_walls;
 use crate::objective::{Objective, TIGHT};
 use crate::random::{Purpose, stream};
 use crate::{Fit, guess};
@@ -118,7 +118,7 @@ pub(crate) fn first_point(
 ) -> Result<Point, NoMode> {
     if let Origin::Given(start) = origin
         && let Some((parameters, states)) = start.values(model)
-        && let Ok(point) = objective.evaluate(&parameters, states, TIGHT)
+        && let Ok(point) = objective.evaluate(&parameters, states, &[], TIGHT)
     {
         return Ok(point);
     }
@@ -155,7 +155,7 @@ pub(crate) fn first_point(
         }
     }
     warm_up(model, objective, &parameters, &mut states)?;
-    objective.evaluate(&parameters, states, 1e-4)
+    objective.evaluate(&parameters, states, &[], 1e-4)
 }
 
 /// Between its bounds a catch pulls on nothing, so cold states first settle about their middle.
@@ -165,7 +165,7 @@ pub(crate) fn warm_up(
     parameters: &[f64],
     states: &mut Vec<f64>,
 ) -> Result<(), NoMode> {
-    if has_open_bounds(model.stock()) {
+    if has_walls(model.stock()) {
         objective.laplace.set_sharpness(0.0);
         let settled = objective.laplace.find_mode(parameters, states, 0.1);
         objective.laplace.set_sharpness(1.0);

@@ -6,6 +6,7 @@ mod elementary;
 mod engine;
 mod inputs;
 mod layout;
+mod matching;
 mod model;
 mod number;
 pub mod observation;
@@ -22,7 +23,8 @@ pub mod step;
 mod term;
 mod year;
 
-pub use engine::laplace::{Laplace, NoMode, Point, Response, Work, dot};
+pub use engine::laplace::{Laplace, Point, Response};
+pub use engine::mode::{NoMode, Work, dot};
 pub use engine::outputs::Linearised;
 pub use model::Model;
 pub use number::{Curve, Number};
@@ -32,6 +34,8 @@ pub use series::Series;
 pub use term::{Density, Member, Part, Term};
 #[doc(hidden)]
 pub use {
+    engine::gradient::JointGradient,
+    engine::sites::{Bounds, Moments, Site},
     layout::{Layout, StateTables},
     part::{Source, Target},
     residuals::{Place, Standardised},

@@ -1,15 +1,18 @@
 //! A stock's model: its parts, put together.
 
 use crate::engine::expr::{Expr, record};
-use crate::engine::joint::Joint;
+use crate::engine::gradient::JointGradient;
+use crate::engine::joint::{Joint, Sheet};
 use crate::engine::outputs::linearise;
 use crate::inputs::{At, Inputs, Value};
 use crate::layout::Layout;
-use crate::part::{Comparison, Equations, ModelPart, Source, Target};
+use crate::matching::sheet;
+use crate::part::{Equations, ModelPart, Source, SourcedTerm, Target};
 use crate::parts::Structure;
 use crate::parts::first_year::FirstYear;
 use crate::year::{Conditions, Year};
 use crate::{Density, Laplace, Linearised, Member, Parameters, Part, Series, Term};
+use ccam_data::stock::Approximation;
 use ccam_data::{Result, Stock, YearAge};
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -38,9 +41,6 @@ pub struct Model<'a> {
     /// First-year ages that have a vague prior, with its mean.
     vague_priors: Vec<(usize, f64)>,
 }
-
-/// A term, with the position of the part that gave it.
-pub(crate) type SourcedTerm<T> = (usize, Comparison<T>);
 
 impl<'a> Model<'a> {
     /// The model that the stock describes.
@@ -101,7 +101,7 @@ impl<'a> Model<'a> {
         self.layout().first_f_column(fleet)
     }
 
-    /// Compiles the Laplace approximation.
+    /// Compiles the stock's approximation of the likelihood.
     pub fn laplace(&self) -> Laplace {
         self.compile(self.parameters().count(), |year| self.comparisons(year))
     }
@@ -112,20 +112,31 @@ impl<'a> Model<'a> {
         parameters: usize,
         terms: impl FnOnce(&Year<Expr>) -> Vec<SourcedTerm<Expr>>,
     ) -> Laplace {
-        let (graph, nll) = record(self.stock.years, || {
-            vec![
-                terms(&self.year(At::default()))
-                    .iter()
-                    .map(|(_, term)| term.nll())
-                    .sum(),
-            ]
-        });
-        Laplace::new(Joint::new(
-            graph,
-            nll[0],
-            &self.layout().year_ends,
-            parameters,
-        ))
+        let sheets = self.sheets(self.stock.approximation, terms);
+        Laplace::new(Joint::new(sheets, &self.layout().year_ends, parameters))
+    }
+
+    /// Compiles the exact joint likelihood of states and parameters.
+    #[doc(hidden)]
+    pub fn joint_gradient(&self) -> JointGradient {
+        let sheets = self.sheets(Approximation::Laplace, |year| self.comparisons(year));
+        JointGradient::new(sheets, self.layout().count(), self.parameters().count())
+    }
+
+    fn sheets(
+        &self,
+        approximation: Approximation,
+        terms: impl FnOnce(&Year<Expr>) -> Vec<SourcedTerm<Expr>>,
+    ) -> Vec<Sheet> {
+        let bounds = |source: usize| match approximation {
+            Approximation::MomentMatched => self.structure.parts[source].bounds(self.stock),
+            _ => Vec::new(),
+        };
+        vec![sheet(
+            self.stock.years,
+            || terms(&self.year(At::default())),
+            bounds,
+        )]
     }
 
     /// The terms of one year, as plain numbers.

@@ -142,3 +142,9 @@ pub fn censored_slopes(x: f64, half_width: f64) -> (f64, f64) {
     let cost = Censored::at(Dual2_64::from_re(x).derivative(), half_width);
     (cost.v1, cost.v2)
 }
+
+/// The log of the chance that `x` plus a standard normal error lies within `half_width` of zero.
+#[doc(hidden)]
+pub fn log_chance_between(x: f64, half_width: f64) -> f64 {
+    -Censored::at(x, half_width)
+}

@@ -2,6 +2,7 @@
 
 use crate::density::ErrorDensity;
 use crate::engine::expr::Expr;
+use crate::engine::sites::Bounds;
 use crate::inputs::{Inputs, Value};
 use crate::layout::DeclaredBlocks;
 use crate::parameters::DeclaredParameters;
@@ -34,6 +35,11 @@ pub(crate) trait ModelPart: Equations<f64> + Equations<Expr> + Debug + Send + Sy
     /// Refuses data that the part cannot use.
     fn check(&self, _stock: &Stock) -> Result<()> {
         Ok(())
+    }
+
+    /// Each year's bounds, if the part's one term is a single value that lies between bounds.
+    fn bounds(&self, _stock: &Stock) -> Vec<Option<Bounds>> {
+        Vec::new()
     }
 
     /// Writes a simulated year's observations into the stock. `drawn` has their columns and values.
@@ -121,6 +127,9 @@ pub(crate) struct Comparison<T> {
     pub(crate) members: Vec<Member<T>>,
     pub(crate) density: Box<dyn ErrorDensity<T>>,
 }
+
+/// A term, with the position of the part that gave it.
+pub(crate) type SourcedTerm<T> = (usize, Comparison<T>);
 
 impl<T: Value> Comparison<T> {
     pub(crate) fn new(

@@ -4,8 +4,7 @@ use crate::density::normal::Normal;
 use crate::engine::expr::Expr;
 use crate::engine::graph::Stage;
 use crate::inputs::At;
-use crate::model::SourcedTerm;
-use crate::part::{Comparison, Target};
+use crate::part::{Comparison, SourcedTerm, Target};
 use crate::{Laplace, Model, NoMode, Part};
 
 /// The observations of a model in order of year, source and age, each of which can be switched on.
@@ -65,7 +64,7 @@ impl Sequence {
                     .about(0.0.into(), first_sd.ln().into())
             });
             terms.push((
-                0,
+                model.structure.first_year,
                 Comparison::new(Target::Prior, prior, Normal::INDEPENDENT),
             ));
             terms

@@ -3,7 +3,7 @@
 use super::groups::Groups;
 use crate::TableSource;
 use crate::source::Numbers;
-use crate::stock::{Prior, RecruitmentModel, ReferencePointSettings, Units};
+use crate::stock::{Approximation, Prior, RecruitmentModel, ReferencePointSettings, Units};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -27,6 +27,8 @@ pub(crate) struct StockFile {
     pub(crate) plus_group: Option<bool>,
     /// The first and last age over which F is averaged.
     pub(crate) fbar_ages: (usize, usize),
+    /// For catch bounds: `moment-matched`, which is the more exact, or `laplace` (the default), as in CCAM.
+    pub(crate) approximation: Option<Approximation>,
     pub(crate) units: Option<Units>,
     pub(crate) biology: BiologySection,
     pub(crate) recruitment: Option<RecruitmentSection>,

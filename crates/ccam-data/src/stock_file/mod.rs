@@ -62,6 +62,7 @@ impl Stock {
             ages: reader.ages.len(),
             plus_group: file.plus_group.unwrap_or(true),
             fbar_ages,
+            approximation: file.approximation.unwrap_or_default(),
             units: file.units.clone().unwrap_or_default(),
             biology,
             recruitment,

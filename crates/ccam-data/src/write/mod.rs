@@ -35,6 +35,7 @@ impl Stock {
                 self.first_age + self.fbar_ages.0,
                 self.first_age + self.fbar_ages.1,
             ),
+            approximation: Some(self.approximation).filter(|chosen| *chosen != Default::default()),
             units: Some(self.units.clone()),
             biology: self.biology_section(&mut tables),
             recruitment: Some(self.recruitment_section(&mut tables)),

@@ -140,7 +140,7 @@ fn refit_before(fit: &Fit, year: usize) -> Option<(StateTables, Vec<f64>)> {
     let model = model_holding(&stock, &fit.unobserved_ages).ok()?;
     let mut objective = Objective::new(&model).ok()?;
     let first = objective
-        .evaluate(&fit.estimates(), fit.states(&model), TIGHT)
+        .evaluate(&fit.estimates(), fit.states(&model), &[], TIGHT)
         .ok()?;
     let point = minimise(&mut objective, first, GRADIENT_LIMIT).point;
     (objective.max_gradient(&point) < GRADIENT_LIMIT)

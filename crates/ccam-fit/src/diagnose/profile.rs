@@ -127,7 +127,7 @@ fn walk(
             .iter_mut()
             .zip(&drift)
             .for_each(|(value, drift)| *value += drift);
-        let Ok(first) = objective.evaluate(&parameters, states, TIGHT.sqrt()) else {
+        let Ok(first) = objective.evaluate(&parameters, states, &[], TIGHT.sqrt()) else {
             break;
         };
         let point = minimise(&mut objective, first, GRADIENT_GOAL).point;

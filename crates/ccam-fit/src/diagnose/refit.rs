@@ -1,6 +1,6 @@
 //! A fit of a changed stock, started from the original's.
 
-use crate::bounds::has_open_bounds;
+use crate::bounds::has_walls;
 use crate::{Fit, FitOptions, fit};
 use ccam_data::{Result, Stock};
 
@@ -34,7 +34,7 @@ fn search(stock: &Stock, original: &Fit, seed: u64) -> Result<Fit> {
         seed,
         ..FitOptions::warm(original)
     };
-    if !has_open_bounds(stock)
+    if !has_walls(stock)
         && let Ok(found) = fit(stock, &warm)
         && found.converged
     {

@@ -5,5 +5,6 @@ mod diagnostics;
 mod forms;
 mod hard_stocks;
 mod invariance;
+mod matched;
 mod recovery;
 mod work;

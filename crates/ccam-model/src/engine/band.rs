@@ -110,8 +110,14 @@ pub(super) fn factor(band: &Band, matrix: &[Tile], ridge: f64, factor: &mut Fact
 }
 
 /// Replaces the padded `vector` by the matrix's inverse times it.
-#[multiversion(targets("x86_64+avx2"))]
 pub(super) fn solve(band: &Band, factor: &Factor, vector: &mut [f64]) {
+    solve_forward(band, factor, vector);
+    solve_backward(band, factor, vector);
+}
+
+/// Replaces the padded `vector` by the inverse of L times it.
+#[multiversion(targets("x86_64+avx2"))]
+pub(super) fn solve_forward(band: &Band, factor: &Factor, vector: &mut [f64]) {
     let parts: &mut [Column] = vector.as_chunks_mut().0;
     for j in 0..band.columns() {
         let mut part = parts[j];
@@ -121,11 +127,10 @@ pub(super) fn solve(band: &Band, factor: &Factor, vector: &mut [f64]) {
         }
         parts[j] = tile::times(&factor.tiles[band.starts[j]], &part);
     }
-    solve_backward(band, factor, vector);
 }
 
 /// Replaces the padded `vector` by the inverse of L' times it.
-#[inline(always)]
+#[multiversion(targets("x86_64+avx2"))]
 pub(super) fn solve_backward(band: &Band, factor: &Factor, vector: &mut [f64]) {
     let parts: &mut [Column] = vector.as_chunks_mut().0;
     for j in (0..band.columns()).rev() {

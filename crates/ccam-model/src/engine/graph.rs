@@ -27,6 +27,7 @@ pub(crate) enum Stage {
     Tuning,
     States,
     Hessian,
+    Probe,
     Trace,
     StateDirection,
     ParameterDirection,

@@ -2,45 +2,100 @@
 
 use super::band::Band;
 use super::derivatives::{adjoints, hessian};
-use super::graph::{ABSENT, Graph, Id, ONE, Positions, Stage};
-use super::program::{Lanes, Program};
+use super::graph::{ABSENT, Graph, Id, ONE, Positions, Stage, ZERO};
+use super::program::{Lanes, Programs};
 use super::schedule::{Output, schedule};
+use super::sites::Bounds;
+
+/// A part of f: the sum over the graph's years of the node `nll`.
+pub(crate) struct Sheet {
+    pub(crate) graph: Graph,
+    pub(crate) nll: Id,
+    /// Nodes that have a site, with their bounds in the years that have one. Sites are numbered
+    /// in this order.
+    pub(crate) bounded: Vec<(Id, Vec<Option<Bounds>>)>,
+}
+
+/// A quantity that has a site.
+pub(super) struct Probe {
+    pub(super) bounds: Bounds,
+    /// Where the `Probe` stage writes its value. Its slopes in `states` follow.
+    pub(super) output: usize,
+    pub(super) states: Vec<usize>,
+}
 
 /// The compiled likelihood. Its stages write to a vector laid out as the padded states, then the
 /// parameters, then one value:
 ///
 /// | Stage | Reads | Writes |
 /// |---|---|---|
-/// | `Tuning` | the sharpness | nothing |
+/// | `Tuning` | the sharpness, then each site's precision and shift | nothing |
 /// | `States` | u | df/du, and f |
 /// | `Hessian` | 1, or 0 for Gauss-Newton | H, into the band |
+/// | `Probe` | nothing | each probe's value and gradient, into a vector of their own |
 /// | `Trace` | W, the band of H's inverse | both gradients of f + sum(W H) / 2 |
 /// | `StateDirection` | v | the gradient in theta of v df/du |
 /// | `ParameterDirection` | d | both gradients of d df/dtheta |
 pub(crate) struct Joint {
-    pub(super) program: Program,
+    pub(super) programs: Programs,
     pub(super) band: Band,
+    pub(super) probes: Vec<Probe>,
     pub(super) states: usize,
     pub(super) parameters: usize,
 }
 
 impl Joint {
-    /// Compiles the sum over years of the node `nll`, where `year_ends` counts the states
-    /// up to the end of each year.
+    /// Compiles the sum of the sheets. `year_ends` counts the states up to the end of each year.
     pub(crate) fn new(
-        mut graph: Graph,
-        nll: Id,
+        sheets: Vec<Sheet>,
         year_ends: &[usize],
         parameters: usize,
     ) -> (Self, Vec<Lanes>) {
-        let graph = &mut graph;
-        let state_inputs = graph.inputs(Stage::States);
-        let parameter_inputs = graph.inputs(Stage::Parameters);
-        let gradient = adjoints(graph, &[(nll, ONE)], Stage::Parameters);
+        let sheets: Vec<_> = sheets.into_iter().map(Differentiated::new).collect();
+        let band = band_of(sheets.iter().flat_map(|sheet| &sheet.hessian), year_ends);
+        let (mut programs, mut memory, mut probes) = (Programs::default(), Vec::new(), Vec::new());
+        for mut sheet in sheets {
+            let mut outputs = sheet.laplace_outputs(&band, parameters);
+            outputs.extend(sheet.probe_outputs(&mut probes));
+            let (program, mut lanes) = schedule(&sheet.sheet.graph, outputs);
+            programs.0.push(program);
+            memory.append(&mut lanes);
+        }
+        let states = year_ends.last().copied().unwrap_or(0);
+        (
+            Self {
+                programs,
+                band,
+                probes,
+                states,
+                parameters,
+            },
+            memory,
+        )
+    }
+}
+
+/// A sheet with its gradient and its Hessian in the states.
+struct Differentiated {
+    sheet: Sheet,
+    states: Vec<(Id, Positions)>,
+    parameters: Vec<(Id, Positions)>,
+    gradient: Vec<Id>,
+    hessian: Vec<HessianEntry>,
+}
+
+impl Differentiated {
+    fn new(mut sheet: Sheet) -> Self {
+        let graph = &mut sheet.graph;
+        let (states, parameters) = (graph.inputs(Stage::States), graph.inputs(Stage::Parameters));
+        let gradient = adjoints(graph, &[(sheet.nll, ONE)], Stage::Parameters);
         let exactness = graph.input(Stage::Hessian, vec![0; graph.years].into());
-        let positions_of =
-            |id: Id| &state_inputs[state_inputs.partition_point(|input| input.0 < id)].1;
-        let entries: Vec<_> = hessian(graph, &gradient, exactness)
+        let positions_of = |id: Id| {
+            states[states.partition_point(|input| input.0 < id)]
+                .1
+                .clone()
+        };
+        let hessian = hessian(graph, &gradient, exactness)
             .into_iter()
             .map(|((i, j), node)| HessianEntry {
                 rows: positions_of(i),
@@ -48,14 +103,17 @@ impl Joint {
                 node,
             })
             .collect();
-        let states = year_ends.last().copied().unwrap_or(0);
-        let band = band_of(&entries, year_ends);
+        Self {
+            sheet,
+            states,
+            parameters,
+            gradient,
+            hessian,
+        }
+    }
 
-        let past_states = |position: &u32| position.saturating_add(band.padded() as u32);
-        let parameter_outputs: Vec<(Id, Positions)> = parameter_inputs
-            .iter()
-            .map(|(id, positions)| (*id, positions.iter().map(past_states).collect()))
-            .collect();
+    fn laplace_outputs(&mut self, band: &Band, parameters: usize) -> Vec<Output> {
+        let (graph, nll) = (&mut self.sheet.graph, self.sheet.nll);
         let value = vec![(band.padded() + parameters) as u32; graph.years];
         let mut outputs = vec![Output {
             stage: Stage::States,
@@ -65,8 +123,8 @@ impl Joint {
 
         let half = graph.constant(0.5);
         let mut trace = vec![(nll, ONE)];
-        for entry in &entries {
-            let positions = entry.positions(&band, |_, _| true);
+        for entry in &self.hessian {
+            let positions = entry.positions(band, |_, _| true);
             let mut weight = graph.input(Stage::Trace, positions.clone());
             outputs.push(Output {
                 stage: Stage::Hessian,
@@ -77,69 +135,115 @@ impl Joint {
                 weight = graph.product(weight, half);
             } else if entry.cells().flatten().any(|(i, j)| i == j) {
                 // Two inputs that are one state in some year meet on the diagonal from both sides.
+                let positions = entry.positions(band, |i, j| i == j);
                 outputs.push(Output {
                     stage: Stage::Hessian,
                     node: entry.node,
-                    positions: entry.positions(&band, |i, j| i == j),
+                    positions,
                 });
             }
             trace.push((entry.node, weight));
         }
         let trace = adjoints(graph, &trace, Stage::Parameters);
-        let mut along = |stage, inputs: &[(Id, Positions)]| {
-            let seeds: Vec<_> = inputs
-                .iter()
-                .map(|(id, positions)| {
-                    (
-                        gradient[*id as usize],
-                        graph.input(stage, positions.clone()),
-                    )
-                })
-                .collect();
-            adjoints(graph, &seeds, Stage::Parameters)
-        };
-        let along_states = along(Stage::StateDirection, &state_inputs);
-        let along_parameters = along(Stage::ParameterDirection, &parameter_inputs);
+        let along_states = along(graph, &self.gradient, Stage::StateDirection, &self.states);
+        let along_parameters = along(
+            graph,
+            &self.gradient,
+            Stage::ParameterDirection,
+            &self.parameters,
+        );
 
-        for (stage, derivatives, inputs) in [
-            (Stage::States, &gradient, &state_inputs),
-            (Stage::Trace, &trace, &state_inputs),
-            (Stage::Trace, &trace, &parameter_outputs),
-            (Stage::StateDirection, &along_states, &parameter_outputs),
-            (Stage::ParameterDirection, &along_parameters, &state_inputs),
-            (
-                Stage::ParameterDirection,
-                &along_parameters,
-                &parameter_outputs,
-            ),
+        for (stage, derivatives) in [
+            (Stage::States, &self.gradient),
+            (Stage::Trace, &trace),
+            (Stage::ParameterDirection, &along_parameters),
         ] {
-            outputs.extend(inputs.iter().map(|(id, positions)| Output {
+            outputs.extend(Output::derivatives(stage, derivatives, &self.states, 0));
+        }
+        for (stage, derivatives) in [
+            (Stage::Trace, &trace),
+            (Stage::StateDirection, &along_states),
+            (Stage::ParameterDirection, &along_parameters),
+        ] {
+            outputs.extend(Output::derivatives(
                 stage,
-                node: derivatives[*id as usize],
-                positions: positions.clone(),
+                derivatives,
+                &self.parameters,
+                band.padded(),
+            ));
+        }
+        outputs
+    }
+
+    fn probe_outputs(&mut self, probes: &mut Vec<Probe>) -> Vec<Output> {
+        let mut outputs = Vec::new();
+        for (node, bounds) in &self.sheet.bounded {
+            let gradient = adjoints(&mut self.sheet.graph, &[(*node, ONE)], Stage::States);
+            let inputs: Vec<_> = self
+                .states
+                .iter()
+                .filter(|(id, _)| gradient[*id as usize] != ZERO)
+                .collect();
+            let mut positions = vec![vec![ABSENT; bounds.len()]; inputs.len() + 1];
+            for (year, bounds) in bounds.iter().enumerate() {
+                let Some(bounds) = *bounds else { continue };
+                let output = probes.last().map_or(0, Probe::end);
+                let mut probe = Probe {
+                    bounds,
+                    output,
+                    states: Vec::new(),
+                };
+                positions[0][year] = output as u32;
+                for (slope, (_, states)) in positions[1..].iter_mut().zip(&inputs) {
+                    if states[year] != ABSENT {
+                        slope[year] = probe.end() as u32;
+                        probe.states.push(states[year] as usize);
+                    }
+                }
+                probes.push(probe);
+            }
+            let nodes = [*node]
+                .into_iter()
+                .chain(inputs.iter().map(|(id, _)| gradient[*id as usize]));
+            outputs.extend(nodes.zip(positions).map(|(node, positions)| Output {
+                stage: Stage::Probe,
+                node,
+                positions: positions.into(),
             }));
         }
-        let (program, memory) = schedule(graph, outputs);
-        (
-            Self {
-                program,
-                band,
-                states,
-                parameters,
-            },
-            memory,
-        )
+        outputs
     }
 }
 
+impl Probe {
+    /// Where the next probe's output starts.
+    pub(super) fn end(&self) -> usize {
+        self.output + 1 + self.states.len()
+    }
+}
+
+/// The derivatives of the gradient in `inputs` times a direction, which `stage` reads.
+fn along(graph: &mut Graph, gradient: &[Id], stage: Stage, inputs: &[(Id, Positions)]) -> Vec<Id> {
+    let seeds: Vec<_> = inputs
+        .iter()
+        .map(|(id, positions)| {
+            (
+                gradient[*id as usize],
+                graph.input(stage, positions.clone()),
+            )
+        })
+        .collect();
+    adjoints(graph, &seeds, Stage::Parameters)
+}
+
 /// One entry of a year's Hessian, with the two states that it joins in each year.
-struct HessianEntry<'a> {
-    rows: &'a Positions,
-    columns: &'a Positions,
+struct HessianEntry {
+    rows: Positions,
+    columns: Positions,
     node: Id,
 }
 
-impl HessianEntry<'_> {
+impl HessianEntry {
     fn cells(&self) -> impl Iterator<Item = Option<(usize, usize)>> {
         let cell = |(&i, &j): (&u32, &u32)| {
             (i != ABSENT && j != ABSENT).then_some((i as usize, j as usize))
@@ -156,12 +260,12 @@ impl HessianEntry<'_> {
 }
 
 /// The band holds each year's whole block too, for the variances of yearly quantities.
-fn band_of(entries: &[HessianEntry], year_ends: &[usize]) -> Band {
+fn band_of<'a>(entries: impl Iterator<Item = &'a HessianEntry>, year_ends: &[usize]) -> Band {
     let mut last_rows = Vec::new();
     for &end in year_ends {
         last_rows.resize(end, end.saturating_sub(1));
     }
-    for (i, j) in entries.iter().flat_map(HessianEntry::cells).flatten() {
+    for (i, j) in entries.flat_map(HessianEntry::cells).flatten() {
         last_rows[i.min(j)] = last_rows[i.min(j)].max(i.max(j));
     }
     Band::new(&last_rows)

@@ -2,7 +2,7 @@
 
 use super::expr::{Expr, record};
 use super::graph::Stage;
-use super::joint::Joint;
+use super::joint::{Joint, Sheet};
 use super::laplace::Laplace;
 use crate::Number;
 use crate::curves::HALF_LOG_TWO_PI;
@@ -50,7 +50,12 @@ fn nll() -> Expr {
 fn compiled() -> Laplace {
     let (graph, nodes) = record(YEARS, || vec![nll()]);
     let year_ends: Vec<usize> = (1..=YEARS).map(|years| 2 * years).collect();
-    Laplace::new(Joint::new(graph, nodes[0], &year_ends, 3))
+    let sheet = Sheet {
+        graph,
+        nll: nodes[0],
+        bounded: Vec::new(),
+    };
+    Laplace::new(Joint::new(vec![sheet], &year_ends, 3))
 }
 
 fn kalman([damping, step_sd, noise_sd]: [f64; 3]) -> f64 {

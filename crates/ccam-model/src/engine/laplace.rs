@@ -8,40 +8,20 @@
 //! d nll/dtheta = df/dtheta + dg/dtheta - (d2f/dtheta du) H^-1 dg/du
 //! ```
 
-use super::band::{self, Factor};
+use super::band;
 use super::graph::Stage;
-use super::joint::Joint;
+use super::joint::{Joint, Probe};
+use super::mode::{Newton, NoMode, Work, dot};
 use super::program::Lanes;
+use super::sites::{Matched, Moments, Relaxation, Site, match_moments};
 use super::tile::Tile;
 use crate::curves::HALF_LOG_TWO_PI;
-use std::sync::Arc;
 
-const MAX_NEWTON_STEPS: usize = 200;
-/// No state moves further than this in one Newton step; states are logs.
-const MAX_MOVE: f64 = 4.0;
-/// A state that still moves this far is not at a mode, however little the likelihood gains.
-const SETTLED_MOVE: f64 = 1e-2;
-/// A state that ends this far from where the search began is running off to infinity.
-const RUNAWAY_DISTANCE: f64 = 25.0;
-/// Below this predicted gain, rounding in f would decide the line search, so the step is taken.
-const ROUNDING_GAIN: f64 = 1e-8;
-/// Until the predicted gain is this small, Gauss-Newton steps do as well and never fail.
-const NEAR_GAIN: f64 = 1.0;
-const SUFFICIENT_DECREASE: f64 = 1e-4;
-
-/// Why the states have no mode at some parameters.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-pub enum NoMode {
-    /// The likelihood or its derivatives overflowed.
-    #[error("the likelihood is not finite")]
-    NotFinite,
-    /// The search ended without a positive definite minimum.
-    #[error("the states have no well-defined mode")]
-    Stalled,
-    /// The state at this position runs off to infinity.
-    #[error("a state runs off to infinity")]
-    Runaway(usize),
-}
+const MAX_SWEEPS: usize = 200;
+/// Rounding keeps sites from settling more closely than this.
+const CLOSEST_MATCH: f64 = 1e-8;
+/// While sites move, the mode is found only to this share of their mismatch.
+const MODE_SHARE: f64 = 0.3;
 
 /// The approximation at one value of the parameters.
 #[derive(Debug, Clone, Default)]
@@ -59,6 +39,9 @@ pub struct Point {
     pub joint_nll: f64,
     /// The log determinant of its Hessian in the states.
     pub log_determinant: f64,
+    /// The sites that stand in for catch bounds, if moments are matched.
+    #[doc(hidden)]
+    pub sites: Vec<Site>,
 }
 
 /// How a step in the parameters moves the mode.
@@ -73,48 +56,29 @@ pub struct Response {
     pub parameter_gradient: Vec<f64>,
 }
 
-/// Counts of the work done, which measure speed without a clock.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Work {
-    /// Evaluations of the joint likelihood with its gradient in the states.
-    pub joint_gradients: usize,
-    /// Cholesky factorisations of the band.
-    pub factorisations: usize,
-    /// Gradients of the approximation.
-    pub laplace_gradients: usize,
-}
-
 /// A compiled model with its working memory. A clone shares the program, so each thread takes one.
 #[derive(Clone)]
 pub struct Laplace {
-    joint: Arc<Joint>,
-    memory: Vec<Lanes>,
-    hessian: Vec<Tile>,
-    factor: Factor,
+    newton: Newton,
     inverse: Vec<Tile>,
-    /// The last stage's results, laid out as [`Joint`] says.
-    results: Vec<f64>,
-    newton_step: Vec<f64>,
-    trial: Vec<f64>,
-    work: Work,
     sharpness: f64,
+}
+
+/// The mode, with sites that match it.
+struct Settled {
+    joint_nll: f64,
+    /// Twice what the step left untaken would gain.
+    gain: f64,
+    /// What the bounds add to the nll, beyond their sites.
+    correction: f64,
 }
 
 impl Laplace {
     pub(crate) fn new((joint, memory): (Joint, Vec<Lanes>)) -> Self {
-        let band = &joint.band;
         Self {
-            memory,
-            hessian: band.zeros(),
-            factor: Factor::new(band),
-            inverse: band.zeros(),
-            results: vec![0.0; band.padded() + joint.parameters + 1],
-            newton_step: vec![0.0; band.padded()],
-            trial: vec![0.0; joint.states],
-            work: Work::default(),
+            inverse: joint.band.zeros(),
+            newton: Newton::new(joint, memory),
             sharpness: 1.0,
-            joint: Arc::new(joint),
         }
     }
 
@@ -132,7 +96,7 @@ impl Laplace {
 
     /// The work done so far.
     pub fn work(&self) -> Work {
-        self.work
+        self.newton.work
     }
 
     /// Finds the mode from `states`, and gives the approximation and its gradient.
@@ -141,50 +105,50 @@ impl Laplace {
     pub fn evaluate(
         &mut self,
         parameters: &[f64],
-        mut states: Vec<f64>,
+        states: Vec<f64>,
         tolerance: f64,
     ) -> Result<Point, NoMode> {
-        let (joint_nll, gain) = self.find_mode(parameters, &mut states, tolerance)?;
-        self.work.laplace_gradients += 1;
-        let joint = &*self.joint;
-        let padded = joint.band.padded();
-        band::invert(
-            &joint.band,
-            &self.factor,
-            &mut self.inverse,
-            &mut self.hessian,
-        );
-        self.results.fill(0.0);
-        joint.program.run(
-            Stage::Trace,
-            &mut self.memory,
-            self.inverse.as_flattened().as_flattened(),
-            &mut self.results,
-        );
+        self.evaluate_from(parameters, states, &[], tolerance)
+    }
+
+    /// The same from the sites of a point nearby. The gradient holds the settled sites fixed.
+    #[doc(hidden)]
+    pub fn evaluate_from(
+        &mut self,
+        parameters: &[f64],
+        mut states: Vec<f64>,
+        sites: &[Site],
+        tolerance: f64,
+    ) -> Result<Point, NoMode> {
+        let mut sites = self.or_starting(sites);
+        self.newton.run(Stage::Parameters, parameters);
+        let Settled {
+            joint_nll,
+            gain,
+            correction,
+        } = self.settle(&mut states, &mut sites, tolerance)?;
+        let newton = &mut self.newton;
+        let padded = newton.step.len();
+        newton.work.laplace_gradients += 1;
+        newton.results.fill(0.0);
+        newton.run(Stage::Trace, self.inverse.as_flattened().as_flattened());
 
         // The step that was not taken is allowed for to first order, which lets `tolerance` be loose.
-        let remaining_change = dot(&self.results[..padded], &self.newton_step) - gain / 2.0;
-        states
-            .iter_mut()
-            .zip(&self.newton_step)
-            .for_each(|(state, step)| *state -= step);
-        let log_determinant = self.factor.log_determinant;
+        let remaining_change = dot(&newton.results[..padded], &newton.step) - gain / 2.0;
+        newton.take_step(&mut states);
+        let log_determinant = newton.factor.log_determinant;
         let nll = joint_nll + log_determinant / 2.0
-            - joint.states as f64 * HALF_LOG_TWO_PI
-            - remaining_change;
+            - states.len() as f64 * HALF_LOG_TWO_PI
+            - remaining_change
+            + correction;
 
-        let pull = &mut self.newton_step;
-        pull.iter_mut()
-            .zip(&self.results)
-            .for_each(|(pull, slope)| *pull = -slope);
-        band::solve(&joint.band, &self.factor, pull);
-        joint.program.run(
-            Stage::StateDirection,
-            &mut self.memory,
-            pull,
-            &mut self.results,
-        );
-        let gradient = self.results[padded..][..joint.parameters].to_vec();
+        let mut pull: Vec<f64> = newton.results[..padded]
+            .iter()
+            .map(|slope| -slope)
+            .collect();
+        band::solve(&newton.joint.band, &newton.factor, &mut pull);
+        newton.run(Stage::StateDirection, &pull);
+        let gradient = newton.results[padded..][..newton.joint.parameters].to_vec();
         if !nll.is_finite() || gradient.iter().any(|slope| !slope.is_finite()) {
             return Err(NoMode::NotFinite);
         }
@@ -195,6 +159,7 @@ impl Laplace {
             gradient,
             joint_nll,
             log_determinant,
+            sites,
         })
     }
 
@@ -205,127 +170,109 @@ impl Laplace {
         states: &mut Vec<f64>,
         tolerance: f64,
     ) -> Result<(f64, f64), NoMode> {
-        let program = &self.joint.program;
-        program.run(Stage::Parameters, &mut self.memory, parameters, &mut []);
-        program.run(Stage::Tuning, &mut self.memory, &[self.sharpness], &mut []);
-        self.trial.copy_from_slice(states);
-        let mut value = self.value_at_trial().ok_or(NoMode::NotFinite)?;
-        let origin = states.clone();
-        let mut last_gain = 0.0;
-        for _ in 0..MAX_NEWTON_STEPS {
-            let is_near = last_gain < NEAR_GAIN;
-            let is_exact = self.factor_hessian(is_near)?;
-            let padded = self.newton_step.len();
-            self.newton_step.copy_from_slice(&self.results[..padded]);
-            band::solve(&self.joint.band, &self.factor, &mut self.newton_step);
-            let gain = dot(&self.results[..padded], &self.newton_step);
-            let longest = self.newton_step.iter().fold(0.0, |longest, step| {
-                if step.abs() > longest {
-                    step.abs()
-                } else {
-                    longest
-                }
-            });
-            last_gain = gain;
-            if gain <= tolerance * tolerance && longest < SETTLED_MOVE && is_near {
-                return if is_exact {
-                    Ok((value, gain))
-                } else {
-                    Err(NoMode::Stalled)
-                };
-            }
-            value = self.search_line(states, value, gain, (MAX_MOVE / longest).min(1.0))?;
-            std::mem::swap(states, &mut self.trial);
-            if longest > SETTLED_MOVE
-                && let Some(state) = states
-                    .iter()
-                    .zip(&origin)
-                    .position(|(now, then)| (now - then).abs() > RUNAWAY_DISTANCE)
-            {
-                return Err(NoMode::Runaway(state));
-            }
+        self.newton.run(Stage::Parameters, parameters);
+        self.tune(&self.or_starting(&[]));
+        self.newton.search(states, tolerance)
+    }
+
+    fn or_starting(&self, sites: &[Site]) -> Vec<Site> {
+        let probes = &self.newton.joint.probes;
+        if sites.len() == probes.len() {
+            return sites.to_vec();
         }
-        Err(NoMode::Stalled)
+        probes
+            .iter()
+            .map(|probe| Site::start(probe.bounds))
+            .collect()
     }
 
-    /// f at the trial states, if finite. Its gradient is left in the results.
-    fn value_at_trial(&mut self) -> Option<f64> {
-        self.work.joint_gradients += 1;
-        self.results.fill(0.0);
-        self.joint.program.run(
-            Stage::States,
-            &mut self.memory,
-            &self.trial,
-            &mut self.results,
-        );
-        self.results
-            .last()
-            .copied()
-            .filter(|value| value.is_finite())
+    fn tune(&mut self, sites: &[Site]) {
+        let mut settings = vec![self.sharpness];
+        settings.extend(sites.iter().flat_map(|site| [site.precision, site.shift]));
+        self.newton.run(Stage::Tuning, &settings);
     }
 
-    /// Factors the Hessian if `exact` and it is positive definite, and says whether it did.
-    /// Otherwise factors the Gauss-Newton matrix, with a ridge if that is singular.
-    fn factor_hessian(&mut self, exact: bool) -> Result<bool, NoMode> {
-        for (exactness, ridge) in [(1.0, 0.0), (0.0, 1e-6), (0.0, 1e-2), (0.0, 1e2)]
-            .into_iter()
-            .skip(usize::from(!exact))
-        {
-            let entries = self.hessian.as_flattened_mut().as_flattened_mut();
-            entries.fill(0.0);
-            self.joint
-                .program
-                .run(Stage::Hessian, &mut self.memory, &[exactness], entries);
-            self.work.factorisations += 1;
-            if band::factor(&self.joint.band, &self.hessian, ridge, &mut self.factor) {
-                return Ok(exactness == 1.0);
-            }
-        }
-        Err(NoMode::NotFinite)
-    }
-
-    /// Backtracks along the Newton step until f falls, leaves that point as the trial, and gives f.
-    fn search_line(
+    /// Sweeps over all sites at once until they match the mode, and leaves the inverse there.
+    fn settle(
         &mut self,
-        states: &[f64],
-        value: f64,
-        gain: f64,
-        mut length: f64,
-    ) -> Result<f64, NoMode> {
-        while length > 1e-10 {
-            for ((trial, state), step) in self.trial.iter_mut().zip(states).zip(&self.newton_step) {
-                *trial = state - length * step;
+        states: &mut Vec<f64>,
+        sites: &mut [Site],
+        tolerance: f64,
+    ) -> Result<Settled, NoMode> {
+        let (mut relaxation, mut mode_tolerance) = (Relaxation::default(), tolerance);
+        self.tune(sites);
+        for _ in 0..MAX_SWEEPS {
+            let (joint_nll, gain) = self.newton.search(states, mode_tolerance)?;
+            let Newton {
+                joint,
+                factor,
+                hessian,
+                ..
+            } = &mut self.newton;
+            band::invert(&joint.band, factor, &mut self.inverse, hessian);
+            let matched = self.sweep(sites);
+            let mismatches: Vec<f64> = matched.iter().flat_map(|one| one.mismatch).collect();
+            if mismatches.iter().any(|mismatch| !mismatch.is_finite()) {
+                return Err(NoMode::NotFinite);
             }
-            let predicted = length * gain;
-            length *= match self.value_at_trial() {
-                Some(new)
-                    if new <= value - SUFFICIENT_DECREASE * predicted
-                        || (gain < ROUNDING_GAIN && new < value + ROUNDING_GAIN) =>
-                {
-                    return Ok(new);
-                }
-                // The minimum of the parabola through what is known.
-                Some(new) => (predicted / (2.0 * (new - value + predicted))).clamp(0.25, 0.6),
-                None => 0.1,
-            };
+            let worst = mismatches
+                .iter()
+                .fold(0.0, |worst, mismatch| mismatch.abs().max(worst));
+            if worst <= tolerance.max(CLOSEST_MATCH) && gain <= tolerance * tolerance {
+                let correction = matched.iter().map(|one| one.correction).sum();
+                return Ok(Settled {
+                    joint_nll,
+                    gain,
+                    correction,
+                });
+            }
+            let share = relaxation.next(mismatches);
+            for (site, matched) in sites.iter_mut().zip(matched) {
+                *site = site.toward(matched.site, share);
+            }
+            self.tune(sites);
+            self.newton.take_step(states);
+            self.newton.follow(states);
+            mode_tolerance = tolerance.max(MODE_SHARE * worst.min(1.0));
         }
         Err(NoMode::Stalled)
+    }
+
+    fn sweep(&mut self, sites: &[Site]) -> Vec<Matched> {
+        let probed = self.newton.probe();
+        let probes = self.newton.joint.probes.iter().zip(sites);
+        probes
+            .map(|(probe, &site)| match_moments(probe.bounds, site, self.marginal(probe, &probed)))
+            .collect()
+    }
+
+    /// A quantity's value at the mode, and `g' H⁻¹ g` with `g` its gradient.
+    fn marginal(&self, probe: &Probe, probed: &[f64]) -> Moments {
+        let slopes = &probed[probe.output + 1..probe.end()];
+        let mut moments = Moments {
+            mean: probed[probe.output],
+            variance: 0.0,
+        };
+        for (k, (&i, slope)) in probe.states.iter().zip(slopes).enumerate() {
+            let earlier = probe.states[..k].iter().zip(slopes);
+            let with_earlier: f64 = earlier
+                .map(|(&j, other)| self.covariance(i, j) * other)
+                .sum();
+            moments.variance += slope * (2.0 * with_earlier + slope * self.covariance(i, i));
+            moments.mean -= slope * self.newton.step[i];
+        }
+        moments
     }
 
     /// How the last evaluation's mode responds to a step in the parameters.
     pub fn response(&mut self, step: &[f64]) -> Response {
-        self.results.fill(0.0);
-        self.joint.program.run(
-            Stage::ParameterDirection,
-            &mut self.memory,
-            step,
-            &mut self.results,
-        );
-        let state_gradient = self.results[..self.joint.states].to_vec();
+        self.newton.results.fill(0.0);
+        self.newton.run(Stage::ParameterDirection, step);
+        let Newton { joint, results, .. } = &self.newton;
+        let state_gradient = results[..joint.states].to_vec();
         let mut states = self.covariance_times(&state_gradient);
         states.iter_mut().for_each(|slope| *slope = -*slope);
-        let parameter_gradient =
-            self.results[self.joint.band.padded()..][..self.joint.parameters].to_vec();
+        let parameter_gradient = results[joint.band.padded()..][..joint.parameters].to_vec();
         Response {
             states,
             state_gradient,
@@ -335,37 +282,44 @@ impl Laplace {
 
     /// The covariance of the states at the last evaluation, given its parameters, times a vector.
     pub fn covariance_times(&self, vector: &[f64]) -> Vec<f64> {
-        let mut product = vec![0.0; self.joint.band.padded()];
-        product[..vector.len()].copy_from_slice(vector);
-        band::solve(&self.joint.band, &self.factor, &mut product);
-        product.truncate(self.joint.states);
-        product
+        self.solved(vector, band::solve)
     }
 
     /// Turns standard normal numbers into a draw of the states' errors at the last evaluation.
     pub fn draw_errors(&self, normal: impl FnMut() -> f64) -> Vec<f64> {
-        let mut errors: Vec<f64> = std::iter::repeat_with(normal)
-            .take(self.joint.band.padded())
+        let whitened: Vec<f64> = std::iter::repeat_with(normal)
+            .take(self.newton.step.len())
             .collect();
-        band::solve_backward(&self.joint.band, &self.factor, &mut errors);
-        errors.truncate(self.joint.states);
-        errors
+        self.colour(&whitened)
+    }
+
+    /// `L'⁻¹ z`, where `L L'` is the Hessian at the last evaluation: the errors of whitened states.
+    #[doc(hidden)]
+    pub fn colour(&self, whitened: &[f64]) -> Vec<f64> {
+        self.solved(whitened, band::solve_backward)
+    }
+
+    /// `L⁻¹ g`: a gradient in the states, as one in the whitened states.
+    #[doc(hidden)]
+    pub fn whiten_gradient(&self, gradient: &[f64]) -> Vec<f64> {
+        self.solved(gradient, band::solve_forward)
+    }
+
+    fn solved(
+        &self,
+        vector: &[f64],
+        solve: fn(&band::Band, &band::Factor, &mut [f64]),
+    ) -> Vec<f64> {
+        let Newton { joint, factor, .. } = &self.newton;
+        let mut solution = vec![0.0; joint.band.padded()];
+        solution[..vector.len()].copy_from_slice(vector);
+        solve(&joint.band, factor, &mut solution);
+        solution.truncate(joint.states);
+        solution
     }
 
     /// The covariance of two states of the same year at the last evaluation, given its parameters.
     pub fn covariance(&self, i: usize, j: usize) -> f64 {
-        self.inverse.as_flattened().as_flattened()[self.joint.band.position(i, j)]
+        self.inverse.as_flattened().as_flattened()[self.newton.joint.band.position(i, j)]
     }
-}
-
-/// The dot product, in four running sums that the compiler can vectorise.
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (a, b) in a.iter().zip(b) {
-        for i in 0..4 {
-            sums[i] += a[i] * b[i];
-        }
-    }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }

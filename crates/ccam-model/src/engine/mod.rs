@@ -8,12 +8,15 @@
 mod band;
 mod derivatives;
 pub(crate) mod expr;
+pub(crate) mod gradient;
 pub(crate) mod graph;
 pub(crate) mod joint;
 #[cfg(test)]
 mod kalman_test;
 pub(crate) mod laplace;
+pub(crate) mod mode;
 pub(crate) mod outputs;
 mod program;
 mod schedule;
+pub(crate) mod sites;
 mod tile;

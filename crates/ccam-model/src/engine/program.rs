@@ -99,6 +99,26 @@ impl Program {
     }
 }
 
+/// Programs whose results add up. Their memories lie one after another.
+#[derive(Default)]
+pub(super) struct Programs(pub(super) Vec<Program>);
+
+impl Programs {
+    pub(super) fn run(
+        &self,
+        stage: Stage,
+        mut memory: &mut [Lanes],
+        input: &[f64],
+        output: &mut [f64],
+    ) {
+        for program in &self.0 {
+            let (own, rest) = memory.split_at_mut(program.slots * program.positions.len());
+            program.run(stage, own, input, output);
+            memory = rest;
+        }
+    }
+}
+
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn run_chunk(
     steps: &[Step],

@@ -10,6 +10,26 @@ pub(super) struct Output {
     pub(super) positions: Positions,
 }
 
+impl Output {
+    /// The derivative in each input, at the input's own positions moved on by `offset`.
+    pub(super) fn derivatives(
+        stage: Stage,
+        adjoints: &[Id],
+        inputs: &[(Id, Positions)],
+        offset: usize,
+    ) -> Vec<Self> {
+        let outputs = inputs.iter().map(|(id, positions)| Self {
+            stage,
+            node: adjoints[*id as usize],
+            positions: positions
+                .iter()
+                .map(|position| position.saturating_add(offset as u32))
+                .collect(),
+        });
+        outputs.collect()
+    }
+}
+
 /// The program that computes the outputs, and its memory with the data stage done.
 pub(super) fn schedule(graph: &Graph, mut outputs: Vec<Output>) -> (Program, Vec<Lanes>) {
     outputs.retain(|output| output.node != ZERO);

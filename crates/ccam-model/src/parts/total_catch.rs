@@ -2,6 +2,7 @@
 
 use crate::density::censored::Censored;
 use crate::density::normal::Normal;
+use crate::engine::sites::Bounds;
 use crate::inputs::Value;
 use crate::parameters::{Kind, Parameter};
 use crate::part::{Comparison, Declared, Equations, ModelPart, Source, Target};
@@ -36,14 +37,16 @@ impl TotalCatch {
     }
 }
 
+fn log_bounds(fleet: &stock::Fleet, year: usize) -> Option<(f64, f64)> {
+    let (lower, upper) = fleet.total_bounds(year).filter(|_| !fleet.closed[year])?;
+    Some((lower.ln(), upper.ln()))
+}
+
 impl<T: Value> Equations<T> for TotalCatch {
     /// The log of `Σ C · catch weight`, against the reported log or the logs of its bounds.
     fn terms(&self, year: &Year<T>) -> Vec<Comparison<T>> {
         let fleet = &year.stock.fleets[self.fleet];
-        let logs = |y: usize| {
-            let (lower, upper) = fleet.total_bounds(y).filter(|_| !fleet.closed[y])?;
-            Some((lower.ln(), upper.ln()))
-        };
+        let logs = |y: usize| log_bounds(fleet, y);
         let middle = year.observed(0, |y| logs(y).map(|(lower, upper)| lower.midpoint(upper)));
         let predicted = middle.ln(year.fleet_catch_weight(self.fleet));
         vec![match self.spread {
@@ -73,6 +76,21 @@ impl ModelPart for TotalCatch {
             self.fleet,
             Part::TotalCatch(self.fleet),
         )
+    }
+
+    fn bounds(&self, stock: &Stock) -> Vec<Option<Bounds>> {
+        let Spread::Edge(edge) = self.spread else {
+            return Vec::new();
+        };
+        let years = (0..stock.years).map(|year| log_bounds(&stock.fleets[self.fleet], year));
+        years
+            .map(|logs| {
+                logs.map(|(lower, upper)| Bounds {
+                    half_width: (upper - lower) / 2.0,
+                    edge,
+                })
+            })
+            .collect()
     }
 
     /// Bounds keep their ratio and are placed uniformly about the catch, on the log scale, which

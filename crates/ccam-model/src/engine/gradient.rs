@@ -1,0 +1,60 @@
+//! The joint negative log likelihood with its gradient, and nothing more, for sampling.
+
+use super::derivatives::adjoints;
+use super::graph::{ONE, Stage};
+use super::joint::Sheet;
+use super::program::{Lanes, Programs};
+use super::schedule::{Output, schedule};
+use std::sync::Arc;
+
+/// A compiled joint likelihood with its working memory. A clone shares the program.
+#[derive(Clone)]
+pub struct JointGradient {
+    programs: Arc<Programs>,
+    memory: Vec<Lanes>,
+    /// The gradient, then the value.
+    results: Vec<f64>,
+}
+
+impl JointGradient {
+    pub(crate) fn new(sheets: Vec<Sheet>, states: usize, parameters: usize) -> Self {
+        let (mut programs, mut memory) = (Programs::default(), Vec::new());
+        for Sheet { mut graph, nll, .. } in sheets {
+            let gradient = adjoints(&mut graph, &[(nll, ONE)], Stage::Parameters);
+            let positions = vec![(states + parameters) as u32; graph.years].into();
+            let mut outputs = vec![Output {
+                stage: Stage::States,
+                node: nll,
+                positions,
+            }];
+            for (inputs, offset) in [(Stage::States, 0), (Stage::Parameters, states)] {
+                outputs.extend(Output::derivatives(
+                    Stage::States,
+                    &gradient,
+                    &graph.inputs(inputs),
+                    offset,
+                ));
+            }
+            let (program, mut lanes) = schedule(&graph, outputs);
+            programs.0.push(program);
+            memory.append(&mut lanes);
+        }
+        Self {
+            programs: Arc::new(programs),
+            memory,
+            results: vec![0.0; states + parameters + 1],
+        }
+    }
+
+    /// The joint nll, and its gradient in the states and then the parameters. They may not be finite.
+    pub fn evaluate(&mut self, states: &[f64], parameters: &[f64]) -> (f64, &[f64]) {
+        let (memory, results) = (&mut self.memory, &mut self.results);
+        results.fill(0.0);
+        self.programs
+            .run(Stage::Parameters, memory, parameters, &mut []);
+        self.programs.run(Stage::Tuning, memory, &[1.0], &mut []);
+        self.programs.run(Stage::States, memory, states, results);
+        let count = results.len() - 1;
+        (results[count], &results[..count])
+    }
+}
