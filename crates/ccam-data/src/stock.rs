@@ -15,6 +15,12 @@ pub use fleet::{
     TotalCatch,
 };
 pub use index::{AgeCorrelation, AgeErrors, Index, Measure};
+pub use parts::{
+    Autoregression, BiologyProcesses, Centre, CurveForm, Depensation, ErrorOptions, ExtraSd,
+    FleetSum, Landings, LevelAndPattern, LogRatios, OtherMeasure, ProcessOptions, RecruitmentCurve,
+    RecruitmentPeriod, SpawningArea, SpawningIndex, StepOptions, TableProcess, TagRecord, Tagging,
+    Weights,
+};
 
 use crate::YearAge;
 use parts::is_default;
@@ -52,10 +58,25 @@ pub struct Stock {
     pub recruitment: Recruitment,
     /// For each age, the log SD of its process error: recruitment first, then survival.
     pub process_sd: Vec<String>,
+    /// What changes those process errors.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub process: ProcessOptions,
     /// The catch fleets, at least one.
     pub fleets: Vec<Fleet>,
     /// The surveys and other indices.
     pub indices: Vec<Index>,
+    /// Catches that are known only for several fleets together.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub fleet_sums: Vec<FleetSum>,
+    /// Tagging data, by type.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub tags: Vec<Tagging>,
+    /// An index of SSB by area and period.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub spawning_index: Option<SpawningIndex>,
+    /// Parameters that are one with another: each name, and the name that stands for it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub shared: BTreeMap<String, String>,
     /// Starting values, by parameter name.
     pub initial: BTreeMap<String, f64>,
     /// Parameters held at a value.
@@ -124,6 +145,9 @@ pub struct Biology {
     pub m_before_spawning: YearAge,
     /// The share of the year's F that comes before spawning.
     pub f_before_spawning: YearAge,
+    /// The tables that are fitted.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub processes: BiologyProcesses,
 }
 
 /// How recruits follow from the stock.
@@ -134,6 +158,12 @@ pub struct Recruitment {
     pub model: RecruitmentModel,
     /// Yearly series that shift log recruitment.
     pub covariates: Vec<Covariate>,
+    /// A curve in place of `model`, which is then `Mean` for an autoregression and else `BevertonHolt`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub curve: Option<RecruitmentCurve>,
+    /// Later periods of mean recruitment, in order.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub periods: Vec<RecruitmentPeriod>,
 }
 
 /// The form of the stock-recruit relation.

@@ -1,6 +1,7 @@
 //! A fleet: its fishing mortality, its catch and their likelihood.
 
 use super::AgeErrors;
+use super::parts::{Landings, StepOptions, TableProcess, is_default};
 use crate::YearAge;
 use serde::{Deserialize, Serialize};
 
@@ -22,6 +23,18 @@ pub struct Fleet {
     pub total: Option<TotalCatch>,
     /// For each year, whether the fishery was closed: F is 0 and catches have no term.
     pub closed: Vec<bool>,
+    /// What changes the yearly steps of its log F.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub steps: StepOptions,
+    /// The share of its F that comes before spawning, if that is not the stock's.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub f_before_spawning: Option<YearAge>,
+    /// The part of its catch that is landed, if not all is.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub landings: Option<Landings>,
+    /// Its catch weights as states, on the log scale.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub weight_process: Option<TableProcess>,
 }
 
 /// The model of a fleet's fishing mortality.

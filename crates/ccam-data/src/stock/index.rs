@@ -1,5 +1,6 @@
 //! Indices of abundance, and errors across ages.
 
+use super::parts::{ErrorOptions, OtherMeasure, is_default};
 use crate::YearAge;
 use serde::{Deserialize, Serialize};
 
@@ -11,6 +12,9 @@ pub struct AgeErrors {
     pub sd: Vec<Option<String>>,
     /// How the columns of one year correlate.
     pub correlation: AgeCorrelation,
+    /// What changes these errors.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub options: ErrorOptions,
 }
 
 /// The correlation of errors across ages. It spans the columns that have an SD, in order.
@@ -33,6 +37,9 @@ pub struct Index {
     pub name: String,
     /// What it is proportional to.
     pub measures: Measure,
+    /// A measure in place of `measures`, which is then `Catch`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub other_measure: Option<OtherMeasure>,
     /// A row for each model year, zeros kept: a column for each age it covers, or one column.
     pub values: YearAge,
     /// The share of the year's M that comes before it.
@@ -53,6 +60,7 @@ impl Index {
         Self {
             name: name.to_owned(),
             measures: Measure::TotalBiomass,
+            other_measure: None,
             values,
             timing,
             f_timing: timing,
@@ -61,6 +69,7 @@ impl Index {
             errors: AgeErrors {
                 sd: vec![None],
                 correlation: AgeCorrelation::Independent,
+                options: ErrorOptions::default(),
             },
         }
     }

@@ -57,6 +57,8 @@ impl Reader<'_> {
         let zeros = || YearAge::filled(self.year_count(), self.ages.len(), 0.0);
         let stock_weight = read("stock_weight", AMOUNT, true).unwrap_or_default();
         let biology = Biology {
+            processes: Default::default(),
+
             natural_mortality: read("natural_mortality", MORTALITY, true).unwrap_or_default(),
             maturity: read("maturity", PROPORTION, true).unwrap_or_default(),
             jan1_weight: read("jan1_weight", AMOUNT, false).unwrap_or_else(|| stock_weight.clone()),
@@ -88,6 +90,9 @@ impl Reader<'_> {
         let section = self.file.recruitment.as_ref();
         let covariates = section.iter().flat_map(|section| &section.covariate);
         Ok(Recruitment {
+            curve: Default::default(),
+            periods: Default::default(),
+
             model: section
                 .and_then(|section| section.model)
                 .unwrap_or(RecruitmentModel::RandomWalk),

@@ -37,6 +37,11 @@ impl Reader<'_> {
         )?;
         let name = settings.name.to_owned();
         let mut fleet = Fleet {
+            steps: Default::default(),
+            f_before_spawning: Default::default(),
+            landings: Default::default(),
+            weight_process: Default::default(),
+
             name,
             fishing,
             numbers,
@@ -247,6 +252,8 @@ impl Reader<'_> {
             entries: fleet.owner.name("correlation_catch"),
         };
         let errors = AgeErrors {
+            options: Default::default(),
+
             sd: self.spread(fished, &sd),
             correlation: self.age_correlation(&correlation, &observed)?,
         };

@@ -83,6 +83,7 @@ impl Reader<'_> {
             self.timing(&key, section, table, measures),
         )?;
         Ok(Index {
+            other_measure: None,
             name: section.name.clone(),
             measures,
             values,
@@ -90,7 +91,11 @@ impl Reader<'_> {
             f_timing,
             catchability: catchability.into_iter().flatten().collect(),
             power,
-            errors: AgeErrors { sd, correlation },
+            errors: AgeErrors {
+                sd,
+                correlation,
+                options: Default::default(),
+            },
         })
     }
 
