@@ -1,5 +1,6 @@
 //! Tests of `check`, `init`, `import`, `schema` and `completions`.
 
+mod field;
 mod manual;
 
 use crate::support::{ccam, expect_exit, root};
@@ -97,12 +98,13 @@ fn an_import_that_meets_an_unknown_option_writes_nothing() {
 }
 
 #[test]
-fn a_missing_table_fails_an_import_but_not_a_first_draft() {
+fn a_draft_that_cannot_be_fitted_is_written_but_fails() {
     let folder = sam_folder();
     fs::remove_file(folder.path().join("nm.dat")).unwrap();
     let path = folder.path().to_str().unwrap();
-    for (arguments, status) in [(&["import", "sam", path][..], 1), (&["init", path], 0)] {
-        let (_, told) = write_into(folder.path(), arguments, status);
+    for arguments in [&["import", "sam", path][..], &["init", path]] {
+        let (_, told) = write_into(folder.path(), arguments, 1);
+        assert!(folder.path().join("stock.toml").exists());
         assert!(
             told.contains("natural mortality is missing")
                 && told.contains("cannot be fitted until"),

@@ -46,6 +46,10 @@ struct Fault {
     help: Option<String>,
     snippet: Option<(NamedSource<Arc<str>>, Range<usize>)>,
     others: Vec<Error>,
+    /// What it has in common with other faults that one change would mend.
+    cause: Option<&'static str>,
+    /// The number of further faults of its file and cause that it stands for.
+    likewise: usize,
 }
 
 impl Error {
@@ -114,6 +118,16 @@ impl Error {
         self
     }
 
+    /// Names the cause, so that many such faults of one file are reported as one.
+    pub(crate) fn caused_by(mut self, cause: &'static str) -> Self {
+        self.0.cause = Some(cause);
+        self
+    }
+
+    fn shares_cause(&self, other: &Self) -> bool {
+        self.0.cause.is_some() && self.0.cause == other.0.cause && self.0.file == other.0.file
+    }
+
     pub(crate) fn names_a_file(&self) -> bool {
         self.0.file.is_some()
     }
@@ -127,7 +141,11 @@ impl Display for Error {
         if let Some(place) = &self.0.place {
             write!(out, "{place}: ")?;
         }
-        out.write_str(&self.0.message)
+        out.write_str(&self.0.message)?;
+        match self.0.likewise {
+            0 => Ok(()),
+            more => write!(out, " (and likewise {more} more)"),
+        }
     }
 }
 
@@ -162,17 +180,35 @@ pub struct Faults {
 
 impl Faults {
     const MOST_SHOWN: usize = 40;
+    /// Up to this many faults of one cause may be separate slips, so each is shown.
+    const MOST_ALIKE: usize = 4;
 
     /// Records a fault, unless the same one is recorded already.
     pub fn push(&mut self, mut error: Error) {
         let others = std::mem::take(&mut error.0.others);
         for error in std::iter::once(error).chain(others) {
             let key = |e: &Error| (e.0.file.clone(), e.0.place.clone(), e.0.message.clone());
-            if self.shown.len() == Self::MOST_SHOWN {
-                self.hidden += 1;
-            } else if self.shown.iter().all(|seen| key(seen) != key(&error)) {
-                self.shown.push(error);
+            if self.shown.iter().all(|seen| key(seen) != key(&error)) {
+                self.add(error);
             }
+        }
+    }
+
+    fn add(&mut self, error: Error) {
+        let alike = self.shown.iter().filter(|seen| seen.shares_cause(&error));
+        let count: usize = alike
+            .chain([&error])
+            .map(|fault| 1 + fault.0.likewise)
+            .sum();
+        match self.shown.iter().position(|seen| seen.shares_cause(&error)) {
+            Some(first) if count > Self::MOST_ALIKE => {
+                self.shown[first].0.likewise = count - 1;
+                let later = self.shown.split_off(first + 1).into_iter();
+                self.shown
+                    .extend(later.filter(|seen| !seen.shares_cause(&error)));
+            }
+            _ if self.shown.len() == Self::MOST_SHOWN => self.hidden += 1,
+            _ => self.shown.push(error),
         }
     }
 

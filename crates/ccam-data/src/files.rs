@@ -145,9 +145,9 @@ pub(crate) fn read_file(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let shown = path.display();
     let unreadable = |error: std::io::Error| {
         let fault = match error.kind() {
-            ErrorKind::NotFound => {
-                Error::new(format!("cannot find {shown}")).remedy(look_for(path))
-            }
+            ErrorKind::NotFound => Error::new(format!("cannot find {shown}"))
+                .remedy(look_for(path))
+                .caused_by("no such file"),
             _ if path.is_dir() => Error::new(format!("{shown} is a folder")).remedy("Name a file."),
             _ => Error::new(format!("cannot read {shown}: {error}")),
         };

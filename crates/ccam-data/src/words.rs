@@ -83,3 +83,19 @@ pub(crate) fn fold(name: &str) -> String {
     let letters = name.chars().flat_map(char::to_lowercase).map(plain);
     letters.filter(|c| c.is_alphanumeric()).collect()
 }
+
+/// The words and numbers of a name such as `catchWeight_2020`, folded.
+pub(crate) fn split(name: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    for letter in name.chars() {
+        if spaced.ends_with(|last: char| {
+            (last.is_lowercase() && letter.is_uppercase())
+                || last.is_numeric() != letter.is_numeric()
+        }) {
+            spaced.push(' ');
+        }
+        spaced.push(letter);
+    }
+    let words = spaced.split(|c: char| !c.is_alphanumeric()).map(fold);
+    words.filter(|word| !word.is_empty()).collect()
+}

@@ -1,9 +1,9 @@
 //! The `[fishing]` and `[catch]` of a draft.
 
 use super::config::Key;
-use super::folder::Role;
 use super::keys::Keys;
-use super::model::{Model, lists};
+use super::role::Role;
+use super::translation::{Translation, lists};
 use crate::error::{all, both};
 use crate::stock_file::format::{
     CatchForm, CatchSection, FishingModel, FishingSection, ScalingSection, StepForm,
@@ -14,7 +14,7 @@ use crate::write::{Scaled, scaling_sections};
 use crate::{Result, words};
 use std::collections::BTreeMap;
 
-impl Model<'_> {
+impl Translation<'_> {
     pub(super) fn fishing_and_catch(&self) -> Result<(FishingSection, CatchSection)> {
         let states = self.f_states()?;
         let mut fished: Vec<usize> = states.concat();

@@ -1,9 +1,9 @@
 //! SAM's `model.cfg`, as entries of rows of words.
 
 use crate::error::all;
-use crate::{Error, Result, limits, text, words};
+use crate::{Error, Files, Result, limits, text, words};
 use indexmap::IndexMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 /// The number that ages share where they share a parameter; `None` where unused.
 pub(super) type Key = Option<usize>;
@@ -40,18 +40,22 @@ const MOST_ENTRIES: usize = 1000;
 #[derive(Debug, Default)]
 pub(super) struct Config {
     path: PathBuf,
-    entries: IndexMap<String, Entry>,
+    /// Takes the warnings.
+    files: Files,
+    entries: IndexMap<String, Rows>,
 }
 
+/// The words under one `$name`, which stands on `line`.
 #[derive(Debug)]
-struct Entry {
+struct Rows {
     line: usize,
     rows: Vec<Vec<String>>,
 }
 
 impl Config {
     /// Reads a file, and refuses every option in it that the model does not have.
-    pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
+    pub(super) fn read(files: &Files, name: &str) -> Result<Self> {
+        let (path, bytes) = (&files.path(name), &files.read(name)?);
         let fault = |line: usize, message: String| {
             Error::new(message).in_file(path).at(format!("line {line}"))
         };
@@ -59,9 +63,10 @@ impl Config {
             return Err(Error::new("this is too large to be a SAM configuration").in_file(path));
         }
         let text = text::decode(bytes).map_err(|error| error.in_file(path))?;
-        let mut entries: IndexMap<String, Entry> = IndexMap::new();
+        let mut entries: IndexMap<String, Rows> = IndexMap::new();
         for (line, content) in (1..).zip(text.lines()) {
-            let content = content.split('#').next().unwrap_or_default();
+            // Some versions of SAM list an entry's choices after a bar, outside any comment.
+            let content = content.split(['#', '|']).next().unwrap_or_default();
             let parts = content.split(|c: char| c.is_whitespace() || "\"'“”".contains(c));
             let mut row: Vec<String> = parts
                 .filter(|word| !word.is_empty())
@@ -70,7 +75,7 @@ impl Config {
             if let Some(name) = row.first().and_then(|word| word.strip_prefix('$')) {
                 if let Some(earlier) = entries.insert(
                     name.to_owned(),
-                    Entry {
+                    Rows {
                         line,
                         rows: Vec::new(),
                     },
@@ -90,6 +95,12 @@ impl Config {
             match entries.last_mut() {
                 _ if row.is_empty() => {}
                 Some((_, entry)) => entry.rows.push(row),
+                None if !text.contains('$') && row[0].parse::<f64>().is_ok() => {
+                    return Err(Error::new("this is in the older form of SAM's settings, without names such as $minAge, which is not read")
+                        .in_file(path)
+                        .remedy("Set the model up in the R package stockassessment, and write it with saveConf(). \
+                            Or run `ccam init` for SAM's default model, and carry the settings over by hand."));
+                }
                 None => {
                     let error = fault(
                         line,
@@ -111,6 +122,7 @@ impl Config {
         }
         let config = Self {
             path: path.to_owned(),
+            files: files.clone(),
             entries,
         };
         all(config.entries.keys().map(|name| config.check_inert(name)))?;
@@ -127,15 +139,42 @@ impl Config {
         let (inert, is_inert): (_, fn(&str) -> bool) = match name {
             "obsLikelihoodFlag" => ("\"LN\"", |word| word == "LN"),
             _ if is_switch => ("0", |word| word.parse() == Ok(0.0)),
-            _ => ("empty, -1 or NA", |word| {
-                word == "NA" || word.parse() == Ok(-1.0)
-            }),
+            _ => ("empty, -1 or NA", is_unused),
         };
         match self.words(name).find(|word| !is_inert(word)) {
             None => Ok(()),
+            // A model that is on is refused by its own entry.
+            Some(_) if self.is_of_absent_part(name) => {
+                self.files.warn(format!("${name} has no effect, here as in SAM, since the model lacks the part that reads it"));
+                Ok(())
+            }
             Some(word) => Err(self
                 .error(name, format!("ccam does not have this option, which is set to {}", words::quote(word)))
                 .remedy(format!("To fit the model without it, make it {inert} in a copy of the file. The results will then differ from SAM's."))),
+        }
+    }
+
+    /// Whether only a part of SAM's that is off, or else refused, would read an entry.
+    fn is_of_absent_part(&self, name: &str) -> bool {
+        const KEYS: [&str; 5] = [
+            "keyStockWeight",
+            "keyCatchWeight",
+            "keyMature",
+            "keyMortality",
+            "keyVarLogP",
+        ];
+        match name {
+            "constRecBreaks" => !matches!(self.number("stockRecruitmentModelCode"), Ok(Some(3))),
+            _ => KEYS.iter().any(|start| name.starts_with(start)),
+        }
+    }
+
+    /// SAM reads no further than it needs to. Keys beyond that may still be a slip.
+    fn warn_of_spare<'a>(&self, name: &str, what: &str, mut spare: impl Iterator<Item = &'a str>) {
+        if spare.any(|word| !is_unused(word)) {
+            self.files.warn(format!(
+                "the spare {what} at the end of ${name} have no effect, here as in SAM"
+            ));
         }
     }
 
@@ -166,8 +205,7 @@ impl Config {
     /// The values of an entry, however many there are.
     pub(super) fn keys(&self, name: &str) -> Result<Vec<Key>> {
         let key = |word: &str| match word.parse::<f64>() {
-            _ if word == "NA" => Ok(None),
-            Ok(-1.0) => Ok(None),
+            _ if is_unused(word) => Ok(None),
             Ok(number) if number.fract() == 0.0 && (0.0..1e9).contains(&number) => {
                 Ok(Some(number as usize))
             }
@@ -182,10 +220,13 @@ impl Config {
         self.words(name).map(key).collect()
     }
 
-    /// Refuses an entry unless it has `count` values, for the reason given.
+    /// Refuses an entry unless it has at least `count` values, for the reason given.
     pub(super) fn check_count(&self, name: &str, count: usize, reason: &str) -> Result<()> {
         match self.words(name).count() {
-            found if found == count => Ok(()),
+            found if found >= count => {
+                self.warn_of_spare(name, "values", self.words(name).skip(count));
+                Ok(())
+            }
             found => Err(self.error(
                 name,
                 format!(
@@ -207,7 +248,7 @@ impl Config {
             return Ok(None);
         }
         self.check_count(name, count, reason)?;
-        let numbers: Option<Vec<usize>> = self.keys(name)?.into_iter().collect();
+        let numbers: Option<Vec<usize>> = self.keys(name)?.into_iter().take(count).collect();
         numbers
             .map(Some)
             .ok_or_else(|| self.error(name, "expected whole numbers from 0, found -1 or NA"))
@@ -255,8 +296,16 @@ impl Config {
             .rows
             .iter()
             .map(Vec::len)
-            .find(|&width| width != columns);
-        if entry.rows.len() != rows || odd.is_some() {
+            .find(|&width| width < columns);
+        // Keys in a spare row are those of a fleet that was not found.
+        let lacks_fleet = name != "keyParScaledYA"
+            && entry
+                .rows
+                .iter()
+                .skip(rows)
+                .flatten()
+                .any(|word| !is_unused(word));
+        if entry.rows.len() < rows || lacks_fleet || odd.is_some() {
             let shape = |rows, columns| {
                 format!(
                     "{} of {}",
@@ -273,11 +322,18 @@ impl Config {
                 "Give a row for {each}. Is this the configuration of these data?"
             )));
         }
-        Ok(Some(
-            self.keys(name)?
-                .chunks(columns)
-                .map(<[Key]>::to_vec)
-                .collect(),
-        ))
+        let spare = entry.rows.iter().flat_map(|row| &row[columns..]);
+        self.warn_of_spare(name, "columns", spare.map(String::as_str));
+        let mut keys = self.keys(name)?.into_iter();
+        let read = entry.rows[..rows].iter().map(|row| {
+            let mut row: Vec<Key> = keys.by_ref().take(row.len()).collect();
+            row.truncate(columns);
+            row
+        });
+        Ok(Some(read.collect()))
     }
+}
+
+fn is_unused(word: &str) -> bool {
+    word == "NA" || word.parse() == Ok(-1.0)
 }

@@ -1,15 +1,17 @@
 //! What a draft takes from the data themselves: the tables, the years and the ages.
 
-use super::folder::{Folder, Role};
+use super::folder::Folder;
+use super::role::Role;
+use super::selection::Selection;
 use super::surveys::Survey;
 use crate::error::{all, both};
-use crate::source::{Cells, Columns, Shape, Term, read_cells};
 use crate::stock_file::format::BiologySection;
+use crate::table::{Cells, Columns};
 use crate::{Result, TableSource};
 use std::collections::BTreeMap;
 
 /// The tables that every year of the model needs, if they are given.
-pub(super) const BIOLOGY: [Role; 8] = [
+const BIOLOGY: [Role; 8] = [
     Role::StockWeight,
     Role::Mortality,
     Role::Maturity,
@@ -21,7 +23,7 @@ pub(super) const BIOLOGY: [Role; 8] = [
 ];
 
 /// The files of one stock.
-pub(super) struct Data<'a> {
+pub(super) struct StockData<'a> {
     pub(super) folder: &'a Folder,
     tables: BTreeMap<Role, (String, Cells)>,
     /// The ages of the catch numbers, from the first to the last that has a value.
@@ -29,24 +31,22 @@ pub(super) struct Data<'a> {
     pub(super) surveys: Vec<Survey>,
 }
 
-impl<'a> Data<'a> {
-    pub(super) fn read(
-        folder: &'a Folder,
-        roles: &BTreeMap<Role, String>,
-        survey_files: &[String],
-    ) -> Result<Self> {
-        let read = |(role, name): (&Role, &String)| {
-            let cells = read_cells(&folder.files, name, &Term::default(), Shape::AtAge)?;
-            Ok((*role, (name.clone(), cells)))
-        };
-        let at_age = roles.iter().filter(|(role, _)| {
-            BIOLOGY.contains(role) || [Role::Numbers, Role::CatchWeight].contains(role)
+impl<'a> StockData<'a> {
+    pub(super) fn new(selection: &Selection<'a>, surveys: Result<Vec<Survey>>) -> Result<Self> {
+        let folder = selection.folder;
+        let at_age = selection
+            .chosen
+            .iter()
+            .filter(|(role, _)| **role != Role::Bounds);
+        let tables = at_age.filter_map(|(role, file)| match &file.file.contents {
+            Err(error) => Some(Err(error.clone())),
+            Ok(_) => Some(Ok((*role, (file.name.clone(), file.cells()?.clone())))),
         });
-        let (tables, surveys) = both(all(at_age.map(read)), folder.surveys(survey_files))?;
+        let (tables, surveys) = both(all(tables), surveys)?;
         let tables: BTreeMap<_, _> = tables.into_iter().collect();
         let (_, numbers) = tables.get(&Role::Numbers).ok_or_else(|| {
             folder.error("cannot find the catch numbers").remedy(
-                "Name their file cn.dat, canum.txt or catch_numbers.csv, with or without a prefix.",
+                "Name their file cn.dat, canum.txt, catage.csv or catch_numbers.csv, with or without a prefix.",
             )
         })?;
         let catch_ages: Vec<usize> = match recorded_ages(numbers)[..] {

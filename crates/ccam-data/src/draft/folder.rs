@@ -1,113 +1,28 @@
-//! Tells the files of a folder apart, by their usual names or by a Lowestoft index.
+//! The files of a stock's folder, and what their names tell.
 
-use crate::files::{names_in, read_file};
-use crate::lowestoft::{Content, Lowestoft};
-use crate::{Error, Files, Result, TableOptions, limits, text, words};
-use std::collections::BTreeMap;
+use super::role::Role;
+use crate::files::names_in;
+use crate::{Error, Files, Result, words};
 use std::path::{Path, PathBuf};
 
-/// What a file holds. The first eight are in the order of their Lowestoft type codes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Role {
-    Landings,
-    Numbers,
-    CatchWeight,
-    StockWeight,
-    Mortality,
-    Maturity,
-    FBeforeSpawning,
-    MBeforeSpawning,
-    Jan1Weight,
-    Females,
-    Fecundity,
-    Bounds,
-    Surveys,
-}
-
-/// Each role, what messages call it, and its usual file names; the first name is SAM's or DFO's.
-const ROLES: [(Role, &str, &[&str]); 13] = [
-    (Role::Landings, "landings", &["caton"]),
-    (
-        Role::Numbers,
-        "catch numbers",
-        &["cn", "canum", "catch_numbers", "catch_at_age"],
-    ),
-    (
-        Role::CatchWeight,
-        "catch weights",
-        &["cw", "weca", "catch_weight", "catch_weights"],
-    ),
-    (
-        Role::StockWeight,
-        "stock weights",
-        &["sw", "west", "stock_weight", "stock_weights"],
-    ),
-    (
-        Role::Mortality,
-        "natural mortality",
-        &["nm", "natmor", "natural_mortality"],
-    ),
-    (Role::Maturity, "maturity", &["mo", "matprop", "maturity"]),
-    (
-        Role::FBeforeSpawning,
-        "F before spawning",
-        &["pf", "fprop", "f_before_spawning"],
-    ),
-    (
-        Role::MBeforeSpawning,
-        "M before spawning",
-        &["pm", "mprop", "m_before_spawning"],
-    ),
-    (
-        Role::Jan1Weight,
-        "1 January weights",
-        &["sw0", "jan1_weight"],
-    ),
-    (
-        Role::Females,
-        "proportion female",
-        &["propfemale", "proportion_female"],
-    ),
-    (Role::Fecundity, "fecundity", &["fec", "fecundity"]),
-    (
-        Role::Bounds,
-        "catch bounds",
-        &["ct", "catch_bounds", "catch_total"],
-    ),
-    (Role::Surveys, "surveys", &["survey", "surveys"]),
+/// Where stockassessment.org and TAF keep a stock's files.
+const INNER: [&str; 3] = ["data", "conf", "config"];
+/// Where TAF keeps what those are made from.
+const TAF_SOURCES: [&str; 4] = [
+    "boot/data",
+    "bootstrap/data",
+    "boot/initial/data",
+    "bootstrap/initial/data",
 ];
-const TYPE_CODES: usize = 8;
 const TABLE_ENDINGS: [&str; 7] = ["", "dat", "txt", "tun", "csv", "tsv", "xlsx"];
+const BACKUP_WORDS: [&str; 8] = [
+    "bak", "backup", "old", "orig", "copy", "copie", "kopi", "kopie",
+];
 
-impl Role {
-    pub(super) fn described(self) -> &'static str {
-        ROLES[self as usize].1
-    }
-
-    pub(super) fn usual_name(self) -> String {
-        format!("{}.dat", ROLES[self as usize].2[0])
-    }
-}
-
-/// A folder's files, with those in `data` and `conf`, where stockassessment.org keeps them.
 pub(super) struct Folder {
     pub(super) path: PathBuf,
     pub(super) files: Files,
     pub(super) names: Vec<String>,
-}
-
-/// A file's name without its folder and ending, folded, and its ending in lower case.
-pub(super) fn stem_and_ending(name: &str) -> (String, String) {
-    let part =
-        |part: Option<&std::ffi::OsStr>| words::fold(&part.unwrap_or_default().to_string_lossy());
-    (
-        part(Path::new(name).file_stem()),
-        part(Path::new(name).extension()),
-    )
-}
-
-fn is_table(name: &str) -> bool {
-    TABLE_ENDINGS.contains(&stem_and_ending(name).1.as_str())
 }
 
 impl Folder {
@@ -117,17 +32,28 @@ impl Folder {
                 .in_file(path)
                 .remedy("Name the folder that holds the data files.")
         })?;
-        for inner in ["data", "conf"] {
+        let within = |inner: &'static str| {
             let found = names_in(&path.join(inner)).unwrap_or_default();
-            names.extend(found.iter().map(|name| format!("{inner}/{name}")));
+            found.into_iter().map(move |name| format!("{inner}/{name}"))
+        };
+        names.extend(INNER.into_iter().flat_map(within));
+        for inner in TAF_SOURCES {
+            let is_catch = |naming: &Naming| naming.role.slot() == Role::Numbers;
+            let has_catch = names
+                .iter()
+                .any(|name| is_table(name) && Naming::all_in(name).iter().any(is_catch));
+            let has_config = names.iter().any(|name| is_config(name));
+            names.extend(within(inner).filter(|name| {
+                if is_config(name) {
+                    !has_config
+                } else {
+                    !has_catch
+                }
+            }));
         }
-        // Hidden files, and the locks of open workbooks.
+        // Hidden files, the locks of open workbooks, and stock files.
         names.retain(|name| {
-            !name
-                .rsplit('/')
-                .next()
-                .unwrap_or_default()
-                .starts_with(['.', '~'])
+            !base_name(name).starts_with(['.', '~']) && stem_and_ending(name).1 != "toml"
         });
         Ok(Self {
             path: path.to_owned(),
@@ -140,156 +66,137 @@ impl Folder {
         Error::new(message).in_file(&self.path)
     }
 
-    pub(super) fn tables(&self) -> impl Iterator<Item = &String> {
-        self.names.iter().filter(|name| is_table(name))
-    }
-
-    /// The only one of the files that could hold something, if there is any.
-    pub(super) fn only<'a>(
+    pub(super) fn ambiguity(
         &self,
         what: &str,
-        found: impl Iterator<Item = &'a String>,
-    ) -> Result<Option<String>> {
-        match found.collect::<Vec<_>>()[..] {
-            [] => Ok(None),
-            [only] => Ok(Some(only.clone())),
-            ref several => Err(self
-                .error(format!("several files could hold the {what}: {}", words::list(several)))
-                .remedy("Keep one in the folder. Several fleets are listed in the stock file by hand, as [[fleet]].")),
-        }
+        names: impl IntoIterator<Item = impl std::fmt::Display>,
+    ) -> Error {
+        self.error(format!("several files could hold the {what}: {}", words::list(names)))
+            .remedy("Keep one in the folder. Several fleets are listed in the stock file by hand, as [[fleet]].")
     }
 
-    /// The files that have usual names, with the prefix of the catch numbers or with none.
-    pub(super) fn by_name(&self) -> Result<BTreeMap<Role, String>> {
-        let prefix_of = |name: &str, role: Role| {
-            let stem = stem_and_ending(name).0;
-            ROLES[role as usize]
-                .2
-                .iter()
-                .find_map(|usual| stem.strip_suffix(&words::fold(usual)).map(str::to_owned))
-        };
-        let with_prefix = |role: Role, prefix: &str| {
-            self.only(
-                role.described(),
-                self.tables()
-                    .filter(|name| prefix_of(name, role).as_deref() == Some(prefix)),
-            )
-        };
-        let numbers = match with_prefix(Role::Numbers, "")? {
-            None => self.only(
-                Role::Numbers.described(),
-                self.tables()
-                    .filter(|name| prefix_of(name, Role::Numbers).is_some()),
-            )?,
-            found => found,
-        };
-        let prefix = numbers
-            .and_then(|name| prefix_of(&name, Role::Numbers))
-            .unwrap_or_default();
-        let mut found = BTreeMap::new();
-        for (role, ..) in ROLES {
-            let name = with_prefix(role, &prefix)?
-                .map_or_else(|| with_prefix(role, ""), |name| Ok(Some(name)))?;
-            found.extend(name.map(|name| (role, name)));
+    /// Whether a file is an editor's backup, or is named as a copy of another.
+    pub(super) fn is_backup(&self, name: &str) -> bool {
+        let (base, ending) = (base_name(name), stem_and_ending(name).1);
+        if base.ends_with(['~', '#']) || BACKUP_WORDS.contains(&ending.as_str()) {
+            return true;
         }
-        Ok(found)
-    }
-
-    /// The files that the folder's Lowestoft index lists, if it has one.
-    pub(super) fn by_index(&self) -> Result<Option<(String, BTreeMap<Role, String>)>> {
-        let lists_files = |name: &&String| {
-            self.content(name) == Some(Content::Index)
-                && self.listed(name).iter().any(|(_, found)| found.is_some())
-        };
-        let Some(index) = self.only("index", self.names.iter().filter(lists_files))? else {
-            return Ok(None);
-        };
-        let fault = |message: String| Error::new(message).in_file(self.files.path(&index));
-        let mut names = Vec::new();
-        for (listed, found) in self.listed(&index) {
-            match found {
-                Some(name) if self.content(&name) == Some(Content::YearAge) => names.push(name),
-                Some(_) => {}
-                None => self.files.warn(format!(
-                    "{index} lists {}, which is not in the folder",
-                    words::quote(&listed)
-                )),
-            }
-        }
-        let codes: Vec<Option<i64>> = names
+        let words = words::split(base);
+        if !words
             .iter()
-            .map(|name| self.lowestoft(name, |file| file.type_code()).flatten())
+            .any(|word| BACKUP_WORDS.contains(&word.as_str()))
+            && !base.contains(").")
+        {
+            return false;
+        }
+        let unnumbered = base.split_once('(').zip(base.rsplit_once(')'));
+        let unnumbered = unnumbered.map_or(base.to_owned(), |((start, _), (_, end))| {
+            format!("{start}{end}")
+        });
+        let mut original = words::split(&unnumbered);
+        original.retain(|word| !BACKUP_WORDS.contains(&word.as_str()) && word != "of");
+        self.names
+            .iter()
+            .any(|other| other != name && words::split(base_name(other)) == original)
+    }
+
+    /// The file of SAM's settings, if there is one.
+    pub(super) fn config_file(&self) -> Result<Option<&String>> {
+        let mut found: Vec<&String> = self
+            .names
+            .iter()
+            .filter(|name| is_config(name) && !self.is_backup(name))
             .collect();
-        let is_whole = names.len() >= TYPE_CODES
-            && self
-                .listed(&index)
-                .iter()
-                .take(TYPE_CODES)
-                .map(|(_, found)| found.as_ref())
-                .eq(names.iter().take(TYPE_CODES).map(Some));
-        let mut roles = BTreeMap::new();
-        for (position, (name, code)) in (1..).zip(names.into_iter().zip(codes)) {
-            // Type codes are often wrong, so they decide only where the order cannot.
-            let code = if is_whole {
-                position
-            } else {
-                code.unwrap_or(0)
-            };
-            let Some((role, what, _)) = ROLES[..TYPE_CODES]
-                .iter()
-                .find(|(role, ..)| *role as i64 + 1 == code)
-            else {
-                continue;
-            };
-            if let Some(earlier) = roles.insert(*role, name.clone()) {
-                let error = fault(format!(
-                    "the list is short, and both {earlier} and {name} have type code {code}, for {what}"
-                ));
-                return Err(error.remedy("Correct the second number on line 2 of one of them."));
+        let is_usual = |name: &&String| stem_and_ending(name).0 == "model";
+        if found.iter().any(is_usual) {
+            found.retain(is_usual);
+        }
+        match found[..] {
+            [_, _, ..] => Err(self
+                .error(format!(
+                    "several files could hold the SAM settings: {}",
+                    words::list(found)
+                ))
+                .remedy("Keep one in the folder.")),
+            _ => Ok(found.pop()),
+        }
+    }
+}
+
+/// A usual name within the name of a file, such as `cn` in `cod_cn_2020.dat`.
+#[derive(Debug, Clone)]
+pub(super) struct Naming {
+    pub(super) role: Role,
+    pub(super) affixes: Affixes,
+    /// Whether it is a word of its own, unlike `mo` in `demo`.
+    pub(super) is_word: bool,
+}
+
+/// What comes before and after a usual name. The files of one stock share them.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(super) struct Affixes {
+    pub(super) prefix: String,
+    pub(super) suffix: String,
+}
+
+impl Naming {
+    /// Every usual name in that of a file, the last first, but none that is part of another.
+    pub(super) fn all_in(name: &str) -> Vec<Self> {
+        let words = words::split(
+            &Path::new(name)
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy(),
+        );
+        let stem = words.concat();
+        let mut breaks = vec![0];
+        words
+            .iter()
+            .for_each(|word| breaks.push(breaks[breaks.len() - 1] + word.len()));
+        let mut found = Vec::new();
+        for role in Role::all() {
+            for usual in role.usual_names().iter().map(|usual| words::fold(usual)) {
+                let ends = breaks.iter().filter(|&&end| stem[..end].ends_with(&usual));
+                found.extend(ends.map(|&end| (role, end - usual.len()..end)));
             }
         }
-        Ok(Some((index, roles)))
+        found.sort_by_key(|(_, span)| std::cmp::Reverse(span.end));
+        let whole = found.iter().filter(|(_, span)| {
+            !found.iter().any(|(_, other)| {
+                other != span && other.start <= span.start && span.end <= other.end
+            })
+        });
+        whole
+            .map(|(role, span)| Self {
+                role: *role,
+                affixes: Affixes {
+                    prefix: stem[..span.start].to_owned(),
+                    suffix: stem[span.end..].to_owned(),
+                },
+                is_word: breaks.contains(&span.start),
+            })
+            .collect()
     }
+}
 
-    /// The names that an index lists, each with the file of that name, whatever its case.
-    fn listed(&self, index: &str) -> Vec<(String, Option<String>)> {
-        let base = |name: &str| {
-            name.rsplit(['/', '\\'])
-                .next()
-                .unwrap_or_default()
-                .to_lowercase()
-        };
-        let listed = self
-            .lowestoft(index, |file| file.listed_files())
-            .unwrap_or_default();
-        let find = |listed: String| {
-            let found = self.names.iter().find(|name| base(name) == base(&listed));
-            (listed, found.cloned())
-        };
-        listed.into_iter().take(100).map(find).collect()
-    }
+/// A file's name without its folder and ending, folded, and its ending in lower case.
+pub(super) fn stem_and_ending(name: &str) -> (String, String) {
+    let part =
+        |part: Option<&std::ffi::OsStr>| words::fold(&part.unwrap_or_default().to_string_lossy());
+    (
+        part(Path::new(name).file_stem()),
+        part(Path::new(name).extension()),
+    )
+}
 
-    /// What a file holds, if it is a Lowestoft file.
-    pub(super) fn content(&self, name: &str) -> Option<Content> {
-        Lowestoft::sniff(&self.peek(name)?)
-    }
+pub(super) fn base_name(name: &str) -> &str {
+    name.rsplit(['/', '\\']).next().unwrap_or_default()
+}
 
-    fn lowestoft<T>(&self, name: &str, ask: impl Fn(&Lowestoft) -> T) -> Option<T> {
-        Some(ask(&Lowestoft::new(
-            Path::new(name),
-            &self.peek(name)?,
-            &TableOptions::default(),
-        )
-        .ok()?))
-    }
+pub(super) fn is_table(name: &str) -> bool {
+    TABLE_ENDINGS.contains(&stem_and_ending(name).1.as_str())
+}
 
-    /// The text of a file, which does not thereby count as an input.
-    fn peek(&self, name: &str) -> Option<String> {
-        let limit = if is_table(name) {
-            limits::FILE_BYTES
-        } else {
-            limits::SETTINGS_BYTES
-        };
-        text::decode(&read_file(&self.files.path(name), limit).ok()?).ok()
-    }
+pub(super) fn is_config(name: &str) -> bool {
+    stem_and_ending(name).1 == "cfg"
 }

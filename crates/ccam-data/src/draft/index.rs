@@ -1,10 +1,10 @@
 //! The `[[index]]` entries of a draft.
 
 use super::data::recorded_ages;
-use super::folder::Role;
 use super::keys::Keys;
-use super::model::Model;
+use super::role::Role;
 use super::surveys::Survey;
+use super::translation::Translation;
 use crate::error::{all, both};
 use crate::stock_file::format::{IndexSection, MeasureForm};
 use crate::stock_file::groups::{Groups, last_two_shared};
@@ -15,7 +15,7 @@ const TREATMENT: &str = "keyBiomassTreat";
 /// The timing of a survey whose file gives none.
 const MID_YEAR: f64 = 0.5;
 
-impl Model<'_> {
+impl Translation<'_> {
     pub(super) fn indices(&self, plus_groups: &[bool]) -> Result<Vec<IndexSection>> {
         if self.config.keys(TREATMENT)?.iter().any(Option::is_some) {
             self.config
@@ -40,7 +40,8 @@ impl Model<'_> {
         } else {
             vec![self.ages[0]]
         };
-        let powered: Vec<usize> = ages
+        let measures = self.measure(fleet, survey)?;
+        let mut powered: Vec<usize> = ages
             .iter()
             .copied()
             .filter(|&age| {
@@ -49,7 +50,19 @@ impl Model<'_> {
                     .is_some_and(|keys| keys.get(fleet, age).is_some())
             })
             .collect();
+        let takes_power = matches!(
+            measures,
+            MeasureForm::NumbersAtAge | MeasureForm::Ssb | MeasureForm::FishableBiomass
+        );
+        if !takes_power && !powered.is_empty() {
+            self.warn(format!("$keyQpow has no effect on survey {}, here as in SAM, since its ${TREATMENT} is not 0 or 2", survey.name));
+            powered.clear();
+        }
         let catchability = match catchability {
+            // SAM lets only an index of SSB go without a key.
+            Some(keys) if !has_ages && measures != MeasureForm::Ssb => {
+                keys.groups(fleet, &ages, &owner.catchability())
+            }
             Some(keys) => keys.catchabilities(fleet, &ages, &owner.catchability()),
             None => Ok(Groups::Listed(last_two_shared(&ages))),
         };
@@ -57,15 +70,12 @@ impl Model<'_> {
             Some(keys) => keys.groups(fleet, &powered, &owner.power()),
             None => Ok(Groups::Listed(Vec::new())),
         };
-        let (((catchability, power), (sd, (correlation, distance_groups))), measures) = both(
+        let ((catchability, power), (sd, (correlation, distance_groups))) = both(
+            both(catchability, power),
             both(
-                both(catchability, power),
-                both(
-                    self.observation_sd(fleet, &ages, &owner.sd("index")),
-                    self.correlation(fleet, &ages, &owner.distance("index")),
-                ),
+                self.observation_sd(fleet, &ages, &owner.sd("index")),
+                self.correlation(fleet, &ages, &owner.distance("index")),
             ),
-            self.measure(fleet, survey),
         )?;
         let fitting = |groups: Groups| match groups {
             _ if has_ages => Some(groups),

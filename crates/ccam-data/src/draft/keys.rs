@@ -1,7 +1,7 @@
 //! SAM's matrices of keys, in which equal numbers share a parameter, as groups of ages.
 
 use super::config::Key;
-use super::model::{Model, lists};
+use super::translation::{Translation, lists};
 use crate::Result;
 use crate::stock_file::format::ErrorForm;
 use crate::stock_file::groups::{Groups, together};
@@ -12,29 +12,31 @@ pub(super) const ABSOLUTE: &str = "log_q_absolute";
 
 /// An entry with a row for each fleet and a column for each age.
 pub(super) struct Keys<'a> {
-    model: &'a Model<'a>,
+    translation: &'a Translation<'a>,
     name: &'static str,
     rows: Vec<Vec<Key>>,
 }
 
 impl<'a> Keys<'a> {
     pub(super) fn read(
-        model: &'a Model,
+        translation: &'a Translation,
         name: &'static str,
         columns: usize,
     ) -> Result<Option<Self>> {
-        Ok(model
-            .matrix(name, columns)?
-            .map(|rows| Self { model, name, rows }))
+        Ok(translation.matrix(name, columns)?.map(|rows| Self {
+            translation,
+            name,
+            rows,
+        }))
     }
 
     pub(super) fn get(&self, fleet: usize, age: usize) -> Key {
-        *self.rows[fleet].get(age.checked_sub(self.model.ages[0])?)?
+        *self.rows[fleet].get(age.checked_sub(self.translation.ages[0])?)?
     }
 
     pub(super) fn needed(&self, fleet: usize, age: usize) -> Result<usize> {
         self.get(fleet, age).ok_or_else(|| {
-            let error = self.model.config.error(
+            let error = self.translation.config.error(
                 self.name,
                 format!(
                     "row {} has no key for age {age}, which needs one",
@@ -91,7 +93,7 @@ impl<'a> Keys<'a> {
             groups => return Ok(groups),
         };
         named.insert(ABSOLUTE.to_owned(), absolute);
-        self.model.warn(format!(
+        self.translation.warn(format!(
             "row {} of ${} lacks a key where the survey has data, so its catchability there is fixed at 1, as in SAM",
             fleet + 1,
             self.name
@@ -100,7 +102,7 @@ impl<'a> Keys<'a> {
     }
 }
 
-impl Model<'_> {
+impl Translation<'_> {
     pub(super) fn observation_sd(
         &self,
         fleet: usize,
@@ -144,8 +146,14 @@ impl Model<'_> {
         let [younger @ .., last] = ages else {
             return Ok((None, None));
         };
+        let keys = keys.filter(|keys| younger.iter().any(|&age| keys.get(fleet, age).is_some()));
+        let row = fleet + 1;
         match (form, keys) {
             _ if younger.is_empty() => Ok((None, None)),
+            (ErrorForm::Ar, None) => {
+                self.warn(format!("row {row} of ${KEYS} has no key, so its AR errors are independent, here as in SAM"));
+                Ok((Some(ErrorForm::Independent), None))
+            }
             (ErrorForm::Ar, _) if last - ages[0] >= ages.len() => Err(self.config.error(
                 NAME,
                 "ccam has no AR errors across an age that is not fished",
@@ -153,12 +161,9 @@ impl Model<'_> {
             (ErrorForm::Ar, Some(keys)) => {
                 Ok((Some(form), Some(keys.groups(fleet, younger, distances)?)))
             }
-            (ErrorForm::Ar, None) => Err(self.config.error(KEYS, "AR errors need this entry")),
             (_, keys) => {
-                if keys
-                    .is_some_and(|keys| younger.iter().any(|&age| keys.get(fleet, age).is_some()))
-                {
-                    self.warn(format!("row {} of ${KEYS} has no effect, here as in SAM, since its ${NAME} is not AR", fleet + 1));
+                if keys.is_some() {
+                    self.warn(format!("row {row} of ${KEYS} has no effect, here as in SAM, since its ${NAME} is not AR"));
                 }
                 Ok((Some(form), None))
             }

@@ -1,45 +1,14 @@
 //! The stock file that has the model of a SAM configuration, or SAM's default model.
 
-use super::config::{Config, Key};
-use super::data::Data;
 use super::keys::ABSOLUTE;
+use super::translation::{Translation, lists};
+use crate::Result;
 use crate::error::both;
 use crate::stock::RecruitmentModel;
 use crate::stock_file::format::{IndexSection, ProcessSection, RecruitmentSection, StockFile};
 use crate::stock_file::groups::Groups;
-use crate::{Result, limits, words};
-use std::collections::BTreeMap;
 
-/// A configuration beside its data. Fleet 0 is the catch; the surveys follow.
-pub(super) struct Model<'a> {
-    pub(super) config: &'a Config,
-    pub(super) data: &'a Data<'a>,
-    pub(super) ages: Vec<usize>,
-}
-
-impl<'a> Model<'a> {
-    pub(super) fn new(config: &'a Config, data: &'a Data) -> Result<Self> {
-        let (first, last) = both(config.number("minAge"), config.number("maxAge"))?;
-        let (first, last) = (
-            first.unwrap_or(data.ages().0),
-            last.unwrap_or(data.ages().1),
-        );
-        if first >= last || last > limits::AGES {
-            return Err(config.error(
-                "maxAge",
-                format!(
-                    "expected an age above $minAge and at most {}, found {last}",
-                    limits::AGES
-                ),
-            ));
-        }
-        Ok(Self {
-            config,
-            data,
-            ages: (first..=last).collect(),
-        })
-    }
-
+impl Translation<'_> {
     pub(super) fn stock_file(&self) -> Result<StockFile> {
         let plus_groups = self.plus_groups();
         let (((fishing, catch), index), ((recruitment, process), (fbar_ages, plus_groups))) = both(
@@ -78,14 +47,6 @@ impl<'a> Model<'a> {
             index,
             ..StockFile::default()
         })
-    }
-
-    pub(super) fn fleets(&self) -> usize {
-        self.data.surveys.len() + 1
-    }
-
-    pub(super) fn warn(&self, warning: String) {
-        self.data.folder.files.warn(warning);
     }
 
     /// Whether the last age is a plus group: for the stock, and for those surveys that say.
@@ -155,22 +116,4 @@ impl<'a> Model<'a> {
             sd_groups: Some(Groups::Listed(lists(self.ages.iter().copied().zip(keys)))),
         })
     }
-
-    /// An entry with a row for each fleet, if it is present.
-    pub(super) fn matrix(&self, name: &str, columns: usize) -> Result<Option<Vec<Vec<Key>>>> {
-        let each = format!(
-            "the catch and for each of the {} that were found",
-            words::count(self.data.surveys.len(), "survey")
-        );
-        self.config.matrix(name, self.fleets(), columns, &each)
-    }
-}
-
-/// The ages that share each key, in the order of the keys.
-pub(super) fn lists(keys: impl IntoIterator<Item = (usize, usize)>) -> Vec<Vec<usize>> {
-    let mut lists: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-    for (age, key) in keys {
-        lists.entry(key).or_default().push(age);
-    }
-    lists.into_values().collect()
 }

@@ -1,7 +1,7 @@
 //! A Lowestoft survey (tuning) file.
 
-use super::Lowestoft;
-use crate::source::{Cells, Columns};
+use super::file::Lowestoft;
+use crate::table::{Cells, Columns};
 use crate::{Faults, Result, limits, words};
 
 /// One fleet of a survey file.
@@ -14,6 +14,7 @@ pub(crate) struct Survey {
 impl Lowestoft<'_> {
     /// Every fleet. They are counted, since the declared number is often wrong.
     pub(crate) fn surveys(&mut self) -> Result<Vec<Survey>> {
+        self.read_on()?;
         let (mut surveys, mut faults) = (Vec::new(), Faults::default());
         let starts: Vec<usize> = (1..self.grid.rows())
             .filter(|&row| self.starts_fleet(row))
@@ -93,29 +94,48 @@ impl Lowestoft<'_> {
         *room = room
             .checked_sub(rows * width)
             .ok_or_else(|| self.grid.error(start, 0, "the file holds too many surveys"))?;
+        let is_dated = self.starts_with_years(body.start, &years)?;
+        let has_effort = !is_dated
+            || body
+                .clone()
+                .take(rows)
+                .any(|row| self.leading_numbers(row) > width + 1);
+        if !has_effort {
+            let line = self.line(body.start);
+            self.warnings.push(format!(
+                "line {line}: the rows have their year in place of the effort, which is taken as 1"
+            ));
+        }
+        let first = usize::from(is_dated) + usize::from(has_effort);
         let mut cells = Cells::new(self.grid.origin.clone(), Some(years), columns);
         let share = |column| self.grid.number(start + 1, column);
         cells.timing = share(2)?.zip(share(3)?).map(|(from, to)| (from + to) / 2.0);
         let (mut faults, mut too_wide, mut no_effort) = (Faults::default(), None, None);
         for (position, row) in body.clone().take(rows).enumerate() {
-            let Some(wide) = faults.keep(self.check_width(row, width + 1)) else {
+            let Some(wide) = faults.keep(self.check_width(row, first + width)) else {
                 continue;
             };
             too_wide = too_wide.or(wide.then_some(row));
-            let effort = faults
-                .keep(self.grid.number(row, 0))
-                .flatten()
-                .filter(|effort| *effort > 0.0);
+            let effort = match has_effort {
+                true => faults.keep(self.grid.number(row, first - 1)).flatten(),
+                false => Some(1.0),
+            };
+            let effort = effort.filter(|effort| *effort > 0.0);
             for column in 0..width {
                 let value = faults
-                    .keep(self.grid.number(row, column + 1))
+                    .keep(self.grid.number(row, first + column))
                     .flatten()
                     .filter(|value| *value != -1.0);
                 if effort.is_none() && value.is_some_and(|value| value > 0.0) {
                     no_effort.get_or_insert(self.line(row));
                 }
                 let value = value.zip(effort).map(|(value, effort)| value / effort);
-                cells.set(position, column, value, self.grid.place(row, column + 1));
+                cells.set(
+                    position,
+                    column,
+                    value,
+                    self.grid.place(row, first + column),
+                );
             }
         }
         self.warnings.extend(

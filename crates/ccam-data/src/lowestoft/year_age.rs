@@ -1,7 +1,7 @@
 //! A Lowestoft year by age file, in any layout.
 
-use super::Lowestoft;
-use crate::source::{Cells, Columns};
+use super::file::Lowestoft;
+use crate::table::{Cells, Columns};
 use crate::{Faults, Result, limits, words};
 
 /// The rows before the values: codes, years, ages and layout.
@@ -9,6 +9,7 @@ const HEADER_ROWS: usize = 4;
 
 impl Lowestoft<'_> {
     pub(crate) fn year_age(&mut self) -> Result<Cells> {
+        self.read_on()?;
         let years = self.years(1)?;
         let layout = self.whole_number(3, 0, "the layout code")?;
         // Notes may follow the values.
@@ -53,15 +54,22 @@ impl Lowestoft<'_> {
                 self.line(1)
             )));
         }
+        let is_dated = match &cells.years {
+            Some(years) if layout != 7 && !on_one_line => {
+                self.starts_with_years(body.start, years)?
+            }
+            _ => false,
+        };
+        let skipped = usize::from(is_dated);
         let mut faults = Faults::default();
         let mut too_wide = None;
         for position in 0..rows {
             let (row, first) = if on_one_line {
                 (body.start, position)
             } else {
-                (body.start + position, 0)
+                (body.start + position, skipped)
             };
-            match faults.keep(self.check_width(row, width)) {
+            match faults.keep(self.check_width(row, skipped + width)) {
                 Some(wide) if wide && !on_one_line => too_wide = too_wide.or(Some(row)),
                 Some(_) => {}
                 None => continue,

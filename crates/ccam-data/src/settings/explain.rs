@@ -1,7 +1,7 @@
 //! Turns faults in the settings into errors that point into the file.
 
-use super::Settings;
 use super::key::{self, Step};
+use super::parsed::Settings;
 use crate::{Error, Faults, words};
 use serde_path_to_error::Segment;
 use std::ops::Range;

@@ -3,12 +3,13 @@
 mod explain;
 mod key;
 mod overrides;
+mod parsed;
+
+pub use parsed::Settings;
 
 use crate::{Error, Faults, Files, Result, files, limits, text};
-use key::Step;
 use serde::de::DeserializeOwned;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use toml::{Table, Value};
 
 /// The command line's say in how a settings file is read.
@@ -18,21 +19,6 @@ pub struct ReadOptions {
     pub data_dir: Option<PathBuf>,
     /// Overrides, each `dotted.key=value`.
     pub set: Vec<String>,
-}
-
-/// Parsed settings, which know where each came from and where their data files are.
-///
-/// A key is dotted. An entry of a list is picked by its `name` or by its position from 1, as in
-/// `index.egg_survey.timing` or `catch.total.lower.2.times`.
-#[derive(Debug, Clone)]
-pub struct Settings {
-    file: PathBuf,
-    text: Arc<str>,
-    root: Value,
-    overridden: Vec<Vec<Step>>,
-    files: Files,
-    /// Whether the command line named the folder of the data files.
-    has_data_dir: bool,
 }
 
 impl Settings {

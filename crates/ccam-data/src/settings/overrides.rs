@@ -1,7 +1,7 @@
 //! Changes to settings, from `--set` or from another file.
 
-use super::Settings;
 use super::key::{self, Step};
+use super::parsed::Settings;
 use crate::{Error, Result, words};
 use toml::{Table, Value};
 

@@ -1,109 +1,42 @@
 //! Finds the years and ages in a table that is wide, long or transposed.
 
-use super::cells::{Cells, Columns, pick_column};
-use super::{Shape, Term};
-use crate::table::{Table, labels, number};
+use super::term::{Shape, Term};
+use super::view::{View, is_calendar_year, view};
+use crate::table::{Cells, Columns, Table, labels, number, pick_column};
 use crate::{Error, Faults, Result, limits, words};
-
-/// A table with its years down the rows, however it was saved. Row 0 is the header.
-struct View<'a> {
-    table: &'a Table,
-    /// The rows of the grid that are in use, the header first.
-    lines: Vec<usize>,
-    /// The columns of the grid that are in use.
-    fields: Vec<usize>,
-    transposed: bool,
-}
-
-impl View<'_> {
-    fn size(&self) -> (usize, usize) {
-        let size = (self.lines.len(), self.fields.len());
-        if self.transposed {
-            (size.1, size.0)
-        } else {
-            size
-        }
-    }
-
-    fn in_grid(&self, row: usize, column: usize) -> (usize, usize) {
-        let (line, field) = if self.transposed {
-            (column, row)
-        } else {
-            (row, column)
-        };
-        (self.lines[line], self.fields[field])
-    }
-
-    fn text(&self, row: usize, column: usize) -> &str {
-        match self.in_grid(row, column) {
-            (line, field) if line == self.table.header => &self.table.names()[field],
-            (line, field) => self.table.grid.text(line, field),
-        }
-    }
-
-    fn error(&self, row: usize, column: usize, message: String) -> Error {
-        let (line, field) = self.in_grid(row, column);
-        self.table.grid.error(line, field, message)
-    }
-
-    fn has_numbers(&self, column: usize) -> bool {
-        let mut cells = (1..self.size().0).map(|row| self.text(row, column));
-        cells.any(|text| number::is_number(text) || text == number::UNSAVED_FORMULA)
-    }
-
-    /// The year or age in a cell.
-    fn label<T>(
-        &self,
-        row: usize,
-        column: usize,
-        what: &str,
-        parse: impl Fn(&str) -> Option<T>,
-    ) -> Result<T> {
-        let text = self.text(row, column);
-        parse(text).ok_or_else(|| {
-            let found = if text.is_empty() {
-                "an empty cell".to_owned()
-            } else {
-                words::quote(text)
-            };
-            self.error(row, column, format!("expected {what}, found {found}"))
-        })
-    }
-
-    fn age(&self, row: usize, column: usize) -> Result<usize> {
-        let what = format!("an age from 0 to {}", limits::AGES);
-        self.label(row, column, &what, |text| {
-            labels::age(text).filter(|age| *age <= limits::AGES)
-        })
-    }
-}
-
-/// A year that cannot be an age.
-fn is_calendar_year(text: &str) -> bool {
-    labels::year(text).is_some_and(|year| year >= 1000)
-}
+use std::collections::BTreeSet;
 
 /// One number of the table: its year and age, where the table has them, and its row and column.
-struct Entry {
+struct LabelledCell {
     year: Option<i32>,
     age: Option<usize>,
     at: (usize, usize),
 }
 
-pub(super) fn read(table: &Table, term: &Term, shape: Shape) -> Result<Cells> {
+pub(super) fn read(
+    table: &Table,
+    term: &Term,
+    shape: Shape,
+    warnings: &mut Vec<String>,
+) -> Result<Cells> {
     let view = view(table, term)?;
     let (rows, columns) = view.size();
     let heading = |column: usize| view.text(0, column);
-    let first_cell = |column: usize| if rows > 1 { view.text(1, column) } else { "" };
-    let age_column = (0..columns)
-        .find(|&c| labels::is_age_heading(heading(c)) && !is_calendar_year(first_cell(c)));
-    let year_column = (0..columns)
-        .find(|&c| labels::is_year_heading(heading(c)) && Some(c) != age_column)
-        .or(
-            (labels::age(heading(0)).is_none() || is_calendar_year(heading(0)))
-                .then_some(0)
-                .filter(|_| is_calendar_year(first_cell(0))),
-        );
+    let year_column = year_column(&view)?;
+    let age_column = age_column(&view, year_column, shape);
+    // FLR gives a series the age `all`.
+    let ageless = age_column.filter(|&c| view.below(c).all(|age| age.eq_ignore_ascii_case("all")));
+    let age_column = age_column.filter(|_| ageless.is_none());
+    let season = year_column.and_then(|c| {
+        view.below(c)
+            .find_map(|text| Some((text, labels::season(text)?)))
+    });
+    warnings.extend(season.map(|(text, year)| {
+        format!(
+            "a season counts as its first year, so {} is {year}",
+            words::quote(text)
+        )
+    }));
     let Some(key) = year_column
         .or(age_column)
         .or((rows == 2 && shape == Shape::AtAge).then_some(0))
@@ -114,7 +47,8 @@ pub(super) fn read(table: &Table, term: &Term, shape: Shape) -> Result<Cells> {
     };
     // An unnamed column before the years holds row numbers.
     let is_values = |&c: &usize| {
-        Some(c) != year_column && Some(c) != age_column && (c >= key || !heading(c).is_empty())
+        ![year_column, age_column, ageless].contains(&Some(c))
+            && (c >= key || !heading(c).is_empty())
     };
     let others: Vec<usize> = (0..columns).filter(is_values).collect();
     let has_header = !is_calendar_year(heading(key));
@@ -159,7 +93,7 @@ pub(super) fn read(table: &Table, term: &Term, shape: Shape) -> Result<Cells> {
             .transpose();
         let age = age_column.map(|column| view.age(row, column)).transpose();
         if let (Some(year), Some(age)) = (faults.keep(year), faults.keep(age)) {
-            entries.extend(values.iter().map(|&(column, heading)| Entry {
+            entries.extend(values.iter().map(|&(column, heading)| LabelledCell {
                 year,
                 age: age.or(heading),
                 at: (row, column),
@@ -169,69 +103,104 @@ pub(super) fn read(table: &Table, term: &Term, shape: Shape) -> Result<Cells> {
             break;
         }
     }
+    faults.keep(check_years(&view, &entries, key));
     let cells = fill(&view, &entries, key, &mut faults);
-    let cells = faults.keep(cells);
-    faults.finish()?;
-    cells.ok_or_else(|| Error::new("the table has no rows of data"))
+    // Without its labels, a table also seems to have no rows.
+    faults.finish().and(cells)
 }
 
-/// The rows that pass the term's filter and the columns that hold something, turned if need be.
-fn view<'a>(table: &'a Table, term: &Term) -> Result<View<'a>> {
-    let mut lines: Vec<usize> = table.body.clone().collect();
-    let in_use = |&field: &usize| {
-        !table.names()[field].is_empty()
-            || lines
-                .iter()
-                .any(|&line| !table.grid.text(line, field).is_empty())
+fn year_column(view: &View) -> Result<Option<usize>> {
+    let (columns, heading) = (0..view.size().1, |column| view.text(0, column));
+    let has_years = |&column: &usize| view.below(column).take(2).any(is_calendar_year);
+    let is_like_year = |&column: &usize| {
+        labels::mentions(
+            heading(column),
+            &["year", "yr", "annee", "season", "saison"],
+        ) && !labels::is_cohort_heading(heading(column))
     };
-    let mut fields: Vec<usize> = (0..table.names().len()).filter(in_use).collect();
-    for (name, wanted) in &term.filter {
-        let field = table.column(name)?;
-        let wanted = wanted.text();
-        lines.retain(|&line| table.grid.text(line, field) == wanted);
-        fields.retain(|&other| other != field);
-        if lines.is_empty() {
-            return Err(
-                Error::new(format!("no row has `{wanted}` in the column `{name}`"))
-                    .remedy("Correct `where`."),
-            );
-        }
+    let is_named = |&column: &usize| {
+        labels::is_year_heading(heading(column))
+            && (has_years(&column) || !labels::is_age_heading(heading(column)))
+    };
+    let is_no_age = labels::age(heading(0)).is_none() || is_calendar_year(heading(0));
+    let found = (columns.clone().find(is_named))
+        .or_else(|| columns.filter(is_like_year).find(has_years))
+        .or(Some(0).filter(|first| is_no_age && has_years(first)));
+    match found {
+        Some(0) if labels::is_cohort_heading(heading(0)) => Err(view
+            .error(0, 0, "the rows are year classes, not years".into())
+            .remedy("Give each value under the year in which it was observed, in a column headed `year`.")),
+        _ => Ok(found),
     }
-    if fields.is_empty() {
-        return Err(Error::new("the table has no column of values"));
+}
+
+fn age_column(view: &View, year_column: Option<usize>, shape: Shape) -> Option<usize> {
+    let others = (0..view.size().1).filter(|&column| Some(column) != year_column);
+    let heading = |column| view.text(0, column);
+    if let Some(named) = others.clone().find(|&c| labels::is_age_heading(heading(c))) {
+        return Some(named);
     }
-    lines.insert(0, table.header);
-    let names = || fields.iter().map(|&field| table.names()[field].as_str());
-    let years_across = names()
-        .skip(1)
-        .filter(|name| is_calendar_year(name))
-        .count();
-    let years_down = lines
+    // A column such as `f_AGE` may also hold values, unless the years need it to tell rows apart.
+    let is_needed = year_column
+        .is_none_or(|column| view.below(column).collect::<BTreeSet<_>>().len() + 1 < view.size().0);
+    let mut alike = others.filter(|&column| {
+        labels::mentions(heading(column), &["age", "ages", "alder", "edad"])
+            && labels::age(heading(column)).is_none()
+            && view.below(column).all(|text| labels::age(text).is_some())
+    });
+    (alike.next()).filter(|_| shape == Shape::AtAge && is_needed && alike.next().is_none())
+}
+
+/// Refuses a year that has lost digits, among calendar years.
+fn check_years(view: &View, entries: &[LabelledCell], key: usize) -> Result<()> {
+    let short = entries
         .iter()
-        .skip(1)
-        .take(3)
-        .all(|&line| is_calendar_year(table.grid.text(line, fields[0])));
-    let transposed = years_across > 0 && 2 * years_across + 2 >= fields.len() && !years_down;
-    Ok(View {
-        table,
-        lines,
-        fields,
-        transposed,
-    })
+        .find(|entry| entry.year.is_some_and(|year| year < 300));
+    match short.filter(|_| entries.iter().any(|entry| entry.year > Some(1500))) {
+        Some(&LabelledCell { at: (row, _), .. }) => {
+            let found = words::quote(view.text(row, key));
+            Err(view.error(
+                row,
+                key,
+                format!("expected a year of four digits, found {found}"),
+            ))
+        }
+        None => Ok(()),
+    }
 }
 
 /// The columns of a wide table with their ages. Totals and columns of text are passed over.
 fn age_columns(view: &View, others: &[usize]) -> Result<Vec<(usize, Option<usize>)>> {
-    let is_age = |&&column: &&usize| {
+    let mut columns: Vec<(usize, Option<usize>)> = Vec::new();
+    for &column in others {
         let heading = view.text(0, column);
-        labels::age(heading).is_some() || (!labels::is_summary(heading) && view.has_numbers(column))
-    };
-    let with_age = |&column: &usize| match view.age(0, column) {
-        Ok(age) => Ok((column, Some(age))),
-        Err(error) => Err(error
-            .remedy("Head each column of numbers with its age, as 1, age1 or 10+, or remove it.")),
-    };
-    others.iter().filter(is_age).map(with_age).collect()
+        if labels::age(heading).is_none()
+            && (labels::is_summary(heading) || !view.has_numbers(column))
+        {
+            continue;
+        }
+        let plus_group = columns
+            .last()
+            .and_then(|(_, age)| labels::plus_group(heading, (*age)?));
+        let age = plus_group
+            .map_or_else(|| view.age(0, column), Ok)
+            .map_err(|error| {
+                error.remedy(
+                    "Head each column of numbers with its age, as 1, age1 or 10+, or remove it.",
+                )
+            })?;
+        if columns.iter().any(|(_, earlier)| *earlier == Some(age)) {
+            return Err(view
+                .error(
+                    0,
+                    column,
+                    format!("duplicate: an earlier column is also of age {age}"),
+                )
+                .remedy("Give each age once. To pick one of several tables, set `range`."));
+        }
+        columns.push((column, Some(age)));
+    }
+    Ok(columns)
 }
 
 /// The one column of values of a long table or a series.
@@ -239,6 +208,12 @@ fn value_column(view: &View, others: &[usize], term: &Term) -> Result<usize> {
     let mut candidates = others.to_vec();
     if term.column.is_none() && candidates.len() > 1 {
         candidates.retain(|&column| view.has_numbers(column));
+    }
+    // FLR's long form numbers its iterations.
+    if let (None, &[first, second]) = (&term.column, &candidates[..])
+        && [first, second].map(|column| view.text(0, column)) == ["iter", "data"]
+    {
+        return Ok(second);
     }
     // A total beside a single column repeats it.
     if let (None, &[first, second]) = (&term.column, &candidates[..])
@@ -253,9 +228,9 @@ fn value_column(view: &View, others: &[usize], term: &Term) -> Result<usize> {
     Ok(candidates[pick_column(term.column.as_ref(), &names)?])
 }
 
-fn fill(view: &View, entries: &[Entry], key: usize, faults: &mut Faults) -> Result<Cells> {
+fn fill(view: &View, entries: &[LabelledCell], key: usize, faults: &mut Faults) -> Result<Cells> {
     fn distinct<T: Ord>(labels: impl Iterator<Item = Option<T>>) -> Option<Vec<T>> {
-        let labels: Option<std::collections::BTreeSet<T>> = labels.collect();
+        let labels: Option<BTreeSet<T>> = labels.collect();
         labels.map(Vec::from_iter)
     }
     if entries.is_empty() {
@@ -277,13 +252,13 @@ fn fill(view: &View, entries: &[Entry], key: usize, faults: &mut Faults) -> Resu
         years,
         ages.map_or(Columns::One, Columns::Ages),
     );
-    let mut repeated_row = None;
-    for &Entry {
-        year,
-        age,
-        at: (row, column),
-    } in entries
-    {
+    let mut repeats = Vec::new();
+    for entry in entries {
+        let LabelledCell {
+            year,
+            age,
+            at: (row, column),
+        } = *entry;
         let (line, field) = view.in_grid(row, column);
         let value = faults.keep(grid.number(line, field)).flatten();
         let target = (
@@ -291,22 +266,70 @@ fn fill(view: &View, entries: &[Entry], key: usize, faults: &mut Faults) -> Resu
             cells.column_of(age.unwrap_or(0)),
         );
         if let (Some(to_row), Some(to_column)) = target
-            && let Some((first_line, first_column)) =
-                cells.set(to_row, to_column, value, grid.place(line, field))
-            && repeated_row.replace(row) != Some(row)
+            && cells
+                .set(to_row, to_column, value, grid.place(line, field))
+                .is_some()
         {
-            let labels = year
-                .map(|year| format!("year {year}"))
-                .into_iter()
-                .chain(age.map(|age| format!("age {age}")));
-            let message = format!(
-                "duplicate: {} is also at line {first_line}, column {first_column}",
-                words::list(labels)
-            );
-            faults.push(view.error(row, key, message).remedy(
-                "Give each year and age once. To pick the rows of one fleet or area, set where = { column = \"value\" }.",
-            ));
+            repeats.push(entry);
         }
     }
+    repeats.dedup_by_key(|entry| entry.at.0);
+    if let Some(repeat) = repeats.first() {
+        faults.push(duplicate(view, entries, repeat, repeats.len(), key));
+    }
     Ok(cells)
+}
+
+/// The one error for `count` rows that repeat a year and age, of which `repeat` is the first.
+fn duplicate(
+    view: &View,
+    entries: &[LabelledCell],
+    repeat: &LabelledCell,
+    count: usize,
+    key: usize,
+) -> Error {
+    let is_same = |entry: &&LabelledCell| (entry.year, entry.age) == (repeat.year, repeat.age);
+    let (row, earlier) = (
+        repeat.at.0,
+        entries.iter().find(is_same).unwrap_or(repeat).at.0,
+    );
+    let (line, field) = view.in_grid(earlier, key);
+    let (line, column) = view.table.grid.place(line, field);
+    let year = repeat.year.map(|year| format!("year {year}"));
+    let labels = words::list(
+        year.into_iter()
+            .chain(repeat.age.map(|age| format!("age {age}"))),
+    );
+    let mut message = format!("duplicate: {labels} is also at line {line}, column {column}");
+    if count > 1 {
+        message += &format!(" (and likewise {} more)", count - 1);
+    }
+    let values: BTreeSet<usize> = entries.iter().map(|entry| entry.at.1).collect();
+    let differing = (0..view.size().1).find(|&column| {
+        !values.contains(&column)
+            && !view.text(0, column).is_empty()
+            && view.text(row, column) != view.text(earlier, column)
+    });
+    let Some(column) = differing.filter(|_| count > 1) else {
+        return view
+            .error(row, key, message)
+            .remedy("Give each year and age once.");
+    };
+    let (name, value) = (view.text(0, column), view.text(earlier, column));
+    let pick = format!("set where = {{ {name:?} = {value:?} }} beside `file`");
+    match repeat.age {
+        None => view
+            .error(
+                row,
+                key,
+                format!("no column of ages was found, and the years repeat, as {labels} does here"),
+            )
+            .remedy(format!(
+                "If {} holds the ages, head it `age`. To pick some of the rows, {pick}.",
+                words::quote(name)
+            )),
+        Some(_) => view
+            .error(row, key, message)
+            .remedy(format!("To pick one of each, {pick}.")),
+    }
 }

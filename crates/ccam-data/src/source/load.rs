@@ -1,17 +1,10 @@
 //! Reads the files of a table source.
 
-use super::year_table::{Part, Values};
-use super::{Cells, Columns, TableSource, Term, YearTable, layout};
-use crate::lowestoft::{Content, Lowestoft};
-use crate::table::{Pick, Table, TableOptions, is_workbook, labels};
-use crate::{Error, Faults, Files, Result, Settings, smoothing_spline, text};
-
-/// Whether values by age are wanted, or one for each year.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Shape {
-    AtAge,
-    Series,
-}
+use super::data_file::read_cells;
+use super::term::{Shape, TableSource, Term};
+use super::year_table::{Part, Values, YearTable};
+use crate::table::Cells;
+use crate::{Error, Faults, Files, Result, Settings, smoothing_spline};
 
 impl TableSource {
     /// Reads values by year and age. `key` is this setting's dotted name, for messages.
@@ -100,6 +93,7 @@ impl Term {
             ("column", self.column.is_some()),
             ("fleet", self.fleet.is_some()),
             ("sheet", self.sheet.is_some()),
+            ("range", self.range.is_some()),
             ("where", !self.filter.is_empty()),
             ("decimal", self.decimal.is_some()),
             ("missing", !self.missing.is_empty()),
@@ -122,105 +116,6 @@ impl Term {
             None => return Ok(()),
         };
         Err(Error::new(fault))
-    }
-}
-
-/// Reads a file of any format, which is told from its content.
-pub(crate) fn read_cells(files: &Files, name: &str, term: &Term, shape: Shape) -> Result<Cells> {
-    let (bytes, path) = (files.read(name)?, files.path(name));
-    let options = TableOptions {
-        sheet: term.sheet.clone(),
-        decimal: term.decimal,
-        missing: term.missing.clone(),
-    };
-    let read = || {
-        let text = if is_workbook(&bytes) {
-            String::new()
-        } else {
-            text::decode(&bytes)?
-        };
-        let content = Lowestoft::sniff(&text)
-            .or_else(|| is_damaged_lowestoft(name, &text).then_some(Content::YearAge));
-        if term.fleet.is_some() && content.is_none() {
-            return Err(
-                Error::new("`fleet` is set, but this is not a Lowestoft survey file")
-                    .remedy("Pick from a table with `column` or `where`."),
-            );
-        }
-        let cells = match content {
-            None => layout::read(&Table::parse(&path, &bytes, &options)?, term, shape)?,
-            Some(content) => {
-                let mut file = Lowestoft::new(&path, &text, &options)?;
-                let cells = from_lowestoft(&mut file, content, term, shape)?;
-                file.warnings
-                    .iter()
-                    .for_each(|warning| files.warn(format!("{name}: {warning}")));
-                cells
-            }
-        };
-        match (&cells.columns, shape) {
-            (Columns::Ages(ages), Shape::Series) if ages.len() > 1 => Err(Error::new(
-                "the table is by age, but one value for each year is needed",
-            )),
-            (_, Shape::Series) => cells.into_column(None),
-            _ => Ok(cells),
-        }
-    };
-    read().map_err(|error| error.in_file(&path))
-}
-
-/// Whether a file that fits no Lowestoft header was still meant to have one.
-fn is_damaged_lowestoft(name: &str, text: &str) -> bool {
-    let name = name.to_lowercase();
-    let is_heading = |word: &str| labels::is_year_heading(word) || labels::is_age_heading(word);
-    let is_header = |line: &str| line.split([' ', '\t', ',', ';']).take(2).any(is_heading);
-    let codes = text
-        .lines()
-        .nth(1)
-        .and_then(|line| line.split_whitespace().next()?.parse::<u32>().ok());
-    (name.ends_with(".dat") || name.ends_with(".txt"))
-        && codes.is_some_and(|code| code < 1000)
-        && !text.lines().take(1).any(is_header)
-}
-
-fn from_lowestoft(
-    file: &mut Lowestoft,
-    content: Content,
-    term: &Term,
-    shape: Shape,
-) -> Result<Cells> {
-    if term.sheet.is_some() || !term.filter.is_empty() {
-        return Err(
-            Error::new("`sheet` and `where` have no effect on a Lowestoft file")
-                .remedy("Remove them."),
-        );
-    }
-    let cells = match (content, &term.fleet) {
-        (Content::Index, _) => {
-            return Err(Error::new("this is an index of other files, not a table")
-                .remedy("Name one of those files, or let `ccam init` write the stock file."));
-        }
-        (Content::YearAge, None) => file.year_age()?,
-        (_, pick) => {
-            let mut surveys = file.surveys()?;
-            let names: Vec<&str> = surveys.iter().map(|survey| survey.name.as_str()).collect();
-            let position = match pick {
-                Some(pick) => pick.find("fleet", &names)?,
-                None if names.len() == 1 => 0,
-                None => {
-                    return Err(Error::new("the file holds several fleets")
-                        .remedy(Pick::ask("fleet", &names)));
-                }
-            };
-            surveys.swap_remove(position).cells
-        }
-    };
-    match shape == Shape::Series
-        || term.column.is_some()
-        || matches!(cells.columns, Columns::Named(_))
-    {
-        true => cells.into_column(term.column.as_ref()),
-        false => Ok(cells),
     }
 }
 

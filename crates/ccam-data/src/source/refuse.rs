@@ -1,9 +1,11 @@
 //! Errors about the values of a table, which point at their cells.
 
-use super::{Shape, YearTable};
+use super::term::Shape;
+use super::year_table::YearTable;
 use crate::error::all;
-use crate::{Error, Faults, Result, words};
+use crate::{Error, Faults, Result, YearAge, words};
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 
 impl YearTable<'_> {
     /// An error about the value of a year and age (any age, for a series) that points at its cell.
@@ -26,6 +28,20 @@ impl YearTable<'_> {
                 .settings
                 .error(&self.key, format!("in {cell}: {message}")),
         }
+    }
+
+    /// The values on these years and ages, all of which must be there.
+    pub fn complete_on(
+        &self,
+        years: RangeInclusive<i32>,
+        ages: RangeInclusive<usize>,
+    ) -> Result<YearAge> {
+        let table = self.on(years.clone(), ages.clone())?;
+        let cells = years.flat_map(|year| ages.clone().map(move |age| (year, age)));
+        let gaps = cells
+            .zip(table.values())
+            .filter(|(_, value)| value.is_nan());
+        self.refuse_gaps(gaps.map(|(cell, _)| cell)).map(|()| table)
     }
 
     /// Refuses the missing values at these years and ages. Whole years and ages are named once.

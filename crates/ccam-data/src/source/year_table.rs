@@ -1,6 +1,7 @@
 //! A table source once its files are read, ready to be laid on a model's years and ages.
 
-use super::{Cells, Columns, Numbers, Shape};
+use super::term::{Numbers, Shape};
+use crate::table::{Cells, Columns};
 use crate::{Result, Settings, YearAge, words};
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
@@ -119,20 +120,6 @@ impl YearTable<'_> {
         }
     }
 
-    /// The values on these years and ages, all of which must be there.
-    pub fn complete_on(
-        &self,
-        years: RangeInclusive<i32>,
-        ages: RangeInclusive<usize>,
-    ) -> Result<YearAge> {
-        let table = self.on(years.clone(), ages.clone())?;
-        let cells = years.flat_map(|year| ages.clone().map(move |age| (year, age)));
-        let gaps = cells
-            .zip(table.values())
-            .filter(|(_, value)| value.is_nan());
-        self.refuse_gaps(gaps.map(|(cell, _)| cell)).map(|()| table)
-    }
-
     /// A series on these years, with `None` where there is no value.
     pub fn series_on(&self, years: RangeInclusive<i32>) -> Result<Vec<Option<f64>>> {
         let table = self.on(years, 0..=0)?;
@@ -173,6 +160,21 @@ impl YearTable<'_> {
                 .remedy("Give a column for each age, or the columns year, age and value.")),
             None => Ok(()),
         }
+    }
+
+    /// Refuses a file whose years have two digits or count from 1.
+    pub(crate) fn require_calendar_years(&self) -> Result<()> {
+        for (_, cells) in self.files() {
+            if let Some(&[.., last @ ..100]) = cells.years.as_deref() {
+                let message =
+                    format!("the highest year is {last}, but other tables have calendar years");
+                return Err(cells
+                    .origin
+                    .error(message)
+                    .remedy("Write each year with four digits."));
+            }
+        }
+        Ok(())
     }
 
     pub(crate) fn key(&self) -> &str {

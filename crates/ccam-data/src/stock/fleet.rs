@@ -1,6 +1,6 @@
 //! A fleet: its fishing mortality, its catch and their likelihood.
 
-use super::AgeErrors;
+use super::index::AgeErrors;
 use super::parts::{Landings, StepOptions, TableProcess, is_default};
 use crate::YearAge;
 use serde::{Deserialize, Serialize};

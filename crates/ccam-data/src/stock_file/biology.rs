@@ -1,13 +1,13 @@
 //! `[biology]`, `[recruitment]` and `[process]`.
 
-use super::Reader;
-use super::format::{BiologySection, CovariateSection, MeasureForm};
-use super::groups::Members;
+use super::format::{CovariateSection, MeasureForm};
+use super::grouping::Members;
 use super::names::{Family, slug};
-use super::tables::entry_key;
+use super::reader::Reader;
+use super::tables::{FleetSettings, entry_key};
 use crate::error::all;
 use crate::stock::{Biology, Covariate, Recruitment, RecruitmentModel};
-use crate::{Faults, Result, TableSource, YearAge};
+use crate::{Faults, Result, YearAge};
 
 /// The largest value of a table, and what is expected of it.
 type Range = (f64, &'static str);
@@ -16,24 +16,8 @@ const AMOUNT: Range = (f64::INFINITY, "0 or more");
 /// Above this nothing survives a year; most likely the value is a percentage.
 const MORTALITY: Range = (10.0, "a yearly rate from 0 to 10");
 
-impl BiologySection {
-    /// Each table with its name.
-    pub(crate) fn tables(&self) -> [(&'static str, &Option<TableSource>); 8] {
-        [
-            ("natural_mortality", &self.natural_mortality),
-            ("maturity", &self.maturity),
-            ("stock_weight", &self.stock_weight),
-            ("jan1_weight", &self.jan1_weight),
-            ("proportion_female", &self.proportion_female),
-            ("fecundity", &self.fecundity),
-            ("m_before_spawning", &self.m_before_spawning),
-            ("f_before_spawning", &self.f_before_spawning),
-        ]
-    }
-}
-
 impl Reader<'_> {
-    pub(super) fn biology(&self) -> Result<Biology> {
+    pub(super) fn biology(&self, fleets: &[FleetSettings]) -> Result<Biology> {
         let mut faults = Faults::default();
         let mut read = |name: &str, (most, expected): Range, needed: bool| {
             let key = format!("biology.{name}");
@@ -41,11 +25,8 @@ impl Reader<'_> {
                 return None;
             }
             faults.keep(self.table(&key).and_then(|table| {
-                let values = table.on(self.years.clone(), self.all_ages())?;
-                all([
-                    table.refuse_gaps(self.cells(&values, f64::is_nan).into_iter()),
-                    self.check_range(table, &values, most, expected),
-                ])?;
+                let values = self.averaged(table, fleets, most, expected)?;
+                table.refuse_gaps(self.cells(&values, f64::is_nan).into_iter())?;
                 Ok(values)
             }))
         };

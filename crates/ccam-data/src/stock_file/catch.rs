@@ -1,9 +1,10 @@
 //! `[catch]`: a fleet's numbers and weights at age, and their likelihood.
 
-use super::Reader;
 use super::errors::CorrelationSettings;
 use super::format::CatchForm;
-use super::groups::{Members, together};
+use super::grouping::Members;
+use super::groups::together;
+use super::reader::Reader;
 use super::tables::FleetSettings;
 use crate::error::{all, both};
 use crate::stock::{AgeErrors, CatchLikelihood, CatchScale, Fleet};
@@ -60,13 +61,18 @@ impl Reader<'_> {
         let key = fleet.key("catch.numbers");
         let table = self.table(&key)?;
         table.require_ages()?;
-        let mut numbers = table.on(self.years.clone(), self.all_ages())?;
+        let oldest = *self.all_ages().end();
+        let is_summed = self.has_plus_group() && fished.contains(&oldest);
+        let mut numbers = match is_summed {
+            true => self.summed(table, self.all_ages()),
+            false => table.on(self.years.clone(), self.all_ages()),
+        }?;
         let mut left_out = Vec::new();
         for age in table
             .ages()
             .into_iter()
             .flatten()
-            .filter(|age| !fished.contains(age))
+            .filter(|age| !(fished.contains(age) || is_summed && *age > oldest))
         {
             if table
                 .on(self.years.clone(), age..=age)
@@ -74,14 +80,6 @@ impl Reader<'_> {
             {
                 left_out.push(age);
             }
-        }
-        let oldest = *self.all_ages().end();
-        if self.file.plus_group != Some(false) && left_out.last() > Some(&oldest) {
-            let error = self.settings.error(
-                &key,
-                format!("there are catches above age {oldest}, the model's plus group"),
-            );
-            return Err(error.remedy("Add them to the plus group in the table, or widen `ages`."));
         }
         if !left_out.is_empty() {
             let ages = words::runs(left_out.iter().map(|&age| age as i64));
@@ -100,9 +98,12 @@ impl Reader<'_> {
 
     fn catch_weight(&self, fleet: &FleetSettings) -> Result<YearAge> {
         let table = self.table(&fleet.key("catch.weight"))?;
-        let weight = table.on(self.years.clone(), self.all_ages())?;
-        self.check_range(table, &weight, f64::INFINITY, "0 or more")
-            .map(|()| weight)
+        self.averaged(
+            table,
+            std::slice::from_ref(fleet),
+            f64::INFINITY,
+            "0 or more",
+        )
     }
 
     /// Makes each year's weights whole, unless the year has neither weights nor catch.

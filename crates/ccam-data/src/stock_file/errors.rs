@@ -1,9 +1,10 @@
 //! Lognormal observation errors, of catches and indices alike.
 
-use super::Reader;
 use super::format::ErrorForm;
-use super::groups::{Groups, Members, together};
+use super::grouping::Members;
+use super::groups::{Groups, together};
 use super::names::Family;
+use super::reader::Reader;
 use crate::error::all;
 use crate::stock::AgeCorrelation;
 use crate::{Result, YearAge, words};

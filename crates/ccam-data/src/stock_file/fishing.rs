@@ -1,8 +1,9 @@
 //! `[fishing]`: the model of a fleet's F.
 
-use super::Reader;
 use super::format::{FishingModel, FishingSection, StepForm};
-use super::groups::{Members, last_two_shared, together};
+use super::grouping::Members;
+use super::groups::{last_two_shared, together};
+use super::reader::Reader;
 use super::tables::FleetSettings;
 use crate::Result;
 use crate::error::{all, both};

@@ -76,6 +76,22 @@ pub(crate) struct BiologySection {
     pub(crate) f_before_spawning: Option<TableSource>,
 }
 
+impl BiologySection {
+    /// Each table with its name.
+    pub(crate) fn tables(&self) -> [(&'static str, &Option<TableSource>); 8] {
+        [
+            ("natural_mortality", &self.natural_mortality),
+            ("maturity", &self.maturity),
+            ("stock_weight", &self.stock_weight),
+            ("jan1_weight", &self.jan1_weight),
+            ("proportion_female", &self.proportion_female),
+            ("fecundity", &self.fecundity),
+            ("m_before_spawning", &self.m_before_spawning),
+            ("f_before_spawning", &self.f_before_spawning),
+        ]
+    }
+}
+
 /// How recruits follow from the stock.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]

@@ -1,14 +1,15 @@
 //! `[[index]]`: surveys and other indices of abundance.
 
-use super::Reader;
 use super::errors::CorrelationSettings;
 use super::format::{IndexSection, MeasureForm};
-use super::groups::{Groups, Members, last_two_shared, together};
+use super::grouping::Members;
+use super::groups::{Groups, last_two_shared, together};
 use super::names::{Family, Owner, slug};
+use super::reader::Reader;
 use super::tables::entry_key;
 use crate::error::both;
 use crate::stock::{AgeErrors, Index, Measure};
-use crate::{Result, YearTable};
+use crate::{Result, YearAge, YearTable};
 
 const ITS_AGES: &str = "the ages of the index";
 
@@ -19,7 +20,7 @@ impl Reader<'_> {
         let owner = Owner::index(&section.name, self.file.index.len());
         let table = self.table(&format!("{key}.values"))?;
         let (measures, ages) = self.measure(&key, section, table)?;
-        let mut values = table.on(self.years.clone(), ages[0]..=ages[ages.len() - 1])?;
+        let mut values = self.index_values(table, measures, &ages)?;
         self.leave_out_non_positive(table.key(), &mut values, |_| true);
         let grouped = |name: &str, groups: &Option<Groups>, default, needed, family: Family| {
             let key = format!("{key}.{name}");
@@ -99,6 +100,34 @@ impl Reader<'_> {
         })
     }
 
+    fn index_values(
+        &self,
+        table: &YearTable,
+        measures: Measure,
+        ages: &[usize],
+    ) -> Result<YearAge> {
+        let last = ages[ages.len() - 1];
+        if let Measure::NumbersAtAge { plus_group, .. } = measures {
+            if plus_group {
+                return self.summed(table, ages[0]..=last);
+            }
+            if self.is_plus_group(last) && self.oldest_counted(table) > Some(last) {
+                self.warn(
+                    table.key(),
+                    format!(
+                        "ages above {last} are left out, though the model's age {last} holds them; \
+                     set the index's `plus_group = true` to add them"
+                    ),
+                );
+            }
+        }
+        table.on(self.years.clone(), ages[0]..=last)
+    }
+
+    fn is_plus_group(&self, age: usize) -> bool {
+        self.has_plus_group() && age == *self.all_ages().end()
+    }
+
     /// What the index measures, and its ages; an index without ages has the one age 0.
     fn measure(
         &self,
@@ -144,6 +173,12 @@ impl Reader<'_> {
                  for an index of one age, set ages = [age, age].",
             )
         })?;
+        let oldest = *self.all_ages().end();
+        let runs_past_plus_group = section.ages.is_none()
+            && section.plus_group != Some(false)
+            && self.has_plus_group()
+            && (first..last).contains(&oldest);
+        let last = if runs_past_plus_group { oldest } else { last };
         let ages_key = format!("{key}.ages");
         let (first_age, _) =
             self.age_range(&ages_key, (first, last))
@@ -158,7 +193,7 @@ impl Reader<'_> {
         if first < last {
             table.require_ages()?;
         }
-        let plus_group = section.plus_group.unwrap_or(false);
+        let plus_group = section.plus_group.unwrap_or(runs_past_plus_group);
         match in_table {
             Some((youngest, oldest)) if first < youngest || last > oldest => {
                 Err(self.settings.error(
@@ -166,13 +201,6 @@ impl Reader<'_> {
                     format!("the table has only ages {youngest} to {oldest}"),
                 ))
             }
-            Some((_, oldest)) if plus_group && last < oldest => Err(self
-                .settings
-                .error(
-                    &ages_key,
-                    format!("age {last} is a plus group, but the table goes on to age {oldest}"),
-                )
-                .remedy("Add the older ages to it in the table, or remove `plus_group`.")),
             _ => Ok((
                 Measure::NumbersAtAge {
                     first_age,

@@ -5,10 +5,12 @@ mod catch;
 mod errors;
 mod fishing;
 pub(crate) mod format;
+mod grouping;
 pub(crate) mod groups;
 mod index;
 pub(crate) mod names;
 mod parameters;
+mod plus_group;
 mod reader;
 mod tables;
 mod total;
@@ -39,7 +41,7 @@ impl Stock {
         let reader = Reader::new(settings, &file, &fleet_settings)?;
         let (((biology, recruitment), (process_sd, fbar_ages)), (fleets, indices)) = both(
             both(
-                both(reader.biology(), reader.recruitment()),
+                both(reader.biology(&fleet_settings), reader.recruitment()),
                 both(
                     reader.process_sd(),
                     reader.age_range("fbar_ages", file.fbar_ages),
@@ -60,7 +62,7 @@ impl Stock {
             years: reader.year_count(),
             first_age: reader.ages[0],
             ages: reader.ages.len(),
-            plus_group: file.plus_group.unwrap_or(true),
+            plus_group: reader.has_plus_group(),
             fbar_ages,
             approximation: file.approximation.unwrap_or_default(),
             units: file.units.clone().unwrap_or_default(),

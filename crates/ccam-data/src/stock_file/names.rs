@@ -1,7 +1,6 @@
 //! The names that parameters get when the stock file gives none.
 
-use super::Reader;
-use crate::{Result, words};
+use crate::words;
 
 /// The name of the fleet of a stock file that has no `[[fleet]]`.
 pub(crate) const ONLY_FLEET: &str = "catch";
@@ -111,40 +110,5 @@ impl Family {
             }
         };
         groups.iter().map(name).collect()
-    }
-}
-
-impl Reader<'_> {
-    /// Claims a made-up name, so that two parameters never become one by chance.
-    pub(super) fn new_name(&self, key: &str, name: String) -> Result<String> {
-        match self.claimed.borrow_mut().insert(name.clone()) {
-            true => Ok(name),
-            false => Err(self
-                .settings
-                .error(
-                    key,
-                    format!("two different parameters would both be named {name}"),
-                )
-                .remedy("Rename one of the fleets or indices.")),
-        }
-    }
-
-    /// Checks a name that the user gave. Its start tells its scale and keeps kinds apart.
-    pub(super) fn given_name(&self, key: &str, name: String, prefix: &str) -> Result<String> {
-        if slug(&name) == name && (name == prefix || name.starts_with(&format!("{prefix}_"))) {
-            return Ok(name);
-        }
-        Err(self
-            .settings
-            .error(
-                key,
-                format!(
-                    "{} cannot be the name of this parameter",
-                    words::quote(&name)
-                ),
-            )
-            .remedy(format!(
-                "Start it with `{prefix}_`, and use lower-case letters, digits and underscores."
-            )))
     }
 }

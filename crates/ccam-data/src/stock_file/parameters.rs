@@ -1,6 +1,6 @@
 //! The settings that apply to the whole model: parameters, reference points and simulation.
 
-use super::Reader;
+use super::reader::Reader;
 use super::tables::{FleetSettings, entry_key};
 use crate::error::all;
 use crate::source::Numbers;

@@ -27,6 +27,11 @@ impl<'a> Reader<'a> {
         fleets: &[FleetSettings],
     ) -> Result<Self> {
         let tables = tables::read(settings, file, fleets)?;
+        let is_calendar =
+            |table: &YearTable| table.years().is_some_and(|years| *years.end() >= 1000);
+        if tables.values().any(is_calendar) {
+            all(tables.values().map(YearTable::require_calendar_years))?;
+        }
         let catches: Vec<_> = fleets
             .iter()
             .filter_map(|fleet| tables.get(&fleet.key("catch.numbers")))
@@ -75,6 +80,10 @@ impl<'a> Reader<'a> {
 
     pub(super) fn all_ages(&self) -> RangeInclusive<usize> {
         self.ages[0]..=self.ages[self.ages.len() - 1]
+    }
+
+    pub(super) fn has_plus_group(&self) -> bool {
+        self.file.plus_group.unwrap_or(true)
     }
 
     pub(super) fn optional_table(&self, key: &str) -> Option<&YearTable<'a>> {

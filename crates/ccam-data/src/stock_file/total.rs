@@ -1,7 +1,7 @@
 //! `[catch.total]`, and the checks that compare it with the catch at age.
 
-use super::Reader;
 use super::format::TotalForm;
+use super::reader::Reader;
 use super::tables::FleetSettings;
 use crate::error::{all, both};
 use crate::stock::{CatchLikelihood, Fleet, TotalCatch};

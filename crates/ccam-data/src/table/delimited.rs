@@ -1,6 +1,7 @@
 //! Text tables: CSV, TSV and their kin.
 
-use super::{Grid, TableOptions};
+use super::grid::Grid;
+use super::options::TableOptions;
 use crate::Result;
 use std::path::Path;
 

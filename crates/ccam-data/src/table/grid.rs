@@ -1,7 +1,8 @@
 //! The cells of a file, each with its place, before any is given a meaning.
 
-use super::TableOptions;
 use super::number::{self, Decimal, Evidence};
+use super::options::TableOptions;
+use super::range::CellRange;
 use crate::{Error, Result, limits, words};
 use std::path::{Path, PathBuf};
 
@@ -49,6 +50,8 @@ pub(crate) struct Grid {
     stored: Vec<bool>,
     /// For each row, its line and where its cells end in `ends`.
     rows: Vec<(u32, u32)>,
+    /// The columns of the file that lie to the left of the first here.
+    skipped_columns: u32,
     options: TableOptions,
     evidence: Evidence,
 }
@@ -87,6 +90,32 @@ impl Grid {
         self.ends.push(self.text.len() as u32);
         self.stored.push(stored_number);
         Ok(())
+    }
+
+    /// The cells in a range, which keep their places.
+    pub(super) fn within(&self, range: &CellRange) -> Result<Self> {
+        let mut part = Self::new(&self.origin.path, self.delimiter, &self.options);
+        part.origin = self.origin.clone();
+        part.skipped_columns = range.columns.start() - 1;
+        for (row, (line, _)) in self.rows.iter().enumerate() {
+            if range.lines.contains(line) {
+                let end = self.length(row).min(*range.columns.end() as usize);
+                for column in part.skipped_columns as usize..end {
+                    part.push(
+                        self.text(row, column),
+                        self.stored[self.first_cell(row) + column],
+                    )?;
+                }
+                part.end_row(*line as usize);
+            }
+        }
+        match part.rows() {
+            0 => {
+                Err(Error::new("the cells of `range` are empty")
+                    .remedy("Check `range` and `sheet`."))
+            }
+            _ => Ok(part),
+        }
     }
 
     /// The number of cells in the open row.
@@ -149,7 +178,8 @@ impl Grid {
         if text == number::UNSAVED_FORMULA {
             return Err(self
                 .error(row, column, "the cell has a formula, but no saved value")
-                .remedy("Open the workbook in a spreadsheet program, and save it again."));
+                .remedy("Open the workbook in a spreadsheet program, and save it again.")
+                .caused_by("unsaved formula"));
         }
         let decimal = match self.options.decimal {
             _ if self.stored[self.first_cell(row) + column] => Decimal::Point,
@@ -166,7 +196,7 @@ impl Grid {
                 ),
             };
             let message = format!("expected a number, found {}", words::quote(text));
-            self.error(row, column, message).remedy(remedy)
+            self.error(row, column, message).remedy(remedy).caused_by("no number")
         })
     }
 
@@ -184,6 +214,7 @@ impl Grid {
         let usual = (self.delimiter != Some(b';')).then_some(Decimal::Point);
         self.evidence.settle(text, column, usual).ok_or_else(|| {
             self.error(row, column, format!("`{text}` is ambiguous: it could be {point} or {comma}"))
+                .caused_by("decimal mark")
                 .remedy(format!(
                     "Beside `file`, set decimal = \"point\" for {point} or decimal = \"comma\" for {comma}, \
                      as in {{ file = \"...\", decimal = \"comma\" }}."
@@ -192,7 +223,7 @@ impl Grid {
     }
 
     pub(crate) fn place(&self, row: usize, column: usize) -> Place {
-        (self.rows[row].0, column as u32 + 1)
+        (self.rows[row].0, self.skipped_columns + column as u32 + 1)
     }
 
     pub(crate) fn error(&self, row: usize, column: usize, message: impl Into<String>) -> Error {

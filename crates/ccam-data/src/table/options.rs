@@ -1,6 +1,6 @@
 //! Settings that say how to read a table file.
 
-use super::Decimal;
+use super::number::Decimal;
 use crate::{Error, Result, words};
 use serde::{Deserialize, Serialize};
 

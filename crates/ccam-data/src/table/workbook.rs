@@ -1,7 +1,8 @@
 //! Excel workbooks, read cell by cell so that a sheet's claimed size costs nothing.
 
+use super::grid::Grid;
 use super::number::UNSAVED_FORMULA;
-use super::{Grid, Pick, TableOptions};
+use super::options::{Pick, TableOptions};
 use crate::{Error, Result, limits, words};
 use calamine::{DataRef, Reader, Xlsx};
 use std::fmt::Display;

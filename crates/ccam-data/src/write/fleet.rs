@@ -1,6 +1,8 @@
 //! The settings that describe a fleet.
 
-use super::{Scaled, Tables, correlation, groups, scaling_sections};
+use super::groups::{correlation, groups};
+use super::scaling::{Scaled, scaling_sections};
+use super::tables::Tables;
 use crate::Stock;
 use crate::stock::{
     CatchLikelihood, Fishing, Fleet, Selectivity, SelectivityBlock, StepCorrelation, TotalCatch,

@@ -1,6 +1,7 @@
 //! A [`Stock`] out as a stock file and its tables.
 
 mod fleet;
+mod groups;
 mod print;
 mod scaling;
 mod tables;
@@ -10,14 +11,15 @@ pub(crate) use scaling::{Scaled, scaling_sections};
 pub(crate) use tables::bound_columns;
 
 use crate::source::Numbers;
-use crate::stock::{AgeCorrelation, AgeErrors, Index, Measure};
+use crate::stock::{Index, Measure};
 use crate::stock_file::format::{
-    BiologySection, CovariateSection, ErrorForm, FleetSection, IndexSection, MeasureForm,
-    ProcessSection, RecruitmentSection, SimulationSection, StockFile,
+    BiologySection, CovariateSection, FleetSection, IndexSection, MeasureForm, ProcessSection,
+    RecruitmentSection, SimulationSection, StockFile,
 };
 use crate::stock_file::groups::Groups;
 use crate::stock_file::names::{Family, ONLY_FLEET, Owner, slug};
 use crate::{Stock, YearAge};
+use groups::{correlation, groups};
 use std::collections::BTreeMap;
 use tables::Tables;
 
@@ -176,45 +178,6 @@ impl Stock {
             .iter()
             .map(|(name, value)| (self.written_name(name).to_owned(), value.clone()))
             .collect()
-    }
-}
-
-/// The groups that give the ages from `first_age` on their parameters.
-fn groups<'a>(
-    first_age: usize,
-    names: impl IntoIterator<Item = Option<&'a String>>,
-    family: &Family,
-) -> Groups {
-    Groups::of(
-        (first_age..)
-            .zip(names)
-            .filter_map(|(age, name)| Some((age, name?.as_str()))),
-        family,
-    )
-}
-
-/// The settings `correlation` and `distance_groups`.
-fn correlation(
-    errors: &AgeErrors,
-    first_age: usize,
-    distances: &Family,
-) -> (Option<ErrorForm>, Option<Groups>) {
-    match &errors.correlation {
-        AgeCorrelation::Independent => (None, None),
-        AgeCorrelation::Unstructured(_) => (Some(ErrorForm::Unstructured), None),
-        AgeCorrelation::Ar(names) => {
-            let ages = (first_age..)
-                .zip(&errors.sd)
-                .filter(|(_, sd)| sd.is_some())
-                .map(|(age, _)| age);
-            (
-                Some(ErrorForm::Ar),
-                Some(Groups::of(
-                    ages.zip(names.iter().map(String::as_str)),
-                    distances,
-                )),
-            )
-        }
     }
 }
 

@@ -8,12 +8,12 @@ use ccam_data::stock::{
 use ccam_data::{Draft, Result, Stock};
 use std::path::Path;
 
-fn sam() -> Folder {
+pub(crate) fn sam() -> Folder {
     Folder::copy_of(&in_repository("fixtures/sam"))
 }
 
 /// The stock of a draft that is written beside the folder, and the draft's notes.
-fn drafted(
+pub(crate) fn drafted(
     folder: &Folder,
     draft: fn(&Path, &Path) -> Result<Draft>,
     set: &[&str],
@@ -36,11 +36,11 @@ fn drafted(
     Ok((bare(Stock::read(path, &options)?), draft.notes.join("\n")))
 }
 
-fn import(folder: &Folder) -> Result<(Stock, String)> {
+pub(crate) fn import(folder: &Folder) -> Result<(Stock, String)> {
     drafted(folder, Draft::import_sam, &[])
 }
 
-fn renamed(folder: Folder, rename: impl Fn(&str) -> String) -> Folder {
+pub(crate) fn renamed(folder: Folder, rename: impl Fn(&str) -> String) -> Folder {
     Folder(
         folder
             .0
@@ -398,4 +398,102 @@ fn a_first_draft_tells_what_it_guessed_or_left_out() {
         (stock.indices.len(), stock.indices[3].values[(1, 0)]),
         (4, 6.0)
     );
+}
+
+#[test]
+fn what_sam_never_reads_changes_nothing() {
+    let original = import(&sam()).unwrap().0;
+    let cases = [
+        (
+            "  0  1  2  3  3",
+            "  0  1  2  3  3  3",
+            "spare columns at the end of $keyLogFsta",
+        ),
+        ("  3 -1 -1 -1 -1", "  3 -1 -1 -1 -1 -1\n -1 -1 -1 -1 -1", ""),
+        ("  0  0  0 -1", "  0  0  0 -1 -1", ""),
+        (
+            " 0 1 1 1 1",
+            " 0 1 1 1 1 2",
+            "spare values at the end of $keyVarLogN",
+        ),
+        (
+            "Treat\n -1 -1 -1 0",
+            "Treat\n -1 -1 -1 0 10",
+            "$keyBiomassTreat",
+        ),
+        (" 1 0 1 0", " 1 0 1 0 1", "$maxAgePlusGroup"),
+        ("\"ID\" \"ID\"", "\"ID\" \"ID\" \"US\"", "$obsCorStruct"),
+        (" 2010 2011", " 2010 2011 2012", "$keyScaledYears"),
+        (
+            "$obsLikelihoodFlag",
+            "$obsLikelihoodFlag | Possible values are: \"LN\" \"ALN\"",
+            "",
+        ),
+        (
+            "Mean\n NA NA NA NA NA",
+            "Mean\n 0 1 2 3 4",
+            "$keyStockWeightMean has no effect",
+        ),
+        (
+            "$constRecBreaks",
+            "$keyMortalityObsVar\n 0 0 0 0 0\n$constRecBreaks",
+            "$keyMortalityObsVar",
+        ),
+        (
+            "\"AR\" \"ID\"",
+            "\"AR\" \"AR\"",
+            "row 3 of $keyCorObs has no key",
+        ),
+    ];
+    for (from, to, note) in cases {
+        let (stock, notes) = import(&sam().edit("model.cfg", from, to)).unwrap();
+        assert_eq!(stock, original, "{to}");
+        assert!(
+            notes.contains(note) && notes.is_empty() == note.is_empty(),
+            "{to}: {notes}"
+        );
+    }
+    let lost_survey = sam().edit(
+        "model.cfg",
+        "  6 -1 -1 -1 -1\n",
+        "  6 -1 -1 -1 -1\n  7 -1 -1 -1 -1\n",
+    );
+    assert_refused(
+        import(&lost_survey),
+        &["expected 4 rows of 5 values, found 5 rows"],
+    );
+}
+
+#[test]
+fn a_power_applies_only_to_the_indices_that_sam_gives_one() {
+    let last_row = " -1 -1 -1 -1 -1\n$keyVarF";
+    let powered = sam().edit("model.cfg", last_row, "  1 -1 -1 -1 -1\n$keyVarF");
+    for (code, applies) in [(0, true), (1, false), (2, true), (5, false), (6, false)] {
+        let folder = powered.clone().edit(
+            "model.cfg",
+            "Treat\n -1 -1 -1 0",
+            &format!("Treat\n -1 -1 -1 {code}"),
+        );
+        let (stock, notes) = import(&folder).unwrap();
+        assert_eq!(stock.indices[2].power[0].is_some(), applies, "{code}");
+        assert_eq!(notes.contains("$keyQpow has no effect"), !applies, "{code}");
+    }
+}
+
+#[test]
+fn what_the_files_cannot_carry_is_refused_or_noted() {
+    for (file, block) in [
+        ("cn.dat", "#'@weight\n#' 1 1 1 1 2"),
+        ("survey.dat", "#' @cov\n#' 1"),
+    ] {
+        let folder = sam().with(file, format!("{}{block}\n", sam().text(file)));
+        assert_refused(
+            import(&folder),
+            &[file, "SAM takes the", "remove the block"],
+        );
+    }
+    let script = "attr(cn, \"weight\") <- w\n# attr(cn, \"cov\") <- v\nfit <- sam.fit(dat, conf, par, map = held)";
+    let (_, notes) = import(&sam().with("model.R", script)).unwrap();
+    assert_says(&notes, &["model.R seems to set weights", "`map`"]);
+    assert!(!notes.contains("covariances"), "{notes}");
 }

@@ -2,11 +2,14 @@
 
 mod checks;
 mod drafts;
+mod evidence;
 mod limits;
+mod plus_group;
 mod published;
 mod quirks;
 mod saved;
 mod saving;
 mod settings;
 mod support;
+mod typed;
 mod written;

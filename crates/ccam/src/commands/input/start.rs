@@ -2,7 +2,8 @@
 
 use crate::console;
 use crate::options::write_files;
-use ccam_data::{Draft, ReadOptions, Result, Stock, words};
+use ccam_data::{Draft, ReadOptions, Result, Stock};
+use ccam_model::Model;
 use ccam_report::Run;
 use std::path::{Path, PathBuf};
 
@@ -54,19 +55,17 @@ impl Init {
             self.to.say_next();
             return Ok(());
         };
-        let draft = self.to.write("init", &folder, Draft::of_folder)?;
-        // A first file is there to be edited, so its faults are no failure.
-        if let Err(error) = self.to.read_back(&draft) {
-            console::error(&error);
-        }
-        Ok(())
+        self.to
+            .read_back(&self.to.write("init", &folder, Draft::of_folder)?)
     }
 }
 
 impl Import {
     pub(super) fn run(self) -> Result<()> {
         let Self::Sam { folder, to } = self;
-        to.read_back(&to.write("import sam", &folder, Draft::import_sam)?)
+        let draft = to.write("import sam", &folder, Draft::import_sam)?;
+        console::warn(Draft::SAM_CAVEAT);
+        to.read_back(&draft)
     }
 }
 
@@ -83,20 +82,19 @@ impl Destination {
             output.add(STOCK_FILE, &draft.text)?;
             Ok(draft)
         })?;
-        draft.notes.iter().for_each(console::warn);
-        if !self.quiet && !draft.unused.is_empty() {
-            console::say(format_args!(
-                "Files that are not used: {}.",
-                words::list(&draft.unused)
-            ));
+        if !self.quiet {
+            draft.choices.iter().for_each(console::say);
         }
+        draft.notes.iter().for_each(console::warn);
         Ok(draft)
     }
 
     /// Reads the new file as a fit would, and tells the user what comes next.
     fn read_back(&self, draft: &Draft) -> Result<()> {
         let path = self.out.join(STOCK_FILE);
-        let stock = Stock::read(&path, &ReadOptions::default()).inspect_err(|_| {
+        let stock = Stock::read(&path, &ReadOptions::default());
+        let stock = stock.and_then(|stock| Model::new(&stock).map(drop).map(|()| stock));
+        let stock = stock.inspect_err(|_| {
             console::warn(format_args!(
                 "{} is written, but cannot be fitted until this is mended:",
                 path.display()
@@ -105,6 +103,8 @@ impl Destination {
         let warnings = stock.provenance.warnings.iter();
         warnings
             .filter(|warning| !draft.notes.contains(warning))
+            // The draft has its own note on having no index.
+            .filter(|warning| !(stock.indices.is_empty() && warning.starts_with("index:")))
             .for_each(console::warn);
         self.say_next();
         Ok(())

@@ -1,6 +1,7 @@
 //! The numbers of one file, by year and by age or name, each with its place.
 
-use crate::table::{Origin, Pick, Place};
+use super::grid::{Origin, Place};
+use super::options::Pick;
 use crate::{Error, Result};
 
 /// What the columns of a file stand for.
@@ -98,6 +99,14 @@ impl Cells {
             .map_or(f64::NAN, |cell| self.values[cell])
     }
 
+    pub(crate) fn has_values_of(&self, other: &Self) -> bool {
+        let is_same =
+            |(a, b): (&f64, &f64)| (a.is_nan() && b.is_nan()) || (a - b).abs() <= 1e-9 * a.abs();
+        self.years == other.years
+            && self.columns == other.columns
+            && self.values.iter().zip(&other.values).all(is_same)
+    }
+
     pub(crate) fn error(&self, year: i32, age: usize, message: String) -> Error {
         match self.cell(year, age).and_then(|cell| self.places[cell]) {
             Some(place) => self.origin.error_at(place, message),
@@ -129,7 +138,7 @@ impl Cells {
 }
 
 /// The position of the picked column of values, or of the only one.
-pub(super) fn pick_column(pick: Option<&Pick>, names: &[impl AsRef<str>]) -> Result<usize> {
+pub(crate) fn pick_column(pick: Option<&Pick>, names: &[impl AsRef<str>]) -> Result<usize> {
     match (pick, names.len()) {
         (_, 0) => Err(Error::new("the file has no column of values")),
         (Some(pick), _) => pick.find("column", names),
