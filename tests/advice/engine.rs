@@ -49,7 +49,15 @@ fn a_study_file_of_version_0_1_keeps_its_scores() {
     let out = tempfile::tempdir().unwrap();
     expect_exit(
         ccam()
-            .args(["mse", FIXTURE, "--no-report", "--out"])
+            // That version took the bias correction off the mean of the logs, unasked.
+            .args([
+                "mse",
+                FIXTURE,
+                "--set",
+                "base.recruitment.average=geometric",
+                "--no-report",
+                "--out",
+            ])
             .arg(out.path()),
         0,
     );

@@ -13,7 +13,7 @@ fn procedure(name: &str, assessment: &str) -> String {
 fn the_first_advice_is_the_catch_at_the_assessments_own_f40() {
     let rules = procedure("assessed", "f = 'f40 / 2', allowance = 100")
         + "[[procedure]]\nname = 'known'\nf = 'f40 / 2'";
-    let base = "noise = false\nrecruitment = { model = 'mean', rho = 0 }\n";
+    let base = "noise = false\nrecruitment = { model = 'mean', average = 'geometric', rho = 0 }\n";
     let study = demo("years = 1\nreplicates = 1", &(base.to_owned() + &rules));
     assert_relative_eq!(
         path(&study, "assessed", "tac")[1] + 100.0,

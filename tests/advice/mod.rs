@@ -1,9 +1,11 @@
 //! Tests of `forecast`, `advise` and `mse`.
 
+mod assumptions;
 mod atlantic_mackerel;
 mod engine;
 mod evaluations;
 mod feedback;
+mod forms;
 mod harness;
 mod limits;
 mod parts;

@@ -200,7 +200,11 @@ fn recruitment_has_its_stated_mean_spread_and_memory() {
     .map(f64::ln);
     let pairs = logs("{model='mean', sigma=0.5, rho=0.6}");
     let (mean, sd) = moments(pairs.iter().map(|pair| pair.1));
-    assert_relative_eq!(mean, moments(past).0 - 0.125, epsilon = 0.02);
+    assert_relative_eq!(
+        mean,
+        moments(past.map(f64::exp)).0.ln() - 0.125,
+        epsilon = 0.02
+    );
     assert_relative_eq!(sd, 0.5, max_relative = 0.04);
     assert_relative_eq!(
         moments(pairs.iter().map(|pair| pair.1 - 0.6 * pair.0)).1,

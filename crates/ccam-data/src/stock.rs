@@ -222,6 +222,9 @@ pub struct ReferencePointSettings {
     pub usr: f64,
     /// The time of year at which SSB is counted.
     pub basis: SsbBasis,
+    /// The weights of the spawners per recruit on 1 January: `stock` (the default), as DFO does, or `jan1`.
+    #[serde(skip_serializing_if = "SprWeight::is_default")]
+    pub spr_weight: SprWeight,
 }
 
 impl Default for ReferencePointSettings {
@@ -234,6 +237,7 @@ impl Default for ReferencePointSettings {
             lrp: 0.4,
             usr: 0.8,
             basis: SsbBasis::January,
+            spr_weight: SprWeight::default(),
         }
     }
 }
@@ -246,6 +250,26 @@ pub enum SsbBasis {
     January,
     /// At spawning.
     Spawning,
+}
+
+/// The weights by which spawners per recruit are counted on 1 January.
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema,
+)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum SprWeight {
+    /// The weights at spawning.
+    #[default]
+    Stock,
+    /// The weights on 1 January, as in the SSB that the LRP is compared with.
+    Jan1,
+}
+
+impl SprWeight {
+    fn is_default(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 /// The true state from which a simulated stock starts.

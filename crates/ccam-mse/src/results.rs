@@ -34,6 +34,8 @@ pub struct Results {
     pub largest_tacs: Vec<LargestTac>,
     /// What the user should know.
     pub warnings: Vec<String>,
+    /// What the results take for granted.
+    pub notes: Vec<String>,
     /// The labels of biomass and numbers.
     pub units: ccam_data::stock::Units,
     /// The study file and every input.
@@ -54,6 +56,8 @@ pub struct ModelResults {
     pub reference_points: Vec<(String, Result<f64, String>)>,
     /// The quantity and the reference point that mark the stock's limit, such as `ssb_jan1` and `lrp`.
     pub limit: Option<(String, String)>,
+    /// Its ages.
+    pub ages: std::ops::Range<usize>,
     /// The assessed years.
     pub past_years: Vec<i32>,
     /// Point estimates in those years, by quantity; NaN where there is none.
@@ -74,6 +78,10 @@ pub struct Scenario {
     pub scores: Vec<Score>,
     /// The spread of each quantity: `ssb`, `ssb_jan1`, `fbar`, `recruits`, `catch`, `missing_us`, ...
     pub fans: Vec<Fan>,
+    /// The spread of the numbers on 1 January at each age, if the study keeps them.
+    pub numbers_at_age: Vec<Fan>,
+    /// The same for F.
+    pub f_at_age: Vec<Fan>,
     /// In each year, the share of replicates above the model's limit; empty if it has none.
     pub p_above_limit: Vec<f64>,
     /// How often things went out of the ordinary.

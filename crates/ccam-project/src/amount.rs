@@ -1,6 +1,7 @@
 //! Settings that take a number or a formula, and the named values that formulas can use.
 
-use crate::{Formula, Place};
+use crate::formula::{Formula, Variable};
+use crate::place::Place;
 use ccam_data::{Error, Result, words};
 use serde::{Deserialize, Deserializer, Serialize, de};
 
@@ -70,7 +71,7 @@ impl Constants {
         let Amount::Formula(formula) = amount else {
             return Ok(Vec::new());
         };
-        let value = |variable: &crate::Variable| {
+        let value = |variable: &Variable| {
             self.get(&variable.name, &[])
                 .and_then(|value| variable.without_year().map(|()| value))
         };
@@ -104,15 +105,5 @@ impl Constants {
         }
         let value = self.evaluate(amount).map_err(locate)?;
         place.not_negative(name, value)
-    }
-}
-
-impl crate::Variable {
-    /// Refuses a subscript on a name that is the same in every year.
-    pub fn without_year(&self) -> Result<()> {
-        let fault = || Error::new(format!("`{}` does not change from year to year", self.name));
-        self.subscript.map_or(Ok(()), |_| {
-            Err(fault().remedy("Remove the square brackets."))
-        })
     }
 }

@@ -1,13 +1,18 @@
 //! Reference points, operating models and stock projections.
 
 mod amount;
+mod assessor;
+mod biology;
+mod effort;
 mod finding;
+mod forecast;
 mod formula;
 mod future;
 mod missing;
 mod model;
 pub mod numeric;
 mod past;
+mod pattern;
 mod perception;
 mod place;
 mod projector;
@@ -27,12 +32,12 @@ pub use formula::{Formula, Variable};
 pub use future::Future;
 pub use model::OperatingModel;
 pub use model::settings::ModelSettings;
-pub(crate) use past::Past;
-pub use perception::{Outlook, Perceived};
+
+pub use forecast::{Assumptions, DEFAULT_MAX_F, ForecastSettings, Outlook, Perceived};
 pub use place::Place;
 pub use projector::{Events, Projection};
 pub use record::{Advice, Record};
 pub use reference::{
     CurvePoint, GenerationTimes, ReferencePoint, ReferencePoints, Status, Zone, reference_points,
 };
-pub use survey::read_index;
+pub use survey::declared::read_index;

@@ -1,9 +1,11 @@
 //! Catch that the TAC does not cover: unreported catch, another nation's, or overcatch.
 
-use crate::Place;
 use crate::numeric::{autocorrelation, mean, variance};
+use crate::past::Past;
+use crate::past::fitted::{FitAt, estimates_unreported_catch};
+use crate::place::Place;
 use crate::random::{Purpose, Streams};
-use ccam_data::{Result, TableSource};
+use ccam_data::{Result, Stock, TableSource};
 use serde::{Deserialize, Serialize};
 
 /// One source of missing catch. Its catch is its landings times its share.
@@ -11,7 +13,7 @@ use serde::{Deserialize, Serialize};
 #[serde(deny_unknown_fields)]
 pub(crate) struct MissingSettings {
     /// How its landings come about.
-    model: Model,
+    model: MissingCatchModel,
     /// The mean in each projected year. The last value holds from then on.
     mean: Option<Vec<f64>>,
     /// The SD as a share of the mean; 0 by default.
@@ -34,14 +36,15 @@ pub(crate) struct MissingSettings {
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-#[schemars(rename = "MissingCatchModel")]
-enum Model {
+enum MissingCatchModel {
     /// Normal around a given mean.
     Normal,
     /// An AR(1) series, fitted to past landings.
     Landings,
     /// A multiple of the TAC.
     Tac,
+    /// The multiple of the TAC that the fit found unreported in its last year with fishing.
+    Fitted,
     /// Nothing, to switch off a source of the base.
     None,
 }
@@ -51,6 +54,7 @@ enum Landings {
     Normal { means: Vec<f64>, cv: f64 },
     Series(Series),
     TimesTac(f64),
+    Fitted,
 }
 
 /// Autoregressive landings within limits.
@@ -74,8 +78,20 @@ pub(crate) struct Missing {
     share_sd: f64,
 }
 
-/// A standard normal error and the share, for each projected year of a replicate.
-pub(crate) type MissingDraws = Vec<(f64, f64)>;
+/// A source in one replicate.
+#[derive(Debug, Clone)]
+pub(crate) struct MissingDraws {
+    /// A standard normal error and the share, for each projected year.
+    years: Vec<(f64, f64)>,
+    per_tac: f64,
+}
+
+impl MissingDraws {
+    /// The share of the landings that comes from this stock, in a row of the future.
+    pub(crate) fn share(&self, row: usize) -> f64 {
+        self.years[row - 1].1
+    }
+}
 
 /// An amount that may depend on the TAC.
 #[derive(Debug, Clone, Copy, Default)]
@@ -91,16 +107,16 @@ impl Linear {
 }
 
 impl Missing {
-    /// `last_year` is the last year before the projection.
     pub(crate) fn new(
         name: &str,
         settings: &MissingSettings,
-        last_year: i32,
+        past: &Past,
+        stock: Option<&Stock>,
         place: &Place,
     ) -> Result<Self> {
         let used: &[&str] = match settings.model {
-            Model::Normal => &["share", "share_sd", "mean", "cv"],
-            Model::Landings => &[
+            MissingCatchModel::Normal => &["share", "share_sd", "mean", "cv"],
+            MissingCatchModel::Landings => &[
                 "share",
                 "share_sd",
                 "landings",
@@ -108,12 +124,12 @@ impl Missing {
                 "max_growth",
                 "max",
             ],
-            Model::Tac => &["share", "share_sd", "times"],
-            Model::None => &[],
+            MissingCatchModel::Tac => &["share", "share_sd", "times"],
+            MissingCatchModel::Fitted | MissingCatchModel::None => &[],
         };
         place.allow_only(settings, used)?;
         let landings = match settings.model {
-            Model::Normal => {
+            MissingCatchModel::Normal => {
                 let means =
                     place.require("mean", settings.mean.as_ref().filter(|m| !m.is_empty()))?;
                 let means = means.iter().map(|&mean| place.not_negative("mean", mean));
@@ -123,12 +139,21 @@ impl Missing {
                     cv,
                 }
             }
-            Model::Landings => Landings::Series(Series::fit(settings, last_year, place)?),
-            Model::Tac => {
+            MissingCatchModel::Landings => {
+                Landings::Series(Series::fit(settings, past.last_fished_year(), place)?)
+            }
+            MissingCatchModel::Tac => {
                 let times = place.require("times", settings.times)?;
                 Landings::TimesTac(place.within("times", times, 0.0..=1000.0)?)
             }
-            Model::None => Landings::TimesTac(0.0),
+            MissingCatchModel::Fitted if stock.is_some_and(estimates_unreported_catch) => {
+                Landings::Fitted
+            }
+            MissingCatchModel::Fitted => {
+                let fault = place.error("model", "the assessment takes the catch of its last year with fishing as it was reported");
+                return Err(fault.remedy("Choose another model. This one needs a fit with catch `scaling`, or bounds on the catch, in that year."));
+            }
+            MissingCatchModel::None => Landings::TimesTac(0.0),
         };
         Ok(Self {
             name: name.to_owned(),
@@ -138,7 +163,17 @@ impl Missing {
         })
     }
 
-    pub(crate) fn draw(&self, years: usize, streams: Streams) -> MissingDraws {
+    pub(crate) fn is_fitted(&self) -> bool {
+        matches!(self.landings, Landings::Fitted)
+    }
+
+    pub(crate) fn draw(
+        &self,
+        past: &Past,
+        fit: Option<FitAt>,
+        years: usize,
+        streams: Streams,
+    ) -> MissingDraws {
         let mut stream = streams.get(Purpose::MissingCatch, &self.name);
         let (low, high) = self.share;
         let mut next = low + (high - low) * stream.uniform();
@@ -147,25 +182,35 @@ impl Missing {
             next = (share + self.share_sd * stream.normal()).clamp(low, high);
             (stream.normal(), share)
         };
-        (0..years).map(in_year).collect()
+        let per_tac = match (&self.landings, fit) {
+            (Landings::TimesTac(times), _) => *times,
+            (Landings::Fitted, Some(fit)) => fit.catch_over_reported(past) - 1.0,
+            _ => 0.0,
+        };
+        MissingDraws {
+            years: (0..years).map(in_year).collect(),
+            per_tac,
+        }
     }
 
-    /// The landings of a projected year, counted from 0, given those of the one before.
-    pub(crate) fn landings(&self, year: usize, error: f64, previous: f64, ssb_jan1: f64) -> Linear {
+    /// The landings in a row of the future, given those of the year before.
+    pub(crate) fn landings(
+        &self,
+        draws: &MissingDraws,
+        row: usize,
+        previous: f64,
+        ssb_jan1: f64,
+    ) -> Linear {
+        let (year, (error, _)) = (row - 1, draws.years[row - 1]);
         let fixed = match &self.landings {
             Landings::Normal { means, cv } => means[year.min(means.len() - 1)] * (1.0 + cv * error),
             Landings::Series(series) if year == 0 => series.next(series.last, error, ssb_jan1),
             Landings::Series(series) => series.next(previous, error, ssb_jan1),
-            &Landings::TimesTac(per_tac) => {
-                return Linear {
-                    fixed: 0.0,
-                    per_tac,
-                };
-            }
+            Landings::TimesTac(_) | Landings::Fitted => 0.0,
         };
         Linear {
             fixed: fixed.max(0.0),
-            per_tac: 0.0,
+            per_tac: draws.per_tac,
         }
     }
 }

@@ -1,13 +1,45 @@
 //! Sample statistics, and the multivariate normal.
 
 use crate::random::Stream;
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
+use serde::{Deserialize, Serialize};
 
 /// The arithmetic mean; NaN of nothing.
 pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let add = |(sum, count), value| (sum + value, count + 1.0);
     let (sum, count) = values.into_iter().fold((0.0, 0.0), add);
     sum / count
+}
+
+/// A kind of mean.
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Average {
+    /// The plain mean.
+    Arithmetic,
+    /// The mean of the logs, taken back to their scale.
+    Geometric,
+}
+
+impl Average {
+    /// That mean of some values; NaN of nothing.
+    pub fn of(self, values: impl Iterator<Item = f64>) -> f64 {
+        match self {
+            Self::Arithmetic => mean(values),
+            Self::Geometric => mean(values.map(f64::ln)).exp(),
+        }
+    }
+}
+
+impl std::fmt::Display for Average {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str(match self {
+            Self::Arithmetic => "arithmetic",
+            Self::Geometric => "geometric",
+        })
+    }
 }
 
 /// The sum of the products of deviations from the mean, `lag` places apart.
@@ -119,6 +151,47 @@ impl Gaussian {
     }
 }
 
+/// The later values of a multivariate normal with mean zero, given its first ones.
+#[derive(Debug, Clone)]
+pub(crate) struct Conditional {
+    /// For each given value, how far a surprise in it moves the mean of every value.
+    gains: Vec<DVector<f64>>,
+    rest: Gaussian,
+}
+
+impl Conditional {
+    pub(crate) fn new(mut covariance: DMatrix<f64>, given: usize) -> Self {
+        let (variances, mut gains) = (covariance.diagonal(), Vec::new());
+        for i in 0..given {
+            let column = covariance.column(i).into_owned();
+            // A value that is fixed, or follows from the earlier ones, tells nothing.
+            let precision = if column[i] > 1e-12 * variances[i] {
+                1.0 / column[i]
+            } else {
+                0.0
+            };
+            covariance.ger(-precision, &column, &column, 1.0);
+            gains.push(column * precision);
+        }
+        let rest = Gaussian::new(&covariance.view_range(given.., given..).into_owned());
+        Self { gains, rest }
+    }
+
+    pub(crate) fn draw(&self, given: &[f64], stream: &mut Stream) -> Vec<f64> {
+        let mut means = vec![0.0; given.len() + self.rest.root.nrows()];
+        for (i, gains) in self.gains.iter().enumerate() {
+            let surprise = given[i] - means[i];
+            means
+                .iter_mut()
+                .zip(gains.as_slice())
+                .for_each(|(mean, gain)| *mean += gain * surprise);
+        }
+        let mut values = means.split_off(given.len());
+        self.rest.add_to(&mut values, stream);
+        values
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -131,6 +204,22 @@ mod tests {
         assert_relative_eq!(variance(&values), 14.0 / 3.0);
         assert_relative_eq!(autocorrelation(&values), -3.0 / 14.0);
         assert_relative_eq!(quantile(&sorted(values), 0.9), 5.1, epsilon = 1e-12);
+    }
+
+    #[test]
+    fn a_conditional_draw_follows_the_regression_on_the_given_values() {
+        // The last value is the first plus twice the third. The second is fixed.
+        let joint = [
+            2.0, 0.0, 1.0, 4.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 3.0, 7.0, 4.0, 0.0, 7.0, 18.0,
+        ];
+        let streams = Streams {
+            seed: 1,
+            replicate: 0,
+            noise: true,
+        };
+        let drawn = Conditional::new(DMatrix::from_row_slice(4, 4, &joint), 3)
+            .draw(&[0.5, 0.0, -2.0], &mut streams.get(Purpose::Start, ""));
+        assert_relative_eq!(drawn[0], -3.5, epsilon = 1e-6);
     }
 
     #[test]

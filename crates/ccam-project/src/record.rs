@@ -1,8 +1,8 @@
 //! The data that a manager has, and the advice that a manager gives.
 
-use crate::Perceived;
+use crate::forecast::Perceived;
 use crate::sample::Sample;
-use ccam_data::{Stock, YearAge};
+use ccam_data::{Error, Result, Stock, YearAge};
 
 /// What is to be caught in one year.
 #[derive(Debug, Clone, PartialEq)]
@@ -18,6 +18,32 @@ pub enum Advice {
     FMultiplier(f64),
     /// No catch at all, not even missing catch.
     NoFishing,
+}
+
+impl Advice {
+    /// Refuses what a projection would refuse: a value that is negative or not finite.
+    pub fn check(&self) -> Result<()> {
+        match self {
+            Self::Tac(tac) => usable("a TAC", *tac).map(drop),
+            Self::FleetTacs(tacs) => tacs
+                .iter()
+                .try_for_each(|&tac| usable("a TAC", tac).map(drop)),
+            Self::F(f) | Self::FMultiplier(f) => usable("an F", *f).map(drop),
+            Self::NoFishing => Ok(()),
+        }
+    }
+}
+
+/// Refuses advice that is negative, or too large to add up.
+pub(crate) fn usable(what: &str, value: f64) -> Result<f64> {
+    let fault = match value {
+        0.0..1e300 => return Ok(value.abs()),
+        ..0.0 => format!("the rule gave {what} of {value}, which is negative"),
+        _ => format!("the rule gave {what} that is not a finite number"),
+    };
+    Err(Error::new(fault).remedy(
+        "A rule must give 0 or more in every year. Look for a division by 0 or a year without data, or use max(0, ...).",
+    ))
 }
 
 /// The observed series of a stock, real and then simulated. NaN stands for no value.
@@ -73,10 +99,29 @@ impl Record {
         self.first_year + self.catch.len() as i32
     }
 
-    /// Drops the catches from a row on.
-    pub(crate) fn cut_catches(&mut self, rows: usize) {
-        self.catch.truncate(rows);
-        self.tac.truncate(rows);
+    /// A stock with the sampled years up to `last_year` added. Its ages and fleets must be the model's.
+    ///
+    /// With `reported_only`, the catch data cover only what was taken of the TAC, and take it as exact.
+    pub fn extend(&self, stock: &Stock, last_year: i32, reported_only: bool) -> Stock {
+        let mut stock = stock.clone();
+        let years = self.next_year() - self.samples.len() as i32..=last_year;
+        for (year, sample) in years.zip(&self.samples) {
+            if year > stock.last_year() {
+                stock.push_year();
+            }
+            let row = (year - stock.first_year) as usize;
+            for index in &mut stock.indices {
+                let found = self.indices.iter().find(|(name, _)| *name == index.name);
+                let own = index.values.row_mut(row);
+                // The stock may have had a real survey in the year after its last catch.
+                if let Some((_, values)) = found.filter(|_| own.iter().all(|value| value.is_nan()))
+                {
+                    own.copy_from_slice(values.row((year - self.first_year) as usize));
+                }
+            }
+            sample.fill_year(&mut stock, row, reported_only.then_some(sample.reported));
+        }
+        stock
     }
 }
 

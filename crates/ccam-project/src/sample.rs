@@ -1,6 +1,5 @@
 //! The samples of a simulated year, and how they join the data of an assessment.
 
-use crate::Record;
 use ccam_data::Stock;
 use ccam_data::stock::{CatchLikelihood, Fleet};
 
@@ -23,40 +22,6 @@ pub(crate) struct FleetSample {
     pub(crate) bounds: (f64, f64),
 }
 
-impl Record {
-    /// A stock with the sampled years up to `last_year` added. Its ages and fleets must be the model's.
-    ///
-    /// With `reported_only`, the catch data cover only what was taken of the TAC, and take it as exact.
-    pub fn extend(&self, stock: &Stock, last_year: i32, reported_only: bool) -> Stock {
-        let mut stock = stock.clone();
-        let years = self.next_year() - self.samples.len() as i32..=last_year;
-        for (year, sample) in years.zip(&self.samples) {
-            if year > stock.last_year() {
-                stock.push_year();
-            }
-            let row = stock.years - 1;
-            for index in &mut stock.indices {
-                let found = self.indices.iter().find(|(name, _)| *name == index.name);
-                let own = index.values.row_mut(row);
-                // The stock may have had a real survey in the year after its last catch.
-                if let Some((_, values)) = found.filter(|_| own.iter().all(|value| value.is_nan()))
-                {
-                    own.copy_from_slice(values.row((year - self.first_year) as usize));
-                }
-            }
-            sample.fill_last_year(
-                &mut stock,
-                if reported_only {
-                    Some(sample.reported)
-                } else {
-                    None
-                },
-            );
-        }
-        stock
-    }
-}
-
 impl FleetSample {
     /// The factor that makes a sample of proportions as large as the fleet's last, so that the
     /// stand-in for a zero keeps its meaning however small the catch.
@@ -72,8 +37,8 @@ impl FleetSample {
 }
 
 impl Sample {
-    fn fill_last_year(&self, stock: &mut Stock, reported: Option<f64>) {
-        let (row, biology) = (stock.years - 1, &mut stock.biology);
+    pub(crate) fn fill_year(&self, stock: &mut Stock, row: usize, reported: Option<f64>) {
+        let biology = &mut stock.biology;
         let (female, fecundity) = (
             biology.proportion_female.as_mut(),
             biology.fecundity.as_mut(),

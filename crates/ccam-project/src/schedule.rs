@@ -1,7 +1,8 @@
 //! Biology and selectivity by age, and what one recruit gives under them.
 
+use crate::pattern::{mean_catch_weight, total_f};
 use ccam_data::stock::SsbBasis;
-use ccam_model::population::{alive, catch_numbers};
+use ccam_model::step::{Step, Vitals};
 
 /// One value for each age of all that a per-recruit sum or a short forecast needs.
 #[derive(Debug, Clone, PartialEq)]
@@ -21,60 +22,54 @@ pub(crate) struct Schedule {
 
 impl Schedule {
     /// Sets selectivity and catch weight from each fleet's F at an Fbar of 1, and its weights.
-    pub(crate) fn fish(&mut self, pattern: &[Vec<f64>], weights: &[impl AsRef<[f64]>]) {
-        for age in 0..self.m.len() {
-            let (mut f, mut weighted) = (0.0, 0.0);
-            for (fleet, weight) in pattern.iter().zip(weights) {
-                f += fleet[age];
-                weighted += fleet[age] * weight.as_ref()[age];
-            }
-            self.selectivity[age] = f;
-            self.catch_weight[age] = if f > 0.0 { weighted / f } else { 0.0 };
+    pub(crate) fn fish(&mut self, pattern: &[Vec<f64>], weights: &[Vec<f64>]) {
+        self.selectivity = total_f(pattern);
+        self.catch_weight = (0..self.m.len())
+            .map(|age| mean_catch_weight(pattern, age, |fleet| weights[fleet][age]))
+            .collect();
+    }
+
+    pub(crate) fn vitals(&self) -> Vitals<'_, f64> {
+        Vitals {
+            m: &self.m,
+            maturity: &self.maturity,
+            stock_weight: &self.stock_weight,
+            jan1_weight: &self.jan1_weight,
+            m_before_spawning: &self.m_before_spawning,
+            f_before_spawning: &self.f_before_spawning,
+            proportion_female: &[],
+            fecundity: &[],
         }
     }
 
-    /// The sum over ages of `value(age, numbers)`, for the survivors of one recruit on 1 January.
-    pub(crate) fn per_recruit(&self, fbar: f64, value: impl Fn(usize, f64) -> f64) -> f64 {
-        let (mut survivors, mut sum) = (1.0, 0.0);
-        for age in 0..self.m.len() {
-            let survival = self.survivors(age, 1.0, fbar);
-            if self.plus_group && age + 1 == self.m.len() {
-                survivors /= 1.0 - survival;
-            }
-            sum += value(age, survivors);
-            survivors *= survival;
-        }
-        sum
+    /// F at age at an Fbar.
+    pub(crate) fn f(&self, fbar: f64) -> Vec<f64> {
+        self.selectivity.iter().map(|unit| fbar * unit).collect()
     }
 
-    /// The fish left of `n` at the end of the year.
-    pub(crate) fn survivors(&self, age: usize, n: f64, fbar: f64) -> f64 {
-        alive(n, self.m[age], fbar * self.selectivity[age], 1.0, 1.0)
+    /// What `value` makes of a year in which the stock has one recruit a year and a constant F.
+    pub(crate) fn per_recruit(&self, fbar: f64, value: impl FnOnce(Step<f64>) -> f64) -> f64 {
+        let (vitals, f, mut n) = (self.vitals(), &self.f(fbar), vec![0.0; self.m.len()]);
+        vitals.equilibrium(f, self.plus_group, &mut n);
+        value(Step { vitals, n: &n, f })
     }
 
-    /// The SSB at spawning that `n` fish of one age make.
-    pub(crate) fn spawners(&self, age: usize, n: f64, fbar: f64) -> f64 {
-        let shares = (self.m_before_spawning[age], self.f_before_spawning[age]);
-        let f = fbar * self.selectivity[age];
-        alive(n, self.m[age], f, shares.0, shares.1) * self.maturity[age] * self.stock_weight[age]
-    }
-
-    /// The catch weight that `n` fish of one age give.
-    pub(crate) fn catch(&self, age: usize, n: f64, fbar: f64) -> f64 {
-        let f = fbar * self.selectivity[age];
-        catch_numbers(n, f, f + self.m[age]) * self.catch_weight[age]
-    }
-
-    /// Spawners per recruit. Either basis weighs the fish by their stock weight.
-    pub(crate) fn spr(&self, fbar: f64, basis: SsbBasis) -> f64 {
-        self.per_recruit(fbar, |age, n| match basis {
-            SsbBasis::January => n * self.maturity[age] * self.stock_weight[age],
-            SsbBasis::Spawning => self.spawners(age, n, fbar),
+    /// SSB per recruit, as a projection counts it.
+    pub(crate) fn ssb_per_recruit(&self, fbar: f64, basis: SsbBasis) -> f64 {
+        self.per_recruit(fbar, |step| match basis {
+            SsbBasis::January => step.vitals.ssb_jan1(step.n),
+            SsbBasis::Spawning => step.ssb(),
         })
     }
 
     /// Yield per recruit.
     pub(crate) fn ypr(&self, fbar: f64) -> f64 {
-        self.per_recruit(fbar, |age, n| self.catch(age, n, fbar))
+        self.per_recruit(fbar, |step| catch_weight(&step, step.f, &self.catch_weight))
     }
+}
+
+/// The weight that a fleet with the mortality `f` catches. An age that it leaves alone needs no weight.
+pub(crate) fn catch_weight(step: &Step<f64>, f: &[f64], weight: &[f64]) -> f64 {
+    let fished = (0..f.len()).filter(|&age| f[age] != 0.0);
+    fished.fold(0.0, |sum, age| sum + step.caught(age, f[age]) * weight[age])
 }

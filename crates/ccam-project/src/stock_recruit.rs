@@ -53,11 +53,11 @@ impl StockRecruit {
     /// Recruits at equilibrium, for a stock that replaces itself.
     pub(crate) fn equilibrium_recruits(&self, spawners_per_recruit: f64) -> f64 {
         let replacement = self.replacement(spawners_per_recruit);
-        let bends = match self.form {
+        let beta_times_ssb = match self.form {
             Form::BevertonHolt => replacement - 1.0,
             Form::Ricker => replacement.ln(),
             Form::HockeyStick => replacement,
         };
-        bends / self.log_beta.exp() / spawners_per_recruit
+        beta_times_ssb / self.log_beta.exp() / spawners_per_recruit
     }
 }

@@ -292,6 +292,11 @@ impl ReferencePointSettings {
             ),
             ("lrp", is_positive(self.lrp), "a number above 0"),
             (
+                "spr_weight",
+                self.basis == super::SsbBasis::January || self.spr_weight.is_default(),
+                "\"stock\", since the basis is spawning",
+            ),
+            (
                 "usr",
                 self.usr.is_finite() && self.usr >= self.lrp,
                 "at least `lrp`",

@@ -1,7 +1,8 @@
 //! A catch-only projection: an old assessment, moved on by the catches since (Crone and Hill 2017).
 
 use super::limits::LimitRules;
-use super::{Advice, Sheet, Sources};
+use super::sheet::{Advice, Sheet};
+use crate::study::fits::Sources;
 use ccam_data::{Result, Settings, TableSource, words};
 use ccam_project::numeric::mean;
 use ccam_project::{Advice as Catches, ModelSettings, OperatingModel, Place, Projection};
@@ -60,12 +61,9 @@ impl ProjectionSettings {
         advice: &mut Advice,
     ) -> Result<()> {
         let (place, (first, last)) = (Place::new(settings, "projection"), self.advice_years);
-        let model = super::assessment(
-            &assessment.without_noise(),
-            settings,
-            sources,
-            2 * MOST_YEARS as usize,
-        )?;
+        let model =
+            super::assessment::projected(assessment, settings, sources, 2 * MOST_YEARS as usize)?;
+        advice.warnings.extend(model.warnings.iter().cloned());
         let start = model.record.next_year();
         place.within(
             "advice_years",

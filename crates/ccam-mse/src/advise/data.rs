@@ -1,9 +1,38 @@
 //! The real data on which a procedure gives advice.
 
-use super::Sources;
-use super::procedure::ProcedureFile;
+use crate::study::fits::Sources;
 use ccam_data::{Result, TableSource, YearAge, limits};
-use ccam_project::{OperatingModel, Place, Record, read_index};
+use ccam_project::{ForecastSettings, ModelSettings, OperatingModel, Place, Record, read_index};
+use indexmap::IndexMap;
+use serde::Deserialize;
+use toml::Table;
+
+/// A rule file that applies a procedure.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ProcedureFile {
+    #[serde(default)]
+    pub(super) name: String,
+    /// The year that the advice is for.
+    pub(super) year: i32,
+    /// As in a study file.
+    pub(super) procedure: Table,
+    /// A study file, whose procedures `like` may name.
+    pub(super) study: Option<String>,
+    /// An operating model of that study, whose assessment is the real one.
+    pub(super) operating_model: Option<String>,
+    /// Or the assessment itself.
+    pub(super) assessment: Option<ModelSettings>,
+    /// Or a stock file, for its indices and catches alone.
+    pub(super) stock: Option<String>,
+    #[serde(default)]
+    pub(super) index: IndexMap<String, TableSource>,
+    pub(super) reported_catch: Option<TableSource>,
+    /// The TAC of the year before.
+    pub(super) last_tac: Option<f64>,
+    /// The TACs of earlier years.
+    pub(super) tac: Option<TableSource>,
+}
 
 /// What a manager has in the year before the advice year.
 pub(super) struct Data {
@@ -16,6 +45,7 @@ impl Data {
     pub(super) fn read(
         file: &ProcedureFile,
         model: Option<&OperatingModel>,
+        forecast: &ForecastSettings,
         sources: &Sources,
         top: &Place,
     ) -> Result<Self> {
@@ -30,7 +60,7 @@ impl Data {
             _ => Record::starting_in(file.year - 1),
         };
         record.assessments = model
-            .and_then(OperatingModel::assessment)
+            .and_then(|model| model.assessment_assuming(forecast))
             .into_iter()
             .collect();
         top.within(

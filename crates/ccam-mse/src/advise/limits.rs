@@ -1,7 +1,7 @@
 //! Catch limits from a biomass, by the P* approach of the US Pacific Fishery Management Council
 //! (Crone and Hill 2017).
 
-use super::Sheet;
+use super::sheet::Sheet;
 use ccam_data::{Faults, Result, Settings};
 use serde::Deserialize;
 use statrs::distribution::{ContinuousCDF, Normal};

@@ -1,20 +1,23 @@
 //! Applies a rule to real data: a management procedure, or catch limits from a biomass.
 
+mod assessment;
 mod catch_only;
 mod data;
 mod limits;
 mod procedure;
 mod sheet;
 
-pub use sheet::{Advice, Entry, Sheet};
+#[deprecated = "use `SheetCell`"]
+#[doc(hidden)]
+pub use sheet::SheetCell as Entry;
+pub use sheet::{Advice, Sheet, SheetCell};
 
-use crate::study::file;
 use crate::study::fits::Sources;
 use catch_only::ProjectionSettings;
 use ccam_data::{ReadOptions, Result, Settings};
-use ccam_project::{ModelSettings, OperatingModel, Place};
+use ccam_project::{ModelSettings, Place};
+use data::ProcedureFile;
 use limits::LimitRules;
-use procedure::ProcedureFile;
 use serde::Deserialize;
 
 /// A rule file that sets limits from a biomass, which is given or projected.
@@ -84,44 +87,4 @@ impl LimitsFile {
         }
         Ok(advice)
     }
-}
-
-/// The `[assessment]` of a rule file, ready to be projected for so many years.
-fn assessment(
-    model: &ModelSettings,
-    settings: &Settings,
-    sources: &Sources,
-    years: usize,
-) -> Result<OperatingModel> {
-    let entry = file::Entry {
-        name: "assessment".into(),
-        settings: model.clone(),
-        keys: vec!["assessment".into()],
-    };
-    build(entry, settings, sources, years)
-}
-
-fn build(
-    entry: file::Entry<ModelSettings>,
-    settings: &Settings,
-    sources: &Sources,
-    years: usize,
-) -> Result<OperatingModel> {
-    let entries = std::slice::from_ref(&entry);
-    let fit = sources
-        .fits(settings, entries, &sources.read(settings, entries)?)?
-        .pop()
-        .flatten();
-    let model = OperatingModel::new(&entry.settings, fit, years, &entry.place(settings))?;
-    for problem in model
-        .fit
-        .iter()
-        .filter(|fit| !fit.converged)
-        .flat_map(|fit| &fit.problems)
-    {
-        settings.files().warn(format!(
-            "the advice rests on a fit that did not converge: {problem}"
-        ));
-    }
-    Ok(model)
 }

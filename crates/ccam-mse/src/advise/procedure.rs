@@ -1,44 +1,21 @@
 //! A management procedure on real data, through the code that a simulation runs.
 
-use super::data::Data;
-use super::{Advice, Sheet, Sources};
-use crate::procedure::Context;
-use crate::procedure::refit::{AssessmentSettings, First};
+use super::assessment;
+use super::data::{Data, ProcedureFile};
+use super::sheet::{Advice, Sheet};
+use crate::procedure::assessment::{AssessmentSettings, First};
+use crate::procedure::context::Context;
+use crate::procedure::observed::WorkingStep;
 use crate::procedure::settings::{ProcedureSettings, Rule};
-use crate::study::file::{Entry, StudyFile, find, merge};
-use ccam_data::{ReadOptions, Result, Settings, TableSource, limits};
-use ccam_project::{Advice as Decision, ModelSettings, OperatingModel, Place, Record};
-use indexmap::IndexMap;
-use serde::Deserialize;
+use crate::study::file::{Merged, StudyFile, find, merge};
+use crate::study::fits::Sources;
+use ccam_data::{ReadOptions, Result, Settings, limits};
+use ccam_project::{
+    Advice as Decision, DEFAULT_MAX_F, ModelSettings, OperatingModel, Place, Record,
+};
+
 use std::collections::BTreeMap;
 use toml::{Table, Value};
-
-/// A rule file that applies a procedure.
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct ProcedureFile {
-    #[serde(default)]
-    name: String,
-    /// The year that the advice is for.
-    pub(super) year: i32,
-    /// As in a study file.
-    procedure: Table,
-    /// A study file, whose procedures `like` may name.
-    study: Option<String>,
-    /// An operating model of that study, whose assessment is the real one.
-    operating_model: Option<String>,
-    /// Or the assessment itself.
-    assessment: Option<ModelSettings>,
-    /// Or a stock file, for its indices and catches alone.
-    pub(super) stock: Option<String>,
-    #[serde(default)]
-    pub(super) index: IndexMap<String, TableSource>,
-    pub(super) reported_catch: Option<TableSource>,
-    /// The TAC of the year before.
-    pub(super) last_tac: Option<f64>,
-    /// The TACs of earlier years.
-    pub(super) tac: Option<TableSource>,
-}
 
 impl ProcedureFile {
     pub(super) fn advise(&self, settings: &Settings, sources: &Sources) -> Result<Advice> {
@@ -51,6 +28,11 @@ impl ProcedureFile {
             .transpose()?;
         let procedure: ProcedureSettings =
             settings.deserialize_at("procedure", self.merged(settings, study.as_ref())?.into())?;
+        if procedure.assessment.is_some() {
+            let remedy =
+                "Remove it. The rule `assessment` estimates its own; `f_target` takes given ones.";
+            assessment::refuse(settings, [("reference_points", remedy)])?;
+        }
         let model = self.model(settings, study.as_ref(), sources)?;
         if let Some(study) = &study {
             settings.files().add_inputs(study.files().inputs());
@@ -60,7 +42,7 @@ impl ProcedureFile {
                 .iter()
                 .for_each(|warning| settings.files().warn(warning));
         }
-        let data = Data::read(self, model.as_ref(), sources, &top)?;
+        let data = Data::read(self, model.as_ref(), &procedure.forecast, sources, &top)?;
         let first_fit = |assessment: &AssessmentSettings, place: &Place| {
             let fit = model.as_ref().and_then(|model| model.fit.clone());
             if let Some(fit) =
@@ -94,12 +76,15 @@ impl ProcedureFile {
             lapsed_indices: Vec::new(),
             last_year: self.year,
             data_lag: 1,
+            max_f: model.as_ref().map_or(DEFAULT_MAX_F, |model| {
+                model.assumptions(&procedure.forecast).max_f
+            }),
             place: Place::new(settings, "procedure"),
         };
         let fleets = context.fleets;
         let mut manager = procedure.build(Rule::FromSettings, context, &BTreeMap::new())?;
         let mut seen = manager.look(&data.record);
-        let assesses = manager.rule.as_ref().is_some_and(|rule| rule.assesses());
+        let assesses = manager.assesses();
         if assesses && (!self.index.is_empty() || self.reported_catch.is_some()) {
             let name = if self.index.is_empty() {
                 "reported_catch"
@@ -140,18 +125,13 @@ impl ProcedureFile {
         if seen.used_last_tac.get() {
             sheet.step("last TAC", seen.last_tac, format!("of {}", self.year - 1));
         }
-        let steps = seen.working.take().unwrap_or_default().into_inner();
-        for (label, value) in &steps {
-            sheet.step(
-                label,
-                *value,
-                if value.is_nan() { "too few values" } else { "" },
-            );
+        let working = seen.working.take().unwrap_or_default().into_inner();
+        for step in &working.steps {
+            sheet.step(&step.label, step.value, &step.note);
         }
-        conclude(&mut sheet, &decision, &steps, fleets);
-        let warnings = unused_or_stale(&data.record, seen.last_data_year())
-            .into_iter()
-            .collect();
+        conclude(&mut sheet, &decision, &working.steps, fleets);
+        let mut warnings = working.warnings;
+        warnings.extend(unused_or_stale(&data.record, seen.last_data_year()));
         Ok(Advice {
             name: self.name.clone(),
             sheets: vec![sheet],
@@ -213,19 +193,19 @@ impl ProcedureFile {
             return self
                 .assessment
                 .as_ref()
-                .map(|model| super::assessment(model, settings, sources, 1))
+                .map(|model| assessment::for_procedure(model, settings, sources))
                 .transpose();
         };
         let study = Place::new(settings, "").require("study", study)?;
         let file: StudyFile = study.deserialize()?;
-        let mut models: Vec<Entry<ModelSettings>> = file.models(study)?;
+        let mut models: Vec<Merged<ModelSettings>> = file.models(study)?;
         let position = find(
             settings,
             "operating_model",
             ("operating model of the study", name),
             models.iter().map(|entry| entry.name.as_str()),
         )?;
-        super::build(models.swap_remove(position), study, sources, file.years).map(Some)
+        assessment::build(models.swap_remove(position), study, sources, file.years).map(Some)
     }
 }
 
@@ -239,15 +219,15 @@ fn read_study(file: &str, settings: &Settings, sources: &Sources) -> Result<Sett
 }
 
 /// Adds the decision to its working.
-fn conclude(sheet: &mut Sheet, decision: &Decision, steps: &[(String, f64)], fleets: &[String]) {
+fn conclude(sheet: &mut Sheet, decision: &Decision, steps: &[WorkingStep], fleets: &[String]) {
     match *decision {
         Decision::Tac(tac) => {
             let unlimited = steps
                 .iter()
-                .find(|(label, _)| label == crate::procedure::manager::BEFORE_LIMITS);
+                .find(|step| step.label == crate::procedure::manager::BEFORE_LIMITS);
             let words = match unlimited {
-                Some(&(_, before)) if tac < before => "a limit acted, and lowered it",
-                Some(&(_, before)) if tac > before => "a limit acted, and raised it",
+                Some(before) if tac < before.value => "a limit acted, and lowered it",
+                Some(before) if tac > before.value => "a limit acted, and raised it",
                 Some(_) => "no limit acted",
                 None => "",
             };

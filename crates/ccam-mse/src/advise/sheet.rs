@@ -23,12 +23,12 @@ pub struct Sheet {
     /// The column names.
     pub columns: Vec<String>,
     /// The rows, each with an entry for every column.
-    pub rows: Vec<Vec<Entry>>,
+    pub rows: Vec<Vec<SheetCell>>,
 }
 
 /// One cell of a [`Sheet`].
 #[derive(Debug, Clone, PartialEq)]
-pub enum Entry {
+pub enum SheetCell {
     /// A label or an explanation.
     Text(String),
     /// A value at full precision; NaN where there is none.
@@ -51,17 +51,22 @@ impl Sheet {
     }
 
     pub(super) fn step(&mut self, quantity: &str, value: f64, working: impl Into<String>) {
-        let (quantity, working) = (Entry::Text(quantity.into()), Entry::Text(working.into()));
+        let (quantity, working) = (
+            SheetCell::Text(quantity.into()),
+            SheetCell::Text(working.into()),
+        );
         self.rows
-            .push(vec![quantity, Entry::Number(value), working]);
+            .push(vec![quantity, SheetCell::Number(value), working]);
     }
 
     /// Adds a row of labels followed by numbers.
     pub(super) fn row(&mut self, labels: &[&dyn ToString], numbers: impl IntoIterator<Item = f64>) {
-        let labels = labels.iter().map(|label| Entry::Text(label.to_string()));
+        let labels = labels
+            .iter()
+            .map(|label| SheetCell::Text(label.to_string()));
         self.rows.push(
             labels
-                .chain(numbers.into_iter().map(Entry::Number))
+                .chain(numbers.into_iter().map(SheetCell::Number))
                 .collect(),
         );
     }

@@ -5,13 +5,13 @@ mod replicate;
 
 pub(crate) use block::Layout;
 pub use block::{Block, Run, Runs};
-pub(crate) use replicate::ASSESSED;
+pub(crate) use replicate::Columns;
 
 use crate::procedure::Observed;
 use crate::procedure::manager::Manager;
-use crate::study::Model;
+
 use ccam_data::{Error, Result};
-use ccam_project::Advice;
+use ccam_project::{Advice, OperatingModel};
 use rayon::prelude::*;
 use replicate::Replicate;
 use std::ops::Range;
@@ -37,7 +37,9 @@ pub(crate) struct Candidate {
 
 /// One operating model under some procedures.
 pub(crate) struct Job<'a> {
-    pub(crate) model: &'a Model,
+    pub(crate) name: &'a str,
+    pub(crate) truth: &'a OperatingModel,
+    pub(crate) columns: &'a Columns,
     pub(crate) candidates: &'a [Candidate],
     pub(crate) seed: u64,
     pub(crate) years: usize,
@@ -48,7 +50,7 @@ impl Job<'_> {
         Layout {
             procedures: self.candidates.len(),
             years: self.years + 1,
-            quantities: self.model.quantities.len(),
+            quantities: self.columns.names.len(),
         }
     }
 
@@ -78,13 +80,12 @@ impl Job<'_> {
     }
 
     fn one_replicate(&self, number: usize, values: &mut [f64]) -> Result<()> {
-        let (truth, layout) = (&self.model.truth, self.layout());
+        let (truth, layout) = (self.truth, self.layout());
         let future = truth.future(self.seed, number);
         let runs = self.candidates.iter().zip(values.chunks_mut(layout.run()));
         for (candidate, values) in runs.filter(|(candidate, _)| candidate.batch.is_none()) {
-            let sizes = (layout, self.model.own_quantities);
             let mut replicate =
-                Replicate::start((truth, &future), &candidate.manager, sizes, values);
+                Replicate::start((truth, &future), &candidate.manager, self.columns, values);
             for year in 0..self.years {
                 replicate
                     .manage()
@@ -104,8 +105,7 @@ impl Job<'_> {
         values: &mut [f64],
         progress: Progress,
     ) -> Result<()> {
-        let (truth, layout, candidate) =
-            (&self.model.truth, self.layout(), &self.candidates[position]);
+        let (truth, layout, candidate) = (self.truth, self.layout(), &self.candidates[position]);
         let futures: Vec<_> = numbers
             .clone()
             .into_par_iter()
@@ -115,9 +115,10 @@ impl Job<'_> {
             .chunks_mut(layout.run())
             .skip(position)
             .step_by(layout.procedures);
-        let sizes = (layout, self.model.own_quantities);
-        let start =
-            |(future, values)| Replicate::start((truth, future), &candidate.manager, sizes, values);
+
+        let start = |(future, values)| {
+            Replicate::start((truth, future), &candidate.manager, self.columns, values)
+        };
         let mut replicates: Vec<Replicate> = futures.iter().zip(runs).map(start).collect();
         for year in 0..self.years {
             let settled: Option<Vec<Advice>> = replicates
@@ -152,13 +153,13 @@ impl Job<'_> {
         replicate: Option<usize>,
         year: usize,
     ) -> Error {
-        let year = self.model.truth.record.next_year() + year as i32;
+        let year = self.truth.record.next_year() + year as i32;
         let replicate = replicate.map_or(String::new(), |number| {
             format!(", replicate {}", number + 1)
         });
         error.context(format!(
             "procedure {}, operating model {}{replicate}, year {year}",
-            candidate.name, self.model.name
+            candidate.name, self.name
         ))
     }
 }

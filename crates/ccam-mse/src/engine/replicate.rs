@@ -1,13 +1,44 @@
 //! One replicate under one procedure: the loop of advice, fishing and observation.
 
-use super::block::{COUNTS, Layout};
+use super::block::COUNTS;
 use crate::procedure::manager::Manager;
 use crate::procedure::{Assessment, Observed};
 use ccam_data::Result;
 use ccam_project::{Advice, Future, OperatingModel, Projection};
 
-/// The quantities that follow the model's own when a procedure assesses the stock.
-pub(crate) const ASSESSED: [&str; 2] = ["assessed_ssb", "assessed_fbar"];
+/// The yearly quantities of a run: the operating model's own, any of an assessment, then any at age.
+#[derive(Debug, Clone)]
+pub(crate) struct Columns {
+    pub(crate) names: Vec<String>,
+    /// The number of the operating model's own.
+    pub(crate) own: usize,
+    /// The position of the numbers at age, which are followed by F at age.
+    pub(crate) at_age: usize,
+}
+
+impl Columns {
+    pub(crate) fn new(model: &OperatingModel, is_assessed: bool, at_age: bool) -> Self {
+        let mut names = model.quantities();
+        let own = names.len();
+        names.extend(
+            ["assessed_ssb", "assessed_fbar"]
+                .iter()
+                .filter(|_| is_assessed)
+                .map(|&name| name.to_owned()),
+        );
+        let mut columns = Self {
+            own,
+            at_age: names.len(),
+            names,
+        };
+        for quantity in ["numbers", "f"].iter().filter(|_| at_age) {
+            columns
+                .names
+                .extend(model.ages().map(|age| format!("{quantity}_age_{age}")));
+        }
+        columns
+    }
+}
 
 /// A replicate on its way.
 pub(super) struct Replicate<'a> {
@@ -15,9 +46,7 @@ pub(super) struct Replicate<'a> {
     pub(super) manager: Manager,
     /// Its place in the block.
     values: &'a mut [f64],
-    layout: Layout,
-    /// The number of the model's own quantities.
-    own: usize,
+    columns: &'a Columns,
     /// The row of the next year.
     row: usize,
     /// The assessments that were made, and those that failed.
@@ -28,23 +57,40 @@ impl<'a> Replicate<'a> {
     pub(super) fn start(
         (model, future): (&'a OperatingModel, &'a Future),
         manager: &Manager,
-        (layout, own): (Layout, usize),
+        columns: &'a Columns,
         values: &'a mut [f64],
     ) -> Self {
         values.fill(f64::NAN);
-        let mut projection = Projection::start(model, future, &mut values[..own]);
+        let mut projection = Projection::start_assuming(
+            model,
+            future,
+            manager.forecast(),
+            &mut values[..columns.own],
+        );
         if manager.needs_samples() {
             projection.keep_samples();
         }
-        Self {
+        let mut replicate = Self {
             projection,
             manager: manager.clone(),
             values,
-            layout,
-            own,
-            row: 1,
+            columns,
+            row: 0,
             assessments: (0, 0),
-        }
+        };
+        replicate.end_year();
+        replicate
+    }
+
+    /// Writes the values at age, if they are kept, and moves to the next row.
+    fn end_year(&mut self) {
+        let width = self.columns.names.len();
+        let slots = &mut self.values[self.row * width..][self.columns.at_age..width];
+        slots
+            .iter_mut()
+            .zip(self.projection.at_age())
+            .for_each(|(slot, value)| *slot = value);
+        self.row += 1;
     }
 
     pub(super) fn look(&self) -> Observed<'_> {
@@ -62,9 +108,9 @@ impl<'a> Replicate<'a> {
     }
 
     pub(super) fn step(&mut self, advice: &Advice) -> Result<()> {
-        let values = &mut self.values[self.row * self.layout.quantities..][..self.own];
+        let values = &mut self.values[self.row * self.columns.names.len()..][..self.columns.own];
         self.projection.step(advice, values)?;
-        self.row += 1;
+        self.end_year();
         Ok(())
     }
 
@@ -82,9 +128,9 @@ impl<'a> Replicate<'a> {
                 .saturating_sub(assessment.year),
         );
         let row = back.ok().and_then(|back| self.row.checked_sub(back));
-        if let Some(row) = row.filter(|_| self.layout.quantities > self.own) {
-            let slots =
-                &mut self.values[row * self.layout.quantities + self.own..][..ASSESSED.len()];
+        if let Some(row) = row.filter(|_| self.columns.at_age > self.columns.own) {
+            let slots = &mut self.values[row * self.columns.names.len()..]
+                [self.columns.own..self.columns.at_age];
             slots.copy_from_slice(&[assessment.ssb, assessment.fbar]);
         }
     }
@@ -98,6 +144,7 @@ impl<'a> Replicate<'a> {
             made,
             failed,
         ];
-        self.values[self.layout.run() - COUNTS..].copy_from_slice(&counts.map(f64::from));
+        let end = self.values.len();
+        self.values[end - COUNTS..].copy_from_slice(&counts.map(f64::from));
     }
 }

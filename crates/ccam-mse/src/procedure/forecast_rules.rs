@@ -1,15 +1,14 @@
 //! Rules that choose an F from the forecast SSB, and advise the catch at that F
 //! (Brunel and Hintzen 2013).
 
-use super::{Assessment, Context, Observed, Procedure};
+use super::Procedure;
+use super::context::Context;
+use super::observed::{Assessment, Observed};
 use crate::results::Shape;
 use ccam_data::{Error, Result};
 use ccam_project::{Advice, Amount, Formula, Outlook, Perceived, Variable};
 use serde::Deserialize;
 use std::sync::Arc;
-
-/// What a formula for F may use beside reference points, in the order of [`Forecast`].
-const FORECAST_NAMES: [&str; 3] = ["ssb", "last_f", "total_biomass"];
 
 /// An F that runs straight from `lowest_f` at `limit` to `f` at `trigger`.
 #[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
@@ -41,8 +40,43 @@ pub(crate) struct RecoverySettings {
     below_precautionary: f64,
 }
 
-/// The SSB of the advice year at last year's F, that F, and the biomass on 1 January.
-type Forecast = [f64; FORECAST_NAMES.len()];
+/// The advice year, as a forecast sees it.
+#[derive(Clone, Copy)]
+pub(super) struct Forecast {
+    /// At spawning, under the F of the year before.
+    ssb: f64,
+    ssb_jan1: f64,
+    total_biomass: f64,
+    last_f: f64,
+}
+
+impl Forecast {
+    /// What a formula for F may use beside reference points, in the order of [`Self::values`].
+    pub(super) const NAMES: [&str; 4] = ["ssb", "ssb_jan1", "total_biomass", "last_f"];
+
+    pub(super) fn of(outlook: &Outlook, last_f: f64) -> Self {
+        Self {
+            ssb: outlook.ssb(last_f),
+            ssb_jan1: outlook.ssb_jan1(),
+            total_biomass: outlook.total_biomass(),
+            last_f,
+        }
+    }
+
+    /// One of which only the SSB is known, to draw a rule by.
+    pub(super) fn at(ssb: f64, last_f: f64) -> Self {
+        Self {
+            ssb,
+            ssb_jan1: ssb,
+            total_biomass: f64::NAN,
+            last_f,
+        }
+    }
+
+    pub(super) fn values(self) -> [f64; 4] {
+        [self.ssb, self.ssb_jan1, self.total_biomass, self.last_f]
+    }
+}
 
 #[derive(Debug)]
 pub(crate) enum ForecastRule {
@@ -64,7 +98,7 @@ pub(crate) enum ForecastRule {
 impl ForecastRule {
     pub(crate) fn target(amount: &Amount, context: &Context) -> Result<Self> {
         let position = |variable: &Variable| {
-            FORECAST_NAMES
+            Forecast::NAMES
                 .iter()
                 .position(|name| *name == variable.name)
         };
@@ -75,7 +109,7 @@ impl ForecastRule {
             match position(variable) {
                 None => Ok((
                     None,
-                    context.constants.get(&variable.name, &FORECAST_NAMES)?,
+                    context.constants.get(&variable.name, &Forecast::NAMES)?,
                 )),
                 known => Ok((known, f64::NAN)),
             }
@@ -144,13 +178,13 @@ impl ForecastRule {
     }
 
     fn fbar(&self, forecast: Forecast) -> f64 {
-        let [ssb, last_f, _] = forecast;
+        let Forecast { ssb, last_f, .. } = forecast;
         match *self {
             Self::Constant(f) => f,
             Self::Formula(ref formula, ref inputs) => {
-                let values = inputs
-                    .iter()
-                    .map(|(position, constant)| position.map_or(*constant, |i| forecast[i]));
+                let values = inputs.iter().map(|(position, constant)| {
+                    position.map_or(*constant, |i| forecast.values()[i])
+                });
                 formula.evaluate(&values.collect::<Vec<_>>())
             }
             Self::HockeyStick { high, .. } if ssb >= high.0 => high.1,
@@ -181,12 +215,11 @@ fn at_most(context: &Context, name: &str, value: f64, highest: f64) -> Result<()
     Ok(())
 }
 
-/// Forecasts to the year of the advice, and gives the catch at the Fbar that `rule` makes of that
-/// forecast and of last year's Fbar.
+/// Forecasts to the year of the advice, and gives the TAC at the Fbar that `rule` makes of that.
 pub(super) fn advise_catch(
     stock: &Perceived,
     seen: &Observed,
-    rule: impl Fn(&Outlook, f64) -> Result<f64>,
+    rule: impl Fn(Forecast) -> Result<f64>,
 ) -> Result<f64> {
     seen.assessed(Some(Assessment {
         year: stock.year,
@@ -195,7 +228,8 @@ pub(super) fn advise_catch(
     }));
     seen.show(format_args!("assessed SSB in {}", stock.year), stock.ssb);
     seen.show(format_args!("assessed Fbar in {}", stock.year), stock.fbar);
-    seen.show("assumed recruits", stock.mean_recruits);
+    let removals_per_tac = stock.assumptions.removals_per_tac.unwrap_or(1.0);
+    explain_assumptions(stock, seen);
     let (mut outlook, mut last_f) = (stock.outlook(), stock.fbar);
     for year in stock.year + 1..seen.year() {
         let tac = if year + 1 == seen.year() {
@@ -207,12 +241,19 @@ pub(super) fn advise_catch(
             Error::new(format!("the forecast needs the TAC of {year}"))
                 .remedy("Give it under `tac`.")
         };
-        last_f = outlook.take(tac.ok_or_else(unknown)?);
+        last_f = outlook.take(removals_per_tac * tac.ok_or_else(unknown)?);
         seen.show(format_args!("Fbar in {year}, if its TAC is taken"), last_f);
     }
-    let ssb = outlook.ssb(last_f);
-    let fbar = rule(&outlook, last_f)?;
-    seen.show(format_args!("SSB in {} at that Fbar", seen.year()), ssb);
+    let forecast = Forecast::of(&outlook, last_f);
+    let fbar = rule(forecast)?;
+    seen.show(
+        format_args!("SSB on 1 January {}", seen.year()),
+        forecast.ssb_jan1,
+    );
+    seen.show(
+        format_args!("SSB in {} at that Fbar", seen.year()),
+        forecast.ssb,
+    );
     seen.show("advised Fbar", fbar);
     if !(0.0..f64::INFINITY).contains(&fbar) {
         return Err(
@@ -220,7 +261,38 @@ pub(super) fn advise_catch(
                 .remedy("Check the formula, or use max(0, ...)."),
         );
     }
-    Ok(outlook.catch(fbar))
+    Ok(outlook.catch(fbar) / removals_per_tac)
+}
+
+fn explain_assumptions(stock: &Perceived, seen: &Observed) {
+    let Some(working) = &seen.working else { return };
+    let (mut working, assumed) = (working.borrow_mut(), &stock.assumptions);
+    let recruits = format!("{} (forecast.recruitments)", assumed.recruits_in_words());
+    working.add("assumed recruits", stock.mean_recruits, recruits);
+    working.add(
+        "assumed years of biology",
+        assumed.biology_years as f64,
+        "their mean weights, maturity and M (forecast.biology_years)",
+    );
+    working.add(
+        "assumed years of selectivity",
+        1.0,
+        "the last year with any fishing",
+    );
+    working.add(
+        "assumed removals per TAC",
+        assumed.removals_per_tac.unwrap_or(1.0),
+        "missing catch included (forecast.removals_per_tac)",
+    );
+    if let Some(factor) = stock
+        .catch_over_reported
+        .filter(|_| assumed.removals_per_tac.is_none())
+    {
+        working.warnings.push(format!(
+            "the fit puts its last catch at {factor:.2} times the reported, and the TAC leaves no room for that; \
+             to carry the factor on, set procedure.forecast.removals_per_tac = {factor:.2}"
+        ));
+    }
 }
 
 impl Procedure for Arc<ForecastRule> {
@@ -229,22 +301,19 @@ impl Procedure for Arc<ForecastRule> {
         let Some(stock) = seen.perceived() else {
             return Ok(Advice::Tac(seen.last_tac()));
         };
-        let fbar = |outlook: &Outlook, last_f| {
-            Ok(self.fbar([outlook.ssb(last_f), last_f, outlook.total_biomass()]))
-        };
-        advise_catch(stock, seen, fbar).map(Advice::Tac)
+        advise_catch(stock, seen, |forecast| Ok(self.fbar(forecast))).map(Advice::Tac)
     }
 
     fn shape(&self) -> Option<Shape> {
-        let (label, bend, last_f) = match **self {
+        let (label, trigger, last_f) = match **self {
             ForecastRule::HockeyStick { high, .. } => ("Fbar", high.0, 0.0),
             ForecastRule::Recovery { cuts, f } => {
                 ("Fbar, after a year at the target", cuts[1].0, f)
             }
             _ => return None,
         };
-        Some(Shape::of("Forecast SSB", label, 1.5 * bend, |ssb| {
-            self.fbar([ssb, last_f, f64::NAN])
+        Some(Shape::of("Forecast SSB", label, 1.5 * trigger, |ssb| {
+            self.fbar(Forecast::at(ssb, last_f))
         }))
     }
 
@@ -280,7 +349,7 @@ mod tests {
             (plan, [(2.0, 0.15), (2.8, 0.17), (3.0, 0.17), (4.0, 0.14)]),
         ] {
             for (ssb, f) in cases {
-                assert_abs_diff_eq!(rule.fbar([ssb, 0.2, 0.0]), f, epsilon = 5e-6);
+                assert_abs_diff_eq!(rule.fbar(Forecast::at(ssb, 0.2)), f, epsilon = 5e-6);
             }
         }
     }

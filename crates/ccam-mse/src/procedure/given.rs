@@ -1,6 +1,8 @@
 //! Advice that the study file gives outright, as a number or a formula.
 
-use super::{Context, Observed, Procedure};
+use super::Procedure;
+use super::context::Context;
+use super::observed::Observed;
 use ccam_data::{Error, Result, words};
 use ccam_project::{Advice, Amount, Formula, Variable};
 use indexmap::IndexMap;

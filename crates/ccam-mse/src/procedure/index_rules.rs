@@ -1,10 +1,12 @@
 //! Rules that set the TAC from one index (Van Beveren and others 2020).
 
-use super::{Context, Observed, Procedure, Series};
+use super::Procedure;
+use super::context::Context;
+use super::observed::{Observed, Series};
 use crate::results::Shape;
 use ccam_data::{Error, Result};
 use ccam_project::Advice;
-use ccam_project::numeric::mean;
+use ccam_project::numeric::Average;
 use serde::Deserialize;
 
 /// The last TAC, times the last index over the geometric mean of those before it.
@@ -59,8 +61,8 @@ impl Ratio {
 impl Procedure for Ratio {
     fn advise(&mut self, seen: &Observed) -> Result<Advice> {
         let index = seen.index_at(self.index);
-        let recent = geometric_mean(index.latest().take(self.recent));
-        let earlier = geometric_mean(index.latest().skip(self.recent).take(self.earlier));
+        let recent = Average::Geometric.of(index.latest().take(self.recent));
+        let earlier = Average::Geometric.of(index.latest().skip(self.recent).take(self.earlier));
         seen.show("recent index", recent);
         seen.show("earlier index", earlier);
         seen.show("ratio, within its limits", self.held(recent / earlier));
@@ -175,7 +177,7 @@ impl Target {
 
 impl Procedure for Target {
     fn advise(&mut self, seen: &Observed) -> Result<Advice> {
-        let index = geometric_mean(seen.index_at(self.index).latest().take(self.recent));
+        let index = Average::Geometric.of(seen.index_at(self.index).latest().take(self.recent));
         seen.show("recent index", index);
         seen.show("low index", self.low.0);
         seen.show("high index", self.high.0);
@@ -191,10 +193,6 @@ impl Procedure for Target {
             |x| self.tac(x * low),
         ))
     }
-}
-
-fn geometric_mean(values: impl Iterator<Item = f64>) -> f64 {
-    mean(values.map(f64::ln)).exp()
 }
 
 /// An index as far as the real data go.
@@ -231,7 +229,7 @@ fn mean_of_years(years: &[i32], index: Series) -> Result<f64> {
         let remedy = format!("List years from {first} to {last}.");
         return Err(Error::new(format!("{year} is not a year of the data")).remedy(remedy));
     }
-    let level = geometric_mean(years.iter().filter_map(|&year| index.get(year)));
+    let level = Average::Geometric.of(years.iter().filter_map(|&year| index.get(year)));
     let fault =
         || Error::new("the index has no value in these years").remedy("List years that have one.");
     (level > 0.0).then_some(level).ok_or_else(fault)

@@ -1,9 +1,10 @@
 //! A rule within its frame: fixed years, the interval between decisions, and limits on the TAC.
 
+use super::Procedure;
 use super::given::Given;
-use super::{Observed, Procedure};
+use super::observed::Observed;
 use ccam_data::{Error, Result};
-use ccam_project::{Advice, Record};
+use ccam_project::{Advice, Assumptions, ForecastSettings, Record};
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -23,6 +24,9 @@ pub(crate) struct Frame {
     pub(crate) limits: Limits,
     /// Whether the rule needs each year's catch samples.
     pub(crate) needs_samples: bool,
+    pub(crate) forecast: ForecastSettings,
+    /// What that comes to, if the rule fits an assessment of its own.
+    pub(crate) assumptions: Option<Assumptions>,
 }
 
 /// Limits on the TAC. Those on its change are shares of the last TAC.
@@ -68,6 +72,19 @@ impl Manager {
 
     pub(crate) fn needs_samples(&self) -> bool {
         self.frame.needs_samples
+    }
+
+    pub(crate) fn forecast(&self) -> &ForecastSettings {
+        &self.frame.forecast
+    }
+
+    pub(crate) fn assumptions(&self) -> Option<Assumptions> {
+        self.frame.assumptions
+    }
+
+    /// Whether its rule rests on an assessment.
+    pub(crate) fn assesses(&self) -> bool {
+        self.rule.as_ref().is_some_and(|rule| rule.assesses())
     }
 
     /// What the rule may see of a record.

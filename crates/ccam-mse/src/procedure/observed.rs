@@ -13,9 +13,33 @@ pub struct Observed<'a> {
     /// Whether the advice rests on that.
     pub(crate) used_last_tac: Cell<bool>,
     /// The steps of the working, if anyone wants them.
-    pub(crate) working: Option<RefCell<Vec<(String, f64)>>>,
+    pub(crate) working: Option<RefCell<Working>>,
     /// This year's assessment; `Some(None)` if it failed.
     pub(crate) assessment: Cell<Option<Option<Assessment>>>,
+}
+
+/// How a rule came to its advice.
+#[derive(Debug, Default)]
+pub(crate) struct Working {
+    pub(crate) steps: Vec<WorkingStep>,
+    pub(crate) warnings: Vec<String>,
+}
+
+#[derive(Debug)]
+pub(crate) struct WorkingStep {
+    pub(crate) label: String,
+    pub(crate) value: f64,
+    pub(crate) note: String,
+}
+
+impl Working {
+    pub(crate) fn add(&mut self, label: &str, value: f64, note: impl Into<String>) {
+        self.steps.push(WorkingStep {
+            label: label.to_owned(),
+            value,
+            note: note.into(),
+        });
+    }
 }
 
 /// What an assessment made of its last year.
@@ -127,7 +151,11 @@ impl<'a> Observed<'a> {
     /// Notes a step of the working, for a reader of the advice.
     pub fn show(&self, label: impl std::fmt::Display, value: f64) {
         if let Some(working) = &self.working {
-            working.borrow_mut().push((label.to_string(), value));
+            working.borrow_mut().add(
+                &label.to_string(),
+                value,
+                if value.is_nan() { "too few values" } else { "" },
+            );
         }
     }
 

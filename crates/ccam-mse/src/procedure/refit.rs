@@ -1,92 +1,50 @@
 //! Full feedback: a rule that fits the assessment model anew at each decision.
 
-use super::forecast_rules::{ForecastRule, advise_catch};
-use super::{Context, Observed, Procedure};
+use super::Procedure;
+use super::assessment::{AssessmentSettings, CatchData, Fallback, First};
+use super::context::Context;
+use super::forecast_rules::{Forecast, ForecastRule, advise_catch};
+use super::observed::Observed;
 use crate::results::Shape;
-use ccam_data::{Error, Result, Stock};
+use ccam_data::{Result, Stock};
 use ccam_fit::{Fit, FitOptions};
-use ccam_project::{Advice, Amount, Constants, Outlook, Perceived, Place};
+use ccam_project::{Advice, Amount, Constants, ForecastSettings, Perceived};
 use indexmap::IndexMap;
-use serde::Deserialize;
+
 use std::sync::Arc;
-
-/// What the formula for F may use beside the estimated reference points.
-const FORECAST_NAMES: [&str; 4] = ["ssb", "ssb_jan1", "total_biomass", "last_f"];
-
-/// An assessment, a forecast, and the catch at an F.
-#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct AssessmentSettings {
-    /// The Fbar to advise: a formula of the estimated reference points, `ssb`, `ssb_jan1`, `total_biomass` and `last_f`.
-    f: Amount,
-    /// The stock file of the assessment; by default that of the base, with the base's changes.
-    pub(crate) stock: Option<String>,
-    /// Changes to its settings, such as another M.
-    #[serde(default)]
-    #[schemars(with = "serde_json::Map<String, serde_json::Value>")]
-    pub(crate) change: toml::Table,
-    /// The catch data of the simulated years.
-    #[serde(default)]
-    catch_data: CatchData,
-    /// A catch that is taken off the advice, for missing catch; 0 by default.
-    #[serde(default)]
-    allowance: f64,
-    /// The advice when the fit does not converge.
-    #[serde(default)]
-    on_failure: Fallback,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, schemars::JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-enum CatchData {
-    /// All removals, as the operating model's fit says that they are observed.
-    #[default]
-    Removals,
-    /// Only what was taken of the TAC, believed to be exact.
-    Reported,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, schemars::JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-enum Fallback {
-    /// The last TAC.
-    #[default]
-    LastTac,
-    /// The rule, on a forecast from the last fit that converged.
-    LastAssessment,
-}
-
-/// A procedure's assessment of the real data.
-pub(crate) enum First {
-    Fitted(Arc<Fit>),
-    /// Only its stock, while a study is being checked.
-    Awaited(Box<Stock>),
-}
-
-/// Gives that assessment.
-pub(crate) type FirstFit<'a> = &'a dyn Fn(&AssessmentSettings, &Place) -> Result<First>;
 
 #[derive(Clone)]
 pub(crate) struct Refit {
-    /// The settings, the procedure's parameters, and the fit to the real data.
-    fixed: Arc<(AssessmentSettings, IndexMap<String, f64>, Arc<Fit>)>,
+    fixed: Arc<Fixed>,
     /// The last fit that converged.
     last: Arc<Fit>,
+}
+
+/// What is the same in every replicate and year.
+struct Fixed {
+    settings: AssessmentSettings,
+    parameters: IndexMap<String, f64>,
+    forecast: ForecastSettings,
+    max_f: f64,
+    /// The fit to the real data.
+    first: Arc<Fit>,
 }
 
 impl Refit {
     pub(crate) fn boxed_for(
         settings: &AssessmentSettings,
+        first: &First,
         parameters: &IndexMap<String, f64>,
+        forecast: ForecastSettings,
         context: &Context,
     ) -> Result<Box<dyn Procedure>> {
         let place = &context.place;
         place.not_negative("allowance", settings.allowance)?;
-        let first = match (context.first_fit)(settings, place)? {
-            First::Fitted(fit) => fit,
-            First::Awaited(stock) => {
-                let mut known = Constants::awaited(&stock.reference_points);
-                for name in parameters.keys().map(String::as_str).chain(FORECAST_NAMES) {
+        let first = match first {
+            First::Fitted(fit) => Arc::clone(fit),
+            First::Unfitted(stock) => {
+                let mut known = Constants::unestimated(&stock.reference_points);
+                for name in parameters.keys().map(String::as_str).chain(Forecast::NAMES) {
                     known.set(name, f64::NAN);
                 }
                 known.resolve(&settings.f, place, "f")?;
@@ -117,7 +75,13 @@ impl Refit {
                 .remedy("End its data earlier."));
         }
         let rule = Self {
-            fixed: Arc::new((settings.clone(), parameters.clone(), Arc::clone(&first))),
+            fixed: Arc::new(Fixed {
+                settings: settings.clone(),
+                parameters: parameters.clone(),
+                forecast,
+                max_f: context.max_f,
+                first: Arc::clone(&first),
+            }),
             last: first,
         };
         rule.trial().map_err(|error| place.locate("f", error))?;
@@ -125,27 +89,31 @@ impl Refit {
     }
 
     fn estimates(&self) -> Result<(Perceived, Constants)> {
-        let (perceived, mut constants) = Perceived::of_fit(&self.last)?;
+        let (perceived, mut constants) =
+            Perceived::of_fit_assuming(&self.last, &self.fixed.forecast, self.fixed.max_f)?;
         self.fixed
-            .1
+            .parameters
             .iter()
             .for_each(|(name, &value)| constants.set(name, value));
         Ok((perceived, constants))
     }
 
-    fn fbar(&self, constants: &Constants, forecast: [f64; 4]) -> Result<f64> {
+    fn fbar(&self, constants: &Constants, forecast: Forecast) -> Result<f64> {
         let mut constants = constants.clone();
-        FORECAST_NAMES
+        Forecast::NAMES
             .iter()
-            .zip(forecast)
+            .zip(forecast.values())
             .for_each(|(name, value)| constants.set(name, value));
-        constants.evaluate(&self.fixed.0.f)
+        constants.evaluate(&self.fixed.settings.f)
     }
 
     /// The Fbar for the year after the last fit, which shows whether the fit has all that the rule needs.
     fn trial(&self) -> Result<f64> {
         let (perceived, constants) = self.estimates()?;
-        self.fbar(&constants, forecast(&perceived.outlook(), perceived.fbar))
+        self.fbar(
+            &constants,
+            Forecast::of(&perceived.outlook(), perceived.fbar),
+        )
     }
 
     /// Starts from the last fit, and failing that from the data. A fit must also give what the rule needs.
@@ -170,7 +138,9 @@ impl Refit {
 impl Procedure for Refit {
     fn advise(&mut self, seen: &Observed) -> Result<Advice> {
         let fixed = Arc::clone(&self.fixed);
-        let (settings, _, first) = &*fixed;
+        let Fixed {
+            settings, first, ..
+        } = &*fixed;
         let stock = seen.record.extend(
             &first.stock,
             seen.last_data_year(),
@@ -199,14 +169,7 @@ impl Procedure for Refit {
                     .for_each(|value| seen.show(name, value))
             });
         }
-        let catch = advise_catch(&perceived, seen, |outlook, last_f| {
-            let forecast = forecast(outlook, last_f);
-            seen.show(
-                format_args!("SSB on 1 January {}", seen.year()),
-                forecast[1],
-            );
-            self.fbar(&constants, forecast)
-        })?;
+        let catch = advise_catch(&perceived, seen, |forecast| self.fbar(&constants, forecast))?;
         if has_failed {
             seen.assessed(None);
         }
@@ -217,7 +180,7 @@ impl Procedure for Refit {
         let (_, constants) = self.estimates().ok()?;
         let end = 1.5 * constants.get("usr", &[]).ok()?;
         let curve = |ssb| {
-            self.fbar(&constants, [ssb, ssb, f64::NAN, f64::NAN])
+            self.fbar(&constants, Forecast::at(ssb, f64::NAN))
                 .unwrap_or(f64::NAN)
         };
         curve(end)
@@ -228,44 +191,4 @@ impl Procedure for Refit {
     fn assesses(&self) -> bool {
         true
     }
-}
-
-/// The values of [`FORECAST_NAMES`].
-fn forecast(outlook: &Outlook, last_f: f64) -> [f64; 4] {
-    [
-        outlook.ssb(last_f),
-        outlook.ssb_jan1(),
-        outlook.total_biomass(),
-        last_f,
-    ]
-}
-
-/// Refuses an assessment that cannot take the data that the truth will give.
-pub(crate) fn check_matches(assessed: &Stock, truth: &Stock) -> Result<()> {
-    let fleets = |stock: &Stock| {
-        stock
-            .fleets
-            .iter()
-            .map(|fleet| fleet.name.clone())
-            .collect::<Vec<_>>()
-    };
-    let is_simulated = |index: &ccam_data::stock::Index| {
-        truth
-            .indices
-            .iter()
-            .any(|own| own.name == index.name && own.values.ages() == index.values.ages())
-    };
-    let what = if (assessed.first_age, assessed.ages) != (truth.first_age, truth.ages) {
-        "ages"
-    } else if assessed.last_year() != truth.last_year() {
-        "last year"
-    } else if fleets(assessed) != fleets(truth) {
-        "fleets"
-    } else if !assessed.indices.iter().all(is_simulated) {
-        "indices"
-    } else {
-        return Ok(());
-    };
-    Err(Error::new(format!("the assessment and the operating model differ in their {what}"))
-        .remedy("Give both the same ages, fleets and last year. The assessment may leave indices out, but not add any."))
 }

@@ -1,14 +1,16 @@
 //! The settings of a procedure.
 
+use super::Procedure;
+use super::assessment::{AssessmentSettings, First};
+use super::context::Context;
 use super::forecast_rules::{ForecastRule, HockeyStickSettings, RecoverySettings};
 use super::given::{Given, GivenSettings};
 use super::index_rules::{Ratio, RatioSettings, Target, TargetSettings};
 use super::manager::{Frame, Limits, Manager};
-use super::refit::{AssessmentSettings, Refit};
+use super::refit::Refit;
 use super::target_slope::{TargetSlope, TargetSlopeSettings};
-use super::{Context, Procedure};
 use ccam_data::Result;
-use ccam_project::Amount;
+use ccam_project::{Amount, ForecastSettings};
 use indexmap::IndexMap;
 use serde::Deserialize;
 use std::collections::BTreeMap;
@@ -43,14 +45,16 @@ pub(crate) struct ProcedureSettings {
     index_target: Option<TargetSettings>,
     /// Rule: the last TAC, moved by the level and the trend of several indices.
     target_and_slope: Option<TargetSlopeSettings>,
-    /// Rule: the forecast catch at this Fbar, which may be a formula of `ssb`, `last_f` and `total_biomass`.
+    /// Rule: the forecast catch at this Fbar, which may be a formula of `ssb`, `ssb_jan1`, `last_f` and `total_biomass`.
     f_target: Option<Amount>,
     /// Rule: the forecast catch at an Fbar that falls with the forecast SSB.
     hockey_stick: Option<HockeyStickSettings>,
     /// Rule: the forecast catch at an Fbar that is cut each year while the forecast SSB is low.
     recovery_plan: Option<RecoverySettings>,
     /// Rule: an assessment of the simulated data, and the forecast catch at an Fbar.
-    assessment: Option<AssessmentSettings>,
+    pub(crate) assessment: Option<AssessmentSettings>,
+    /// What the forecast of any of the last four rules assumes.
+    pub(crate) forecast: ForecastSettings,
     /// Named numbers for its formulas.
     pub(crate) parameters: IndexMap<String, f64>,
     /// The TAC of the year before the first; by default that year's reported catch.
@@ -90,7 +94,11 @@ impl ProcedureSettings {
     }
 
     /// Each rule that is set, with its setting's name.
-    fn rules(&self, context: &Context) -> Result<Vec<(&'static str, Box<dyn Procedure>)>> {
+    fn rules(
+        &self,
+        context: &Context,
+        first: Option<&First>,
+    ) -> Result<Vec<(&'static str, Box<dyn Procedure>)>> {
         let given = GivenSettings {
             tac: self.tac.clone(),
             fleet_tac: self.fleet_tac.clone(),
@@ -123,10 +131,16 @@ impl ProcedureSettings {
                 )?)),
             ));
         }
-        if let Some(rule) = &self.assessment {
+        if let Some((rule, first)) = self.assessment.as_ref().zip(first) {
             rules.push((
                 "assessment",
-                Refit::boxed_for(rule, &self.parameters, &context.under("assessment"))?,
+                Refit::boxed_for(
+                    rule,
+                    first,
+                    &self.parameters,
+                    self.forecast,
+                    &context.under("assessment"),
+                )?,
             ));
         }
         let mut forecast = |name, rule: &dyn Fn(&Context) -> Option<Result<ForecastRule>>| {
@@ -169,7 +183,14 @@ impl ProcedureSettings {
             context.constants.set(name, value);
         }
         let limits = self.limits(&context)?;
-        let rule = match (rule, self.rules(&context)?) {
+        self.forecast
+            .check(context.record.catch.len(), &place.under("forecast"))?;
+        let first = self
+            .assessment
+            .as_ref()
+            .map(|own| (context.first_fit)(own, &place.under("assessment")))
+            .transpose()?;
+        let rule = match (rule, self.rules(&context, first.as_ref())?) {
             (Rule::Supplied(rule), rules) if rules.is_empty() => rule,
             (Rule::Supplied(_), rules) => {
                 let fault = place.error(
@@ -193,6 +214,13 @@ impl ProcedureSettings {
                             "Remove min_tac, max_tac, tac_times, max_increase and max_decrease.",
                         ));
                     }
+                    (name, rule)
+                        if !rule.assesses() && self.forecast != ForecastSettings::default() =>
+                    {
+                        let fault =
+                            place.error("forecast", format!("the rule `{name}` makes no forecast"));
+                        return Err(fault.remedy("Remove it, or choose f_target, hockey_stick, recovery_plan or assessment."));
+                    }
                     (_, rule) => Some(rule),
                 }
             }
@@ -203,8 +231,14 @@ impl ProcedureSettings {
         let initial_tac = self
             .initial_tac
             .map(|tac| place.not_negative("initial_tac", tac));
+
         let frame = Frame {
+            assumptions: first.as_ref().map(|first| {
+                self.forecast
+                    .assumptions(Some(first.stock()), context.max_f)
+            }),
             needs_samples: self.assessment.is_some(),
+            forecast: self.forecast,
             fixed,
             interval: count("interval", self.interval)? as usize,
             data_lag: context.data_lag,

@@ -1,7 +1,9 @@
 //! A rule that steps from the last TAC by the level and the trend of several indices
 //! (Rademeyer and Butterworth 2024).
 
-use super::{Context, Observed, Procedure, Series};
+use super::Procedure;
+use super::context::Context;
+use super::observed::{Observed, Series};
 use crate::results::Shape;
 use ccam_data::Result;
 use ccam_project::Advice;

@@ -1,11 +1,13 @@
 //! Performance statistics: a formula of the yearly quantities, summed up over years and replicates.
 
+pub(crate) mod resample;
 mod summary;
 
 use crate::engine::Runs;
 use crate::results::{Better, Mark, Score, StatisticSummary};
 use ccam_data::{Error, Result};
 use ccam_project::{Formula, OperatingModel, Place, Variable};
+use resample::Resampled;
 use serde::Deserialize;
 use summary::{Reduction, Summary};
 
@@ -150,7 +152,7 @@ impl Statistic {
         })
     }
 
-    pub(crate) fn score(&self, runs: Runs) -> Score {
+    pub(crate) fn outcome(&self, runs: Runs) -> Outcome {
         let (settings, (first, last)) = (&self.settings, self.years);
         let mut width = (last - first + 1) as usize;
         let mut values = Vec::with_capacity(runs.len() * width);
@@ -177,23 +179,32 @@ impl Statistic {
                 .collect();
             width = 1;
         }
-        let (value, se) = match settings.over_years {
+        let estimate = match settings.over_years {
             Some(reduction) => reduction.of_summaries(settings.summary, &values, width),
             None => settings.summary.of(&values, width),
         };
         let left_out =
             values.iter().filter(|value| value.is_nan()).count() as f64 / values.len() as f64;
-        Score::new(value, se, left_out, settings.pass)
+        Outcome { estimate, left_out }
     }
 }
 
-impl Score {
-    pub(crate) fn new(value: f64, se: f64, left_out: f64, pass: Option<Mark>) -> Self {
+/// A statistic in one scenario.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Outcome {
+    pub(crate) estimate: Resampled,
+    /// The share of its values that were undefined.
+    pub(crate) left_out: f64,
+}
+
+impl Outcome {
+    pub(crate) fn score(&self, pass: Option<Mark>) -> Score {
+        let Resampled { value, se, .. } = self.estimate;
         let value = value.is_finite().then_some(value);
-        Self {
+        Score {
             value,
             monte_carlo_se: value.and(se.is_finite().then_some(se)),
-            left_out,
+            left_out: self.left_out,
             passes: pass.map(|mark| value.is_some_and(|value| mark.is_met_by(value))),
             rank: None,
         }

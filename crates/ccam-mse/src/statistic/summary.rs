@@ -2,13 +2,14 @@
 //!
 //! NaN stands for an undefined value, which is left out.
 
+use super::resample::{Resampled, defined};
 use crate::results::Mark;
 use ccam_project::numeric::{mean, quantile, sorted};
 use serde::Deserialize;
 use std::fmt;
 
 /// Errors that are read off an interval use the 95% one, where they are steadier than at one SE.
-const Z: f64 = 1.96;
+const INTERVAL_SDS: f64 = 1.96;
 
 #[derive(Debug, Clone, Copy, Default, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
@@ -39,50 +40,46 @@ pub(super) enum Reduction {
     Until(Mark),
 }
 
-fn defined(values: &[f64]) -> impl Iterator<Item = f64> {
-    values.iter().copied().filter(|value| !value.is_nan())
-}
-
-/// The mean of `of(value)`, and its standard error. Only mirrored pairs of replicates are independent.
-fn clustered_mean(values: &[f64], width: usize, of: impl Fn(f64) -> f64) -> (f64, f64) {
-    let centre = mean(defined(values).map(&of));
-    let pairs = || {
-        values
-            .chunks(2 * width)
-            .filter(|pair| defined(pair).next().is_some())
-    };
-    let excess = |pair: &[f64]| {
-        defined(pair)
-            .map(|value| of(value) - centre)
-            .sum::<f64>()
-            .powi(2)
-    };
-    let (squares, count) = (pairs().map(excess).sum::<f64>(), pairs().count() as f64);
-    let variance = if count > 1.0 {
-        squares * count / (count - 1.0)
-    } else {
-        f64::NAN
-    };
-    (centre, variance.sqrt() / defined(values).count() as f64)
-}
-
 impl Summary {
-    /// The summary and its standard error, of `width` values from each replicate.
-    pub(super) fn of(self, values: &[f64], width: usize) -> (f64, f64) {
-        let probability = match self {
-            Self::Mean => return clustered_mean(values, width, |value| value),
-            Self::Median => 0.5,
-            Self::Quantile(probability) => probability,
-        };
-        let sorted = sorted(defined(values));
-        let value = quantile(&sorted, probability);
-        // The error of the share below the quantile, carried to its scale (Woodruff 1952).
-        let (_, se) = clustered_mean(values, width, |other| f64::from(other <= value));
-        if se.is_nan() {
-            return (value, se);
+    /// The summary of `width` values from each replicate.
+    pub(super) fn of(self, values: &[f64], width: usize) -> Resampled {
+        match self {
+            Self::Mean => Resampled::mean(values, width, |value| value),
+            Self::Median => resampled_quantile(values, width, 0.5),
+            Self::Quantile(probability) => resampled_quantile(values, width, probability),
         }
-        let end = |sign: f64| quantile(&sorted, probability + sign * Z * se);
-        (value, (end(1.0) - end(-1.0)) / (2.0 * Z))
+    }
+}
+
+/// The error of the share below a quantile, carried to its scale (Woodruff 1952).
+fn resampled_quantile(values: &[f64], width: usize, probability: f64) -> Resampled {
+    let sorted = sorted(defined(values));
+    let value = quantile(&sorted, probability);
+    let below = sorted.partition_point(|&other| other < value);
+    let up_to = sorted.partition_point(|&other| other <= value);
+    let is_tied = up_to > below + 1;
+    // Among tied values, the quantile moves when the nearer end of their run passes it.
+    let leaves_ties_out = is_tied
+        && (up_to == sorted.len()
+            || (below > 0 && 2.0 * probability * (sorted.len() as f64) < (below + up_to) as f64));
+    let share = Resampled::mean(values, width, |other| {
+        f64::from(other < value || (other == value && !leaves_ties_out))
+    });
+    if share.se.is_nan() {
+        return Resampled { value, ..share };
+    }
+    let shifted = |by: f64| quantile(&sorted, probability + by);
+    let shifts = share.resamples.iter().map(|other| share.value - other);
+    if is_tied {
+        return Resampled::new(value, shifts.map(shifted).collect());
+    }
+    let se = (shifted(INTERVAL_SDS * share.se) - shifted(-INTERVAL_SDS * share.se))
+        / (2.0 * INTERVAL_SDS);
+    let slope = if share.se > 0.0 { se / share.se } else { 0.0 };
+    Resampled {
+        value,
+        se,
+        resamples: shifts.map(|shift| value + slope * shift).collect(),
     }
 }
 
@@ -104,9 +101,9 @@ impl Reduction {
         }
     }
 
-    /// The reduction of each year's summary. Its error is as if the years erred together.
-    pub(super) fn of_summaries(self, summary: Summary, values: &[f64], width: usize) -> (f64, f64) {
-        let of_year = |year| {
+    /// The reduction of each year's summary.
+    pub(super) fn of_summaries(self, summary: Summary, values: &[f64], width: usize) -> Resampled {
+        let of_year = |year: usize| {
             summary.of(
                 &values[year..]
                     .iter()
@@ -116,15 +113,19 @@ impl Reduction {
                 1,
             )
         };
-        let years: Vec<(f64, f64)> = (0..width).map(of_year).collect();
-        let shifted = |by: f64| {
-            self.of(&years
-                .iter()
-                .map(|(value, se)| value + by * se)
-                .collect::<Vec<_>>())
+        let years: Vec<Resampled> = (0..width).map(of_year).collect();
+        let mut path: Vec<f64> = years.iter().map(|year| year.value).collect();
+        let value = self.of(&path);
+        let in_resample = |resample: usize| {
+            path.iter_mut()
+                .zip(&years)
+                .for_each(|(value, year)| *value = year.resamples[resample]);
+            self.of(&path)
         };
-        let value = self.of(&years.iter().map(|(value, _)| *value).collect::<Vec<_>>());
-        (value, (shifted(Z) - shifted(-Z)).abs() / (2.0 * Z))
+        Resampled::new(
+            value,
+            (0..years[0].resamples.len()).map(in_resample).collect(),
+        )
     }
 }
 
@@ -160,17 +161,22 @@ mod tests {
     fn repeating_a_pairs_value_adds_no_precision() {
         for width in [1, 3] {
             let pairs = [1.0, 0.0, 0.0, 0.0, f64::NAN].map(|value| vec![value; 2 * width]);
-            assert_eq!(Summary::Mean.of(&pairs.concat(), width), (0.25, 0.25));
+            let mean = Summary::Mean.of(&pairs.concat(), width);
+            assert_eq!(mean.value, 0.25);
+            assert_relative_eq!(mean.se, 0.25, epsilon = 1e-12);
         }
     }
 
     #[test]
     fn the_error_of_a_uniform_median_is_that_of_theory() {
         let pairs = (0..=10_000).flat_map(|step| [f64::from(step) / 10_000.0; 2]);
-        let (median, se) = Summary::Median.of(&pairs.collect::<Vec<_>>(), 1);
-        assert_eq!(median, 0.5);
+        let values = pairs
+            .enumerate()
+            .map(|(i, value)| value + 1e-9 * (i % 2) as f64);
+        let Resampled { value, se, .. } = Summary::Median.of(&values.collect::<Vec<_>>(), 1);
+        assert_relative_eq!(value, 0.5, epsilon = 1e-8);
         assert_relative_eq!(se, 0.5 / 100.0, max_relative = 1e-2);
-        assert!(Summary::Median.of(&[3.0, 4.0], 1).1.is_nan());
+        assert!(Summary::Median.of(&[3.0, 4.0], 1).se.is_nan());
     }
 
     #[test]

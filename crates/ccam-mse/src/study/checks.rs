@@ -1,13 +1,14 @@
 //! The checks that span the parts of a study.
 
 use super::file::find;
-use super::{Model, Study};
+use super::sets::Set;
+use super::{PreparedModel, Study};
 use ccam_data::{Faults, Result};
 use ccam_project::Place;
 
 impl Study {
     pub(super) fn check_years(&self) -> Result<()> {
-        let first = |model: &Model| model.truth.record.next_year();
+        let first = |model: &PreparedModel| model.truth.record.next_year();
         let Some(odd) = self
             .models
             .iter()
@@ -90,7 +91,10 @@ impl Study {
                 .map(member)
                 .filter_map(|member| faults.keep(member))
                 .collect();
-            self.sets.push((name.clone(), members));
+            self.sets.push(Set {
+                name: name.clone(),
+                members,
+            });
         }
     }
 

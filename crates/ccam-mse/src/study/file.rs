@@ -27,6 +27,8 @@ pub(crate) struct StudyFile {
     pub(crate) seed: u64,
     /// The most memory that the replicates of one operating model may take, in GB; 4 by default.
     pub(crate) max_memory_gb: Option<f64>,
+    /// Whether numbers and F at age are kept and written; by default in a forecast, but not in an MSE.
+    pub(crate) at_age: Option<bool>,
     /// The operating model that all others change.
     pub(crate) base: ModelSettings,
     /// The operating models, each a name and its changes to the base; the base alone by default.
@@ -56,7 +58,7 @@ pub(crate) struct StudyFile {
     #[serde(default)]
     pub(crate) largest_tac: Vec<LargestTacSettings>,
     /// What `--tune` solves for.
-    pub(crate) tune: Option<super::tune::TuneSettings>,
+    pub(crate) tune: Option<TuneSettings>,
 }
 
 #[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
@@ -68,16 +70,39 @@ pub(crate) struct LargestTacSettings {
     pub(crate) pass: Option<Mark>,
 }
 
+/// What `ccam mse --tune` solves for.
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct TuneSettings {
+    /// The name of the procedure.
+    pub(super) procedure: String,
+    /// The dotted name of its setting, such as `parameters.gain`.
+    pub(super) setting: String,
+    /// The lowest and highest value to try.
+    pub(super) range: (f64, f64),
+    /// Whether the setting takes only whole numbers.
+    #[serde(default)]
+    pub(super) whole_numbers: bool,
+    /// The operating model or set; the first operating model by default.
+    pub(super) operating_model: Option<String>,
+    /// The name of the statistic.
+    pub(super) statistic: String,
+    /// The value that it is to take.
+    pub(super) target: f64,
+    /// How near is near enough; 0.2% of the target by default.
+    pub(super) tolerance: Option<f64>,
+}
+
 /// Settings that were put together from several tables.
 #[derive(Debug, Clone)]
-pub(crate) struct Entry<T> {
+pub(crate) struct Merged<T> {
     pub(crate) name: String,
     pub(crate) settings: T,
     /// The dotted keys of the tables: its own, then those that it builds on.
     pub(crate) keys: Vec<String>,
 }
 
-impl<T> Entry<T> {
+impl<T> Merged<T> {
     pub(crate) fn place<'a>(&self, settings: &'a Settings) -> Place<'a> {
         self.keys[1..]
             .iter()
@@ -86,10 +111,10 @@ impl<T> Entry<T> {
 }
 
 impl StudyFile {
-    pub(crate) fn models(&self, settings: &Settings) -> Result<Vec<Entry<ModelSettings>>> {
+    pub(crate) fn models(&self, settings: &Settings) -> Result<Vec<Merged<ModelSettings>>> {
         if self.operating_model.is_empty() {
             let name = self.base.name.clone().unwrap_or_else(|| "base".into());
-            return Ok(vec![Entry {
+            return Ok(vec![Merged {
                 name,
                 settings: self.base.clone(),
                 keys: vec!["base".into()],
@@ -112,7 +137,7 @@ impl StudyFile {
             merge(&mut merged, own, true);
             let model: ModelSettings = settings.deserialize_at(&key, merged.into())?;
             let name = Place::new(settings, &key).require("name", model.name.clone())?;
-            Ok(Entry {
+            Ok(Merged {
                 name,
                 settings: model,
                 keys: vec![key, "base".into()],
@@ -124,8 +149,8 @@ impl StudyFile {
     }
 
     /// Each procedure's table, over that of the one it is `like`.
-    pub(crate) fn procedure_tables(&self, settings: &Settings) -> Result<Vec<Entry<Table>>> {
-        let (mut faults, mut tables) = (Faults::default(), Vec::<Entry<Table>>::new());
+    pub(crate) fn procedure_tables(&self, settings: &Settings) -> Result<Vec<Merged<Table>>> {
+        let (mut faults, mut tables) = (Faults::default(), Vec::<Merged<Table>>::new());
         for (position, own) in self.procedure.iter().enumerate() {
             let (mut keys, mut merged) =
                 (vec![format!("procedure.{}", position + 1)], Table::new());
@@ -149,7 +174,7 @@ impl StudyFile {
                 .and_then(Value::as_str)
                 .unwrap_or_default()
                 .to_owned();
-            tables.push(Entry {
+            tables.push(Merged {
                 name,
                 settings: merged,
                 keys,
@@ -158,26 +183,26 @@ impl StudyFile {
         faults.finish().map(|()| tables)
     }
 
-    pub(crate) fn procedures(&self, settings: &Settings) -> Result<Vec<Entry<ProcedureSettings>>> {
+    pub(crate) fn procedures(&self, settings: &Settings) -> Result<Vec<Merged<ProcedureSettings>>> {
         let (mut faults, tables) = (Faults::default(), self.procedure_tables(settings)?);
         let mut entries = Vec::new();
         for (position, &tac) in self.tac_options.iter().enumerate() {
             let key = format!("tac_options.{}", position + 1);
             faults.keep(Place::new(settings, &key).not_negative("", tac));
-            entries.push(Entry {
+            entries.push(Merged {
                 name: format!("tac{tac}"),
                 settings: ProcedureSettings::constant(tac),
                 keys: vec![key],
             });
         }
-        for Entry {
+        for Merged {
             name,
             settings: table,
             keys,
         } in tables
         {
             let procedure = settings.deserialize_at::<ProcedureSettings>(&keys[0], table.into());
-            entries.extend(faults.keep(procedure).map(|settings| Entry {
+            entries.extend(faults.keep(procedure).map(|settings| Merged {
                 name,
                 settings,
                 keys,

@@ -1,7 +1,7 @@
 //! Reads and fits the stocks behind the operating models, each just once.
 
-use super::file::Entry;
-use crate::procedure::refit::AssessmentSettings;
+use super::file::Merged;
+use crate::procedure::assessment::AssessmentSettings;
 use ccam_data::{Faults, Files, ReadOptions, Result, Settings, Stock};
 use ccam_fit::{Fit, FitOptions};
 use ccam_project::{ModelSettings, Place};
@@ -57,9 +57,9 @@ impl Source {
 }
 
 /// The first model that has the same past as the one at a position.
-fn first_alike(models: &[Entry<ModelSettings>], position: usize) -> usize {
+fn first_alike(models: &[Merged<ModelSettings>], position: usize) -> usize {
     let model = &models[position].settings;
-    let is_same = |other: &Entry<ModelSettings>| {
+    let is_same = |other: &Merged<ModelSettings>| {
         let other = &other.settings;
         (&other.stock, &other.change, other.starts, &other.fit)
             == (&model.stock, &model.change, model.starts, &model.fit)
@@ -148,7 +148,7 @@ impl Sources {
     pub(crate) fn read(
         &self,
         study: &Settings,
-        models: &[Entry<ModelSettings>],
+        models: &[Merged<ModelSettings>],
     ) -> Result<Vec<Option<Source>>> {
         let (mut faults, mut sources) = (Faults::default(), Vec::<Option<Source>>::new());
         for (position, model) in models.iter().enumerate() {
@@ -162,7 +162,7 @@ impl Sources {
     pub(crate) fn fits(
         &self,
         study: &Settings,
-        models: &[Entry<ModelSettings>],
+        models: &[Merged<ModelSettings>],
         sources: &[Option<Source>],
     ) -> Result<Vec<Option<Arc<Fit>>>> {
         let fit = |position: usize| {
@@ -189,7 +189,7 @@ impl Sources {
     fn source(
         &self,
         study: &Settings,
-        model: &Entry<ModelSettings>,
+        model: &Merged<ModelSettings>,
         earlier: Option<Option<Source>>,
     ) -> Result<Option<Source>> {
         let (model, place) = (&model.settings, model.place(study));

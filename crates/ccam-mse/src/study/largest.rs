@@ -1,7 +1,7 @@
 //! The inverse of a forecast: the largest constant TAC at which a statistic passes.
 
-use super::file::Entry;
-use super::{Model, Study};
+use super::file::Merged;
+use super::{PreparedModel, Study};
 use crate::procedure::settings::ProcedureSettings;
 use crate::results::{LargestTac, Mark};
 use ccam_data::Result;
@@ -49,12 +49,12 @@ impl Study {
         };
         let passing_value = |steps: u64| -> Result<Option<f64>> {
             let settings = ProcedureSettings::constant(tac(steps));
-            let entry = Entry {
+            let entry = Merged {
                 name: String::new(),
                 settings,
                 keys: vec!["largest_tac".into()],
             };
-            let candidate = |model: &Model| self.candidate(model, &entry);
+            let candidate = |model: &PreparedModel| self.candidate(model, &entry);
             let score = self.score_of(members, &candidate, statistic, &mut |_| Ok(()))?;
             Ok(score.value.filter(|&value| mark.is_met_by(value)))
         };

@@ -13,17 +13,17 @@ mod tune;
 
 pub use options::StudyOptions;
 
-use crate::engine::{Block, Candidate, Job, Progress};
+use crate::engine::{Block, Candidate, Columns, Job, Progress};
 use crate::procedure::settings::ProcedureSettings;
-use crate::results::{Results, Score};
+use crate::results::Score;
 use crate::statistic::Statistic;
 use ccam_data::stock::Provenance;
 use ccam_data::{Result, Settings};
 use ccam_fit::Fit;
 use ccam_project::{ModelSettings, OperatingModel};
-use file::{Entry, StudyFile, find};
+use file::{Merged, StudyFile, find};
 use std::ops::Range;
-use std::path::Path;
+
 use std::sync::{Arc, Mutex};
 
 /// A study that is checked and fitted, and ready to run.
@@ -34,46 +34,43 @@ pub struct Study {
     sources: fits::Sources,
     /// Whether the models are drafts, on which the settings are being checked.
     is_draft: bool,
+    /// Whether runs keep numbers and F at age.
+    at_age: bool,
     /// The fits so far, so that none is made twice.
     fits: Mutex<Vec<Arc<Fit>>>,
     pub(crate) seed: u64,
     pub(crate) replicates: usize,
-    pub(crate) models: Vec<Model>,
-    pub(crate) procedures: Vec<Entry<ProcedureSettings>>,
-    /// Each set's name, with the position and weight of each member.
-    sets: Vec<(String, Vec<(usize, f64)>)>,
+    pub(crate) models: Vec<PreparedModel>,
+    pub(crate) procedures: Vec<Merged<ProcedureSettings>>,
+    sets: Vec<sets::Set>,
     trade_offs: Vec<(usize, usize)>,
     tuned: Option<crate::results::Tuned>,
 }
 
 /// An operating model, with the procedures and statistics as they are built for it.
-pub(crate) struct Model {
+pub(crate) struct PreparedModel {
     pub(crate) name: String,
-    pub(crate) entry: Entry<ModelSettings>,
+    pub(crate) entry: Merged<ModelSettings>,
     /// `None` if it rests on tables.
     source: Option<fits::Source>,
     pub(crate) truth: OperatingModel,
-    /// The truth's own quantities, then those that procedures report.
-    pub(crate) quantities: Vec<String>,
-    pub(crate) own_quantities: usize,
+    columns: Columns,
     pub(crate) candidates: Vec<Candidate>,
     statistics: Vec<Statistic>,
 }
 
-impl Model {
+impl PreparedModel {
     fn new(
-        entry: Entry<ModelSettings>,
+        entry: Merged<ModelSettings>,
         source: Option<fits::Source>,
         truth: OperatingModel,
     ) -> Self {
-        let quantities = truth.quantities();
         Self {
             name: entry.name.clone(),
             entry,
             source,
+            columns: Columns::new(&truth, false, false),
             truth,
-            own_quantities: quantities.len(),
-            quantities,
             candidates: Vec::new(),
             statistics: Vec::new(),
         }
@@ -81,11 +78,6 @@ impl Model {
 }
 
 impl Study {
-    /// Reads a study file, checks it, and makes its fits.
-    pub fn read(path: impl AsRef<Path>, options: &StudyOptions) -> Result<Self> {
-        Self::from_settings(Settings::read(path, &options.read)?, options)
-    }
-
     /// The JSON Schema of the study file.
     pub fn schema() -> schemars::Schema {
         StudyFile::schema()
@@ -108,7 +100,7 @@ impl Study {
 
     /// The names of the yearly quantities of the operating model at a position.
     pub fn quantities(&self, model: usize) -> &[String] {
-        &self.models[model].quantities
+        &self.models[model].columns.names
     }
 
     /// The years of a run: the last assessed one, then the projected ones.
@@ -142,11 +134,6 @@ impl Study {
         values as u64 * self.replicates as u64 * size_of::<f64>() as u64
     }
 
-    /// Runs the whole study. `progress` counts up to replicates times operating models.
-    pub fn run(&self, progress: Progress) -> Result<Results> {
-        self.summarise(|model| self.simulate(model, 0..self.replicates, progress))
-    }
-
     /// Runs some replicates, counted from 0, of the operating model at a position.
     pub fn simulate(
         &self,
@@ -167,7 +154,7 @@ impl Study {
         progress: Progress,
     ) -> Result<Score> {
         let procedure = self.procedure_named(procedure)?;
-        let candidate = |model: &Model| Ok(model.candidates[procedure].clone());
+        let candidate = |model: &PreparedModel| Ok(model.candidates[procedure].clone());
         self.score_of(
             &self.members(model_or_set)?,
             &candidate,
@@ -179,24 +166,33 @@ impl Study {
     fn score_of(
         &self,
         members: &[(usize, f64)],
-        candidate: &dyn Fn(&Model) -> Result<Candidate>,
+        candidate: &dyn Fn(&PreparedModel) -> Result<Candidate>,
         statistic: usize,
         progress: Progress,
     ) -> Result<Score> {
-        let mut scores = Vec::new();
+        let (mut mean, pass) = (
+            sets::WeightedMean::default(),
+            self.file.statistic[statistic].pass,
+        );
         for &(position, weight) in members {
             let model = &self.models[position];
             let block = self
                 .job(model, &[candidate(model)?])
                 .run(0..self.replicates, progress)?;
-            scores.push((model.statistics[statistic].score(block.runs(0)), weight));
+            mean.add(
+                &model.statistics[statistic].outcome(block.runs(0)),
+                weight,
+                pass,
+            );
         }
-        Ok(sets::weighted(&scores, self.file.statistic[statistic].pass))
+        Ok(mean.score(pass))
     }
 
-    pub(crate) fn job<'a>(&self, model: &'a Model, candidates: &'a [Candidate]) -> Job<'a> {
+    pub(crate) fn job<'a>(&self, model: &'a PreparedModel, candidates: &'a [Candidate]) -> Job<'a> {
         Job {
-            model,
+            name: &model.name,
+            truth: &model.truth,
+            columns: &model.columns,
             candidates,
             seed: self.seed,
             years: self.file.years,
@@ -206,7 +202,7 @@ impl Study {
     /// The names of the operating models, then of their sets.
     pub(crate) fn models_and_sets(&self) -> impl Iterator<Item = &str> + Clone {
         self.models()
-            .chain(self.sets.iter().map(|(name, _)| name.as_str()))
+            .chain(self.sets.iter().map(|set| set.name.as_str()))
     }
 
     /// The position and weight of an operating model, or of each member of a set.
@@ -214,7 +210,7 @@ impl Study {
         let names = self.models_and_sets();
         let position = find(&self.settings, "", ("operating model or set", name), names)?;
         let set = position.checked_sub(self.models.len());
-        Ok(set.map_or(vec![(position, 1.0)], |set| self.sets[set].1.clone()))
+        Ok(set.map_or(vec![(position, 1.0)], |set| self.sets[set].members.clone()))
     }
 
     pub(crate) fn procedure_named(&self, name: &str) -> Result<usize> {

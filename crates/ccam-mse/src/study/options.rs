@@ -1,7 +1,7 @@
 //! The calling program's say in a study.
 
 use crate::engine::BatchRule;
-use crate::{Observed, Procedure};
+use crate::procedure::{Observed, Procedure};
 use ccam_data::{ReadOptions, Result};
 use ccam_project::Advice;
 use std::sync::{Arc, Mutex};
@@ -16,6 +16,9 @@ pub struct StudyOptions {
     pub seed: Option<u64>,
     /// The number of starts of every fit, in place of the study file's.
     pub starts: Option<usize>,
+    /// Whether numbers and F at age are kept, unless the study file says or they would not fit in memory.
+    #[doc(hidden)]
+    pub at_age: bool,
     pub(super) supplied: Vec<(String, Supplied)>,
 }
 

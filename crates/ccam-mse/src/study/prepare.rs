@@ -1,12 +1,14 @@
 //! Checks a study file whole, and builds its models, procedures and statistics.
 
-use super::file::{Entry, StudyFile, check_names};
+use super::file::{Merged, StudyFile, check_names};
 use super::fits::{Source, Sources};
+use super::options::StudyOptions;
 use super::procedures::procedures;
-use super::{Model, Study, StudyOptions};
+use super::{PreparedModel, Study};
 use crate::statistic::{Statistic, StatisticSettings};
 use ccam_data::{Faults, Result, Settings};
 use ccam_project::{ModelSettings, OperatingModel, Place};
+use std::path::Path;
 use std::sync::Mutex;
 
 const DEFAULT_REPLICATES: usize = 1000;
@@ -16,6 +18,11 @@ const MAX_YEARS: f64 = 1000.0;
 const MAX_ENTRIES: usize = 1000;
 
 impl Study {
+    /// Reads a study file, checks it, and makes its fits.
+    pub fn read(path: impl AsRef<Path>, options: &StudyOptions) -> Result<Self> {
+        Self::from_settings(Settings::read(path, &options.read)?, options)
+    }
+
     /// Reads a study from its settings, checks it, and makes its fits.
     pub fn from_settings(settings: Settings, options: &StudyOptions) -> Result<Self> {
         if settings.get("biology").is_some() && settings.get("base").is_none() {
@@ -85,6 +92,7 @@ impl Study {
             tuned: None,
             sources,
             is_draft: true,
+            at_age: file.at_age.unwrap_or(options.at_age),
             fits: Mutex::default(),
             settings,
             file,
@@ -112,14 +120,18 @@ impl Study {
     /// Builds and checks all that rests on the truth of each operating model.
     fn build(
         &mut self,
-        entries: &[Entry<ModelSettings>],
+        entries: &[Merged<ModelSettings>],
         sources: &[Option<Source>],
         truth: impl Fn(usize, &Place) -> Result<OperatingModel>,
     ) -> Result<()> {
         let mut faults = Faults::default();
-        let model = |(position, entry): (usize, &Entry<ModelSettings>)| {
+        let model = |(position, entry): (usize, &Merged<ModelSettings>)| {
             let truth = faults.keep(truth(position, &entry.place(&self.settings)))?;
-            Some(Model::new(entry.clone(), sources[position].clone(), truth))
+            Some(PreparedModel::new(
+                entry.clone(),
+                sources[position].clone(),
+                truth,
+            ))
         };
         self.models = entries.iter().enumerate().filter_map(model).collect();
         faults.finish()?;
@@ -128,6 +140,13 @@ impl Study {
             self.file.statistic = self.usual_statistics()?;
         }
         faults.keep(self.build_procedures());
+        if self.at_age && self.file.at_age.is_none() && self.check_memory().is_err() {
+            self.at_age = false;
+            self.settings
+                .files()
+                .warn("numbers and F at age are left out, to stay within max_memory_gb");
+            faults.keep(self.build_procedures());
+        }
         self.build_statistics(&mut faults);
         self.link_names(&mut faults);
         faults.keep(self.check_tuning());
@@ -167,7 +186,7 @@ impl Study {
                 let built = Statistic::new(
                     statistic,
                     &model.truth,
-                    &model.quantities,
+                    &model.columns.names,
                     last_year,
                     &place,
                 );

@@ -1,11 +1,11 @@
 //! Builds a study's procedures for each of its operating models.
 
-use super::file::{Entry, StudyFile, check_names};
-use super::options::Supplied;
-use super::{Model, Study, StudyOptions};
-use crate::engine::{ASSESSED, Candidate};
-use crate::procedure::Context;
-use crate::procedure::refit::{AssessmentSettings, First, check_matches};
+use super::file::{Merged, StudyFile, check_names};
+use super::options::{StudyOptions, Supplied};
+use super::{PreparedModel, Study};
+use crate::engine::{Candidate, Columns};
+use crate::procedure::assessment::{AssessmentSettings, First, check_matches};
+use crate::procedure::context::Context;
 use crate::procedure::settings::{ProcedureSettings, Rule, fixed_years};
 use ccam_data::{Faults, Result, Settings};
 use ccam_project::Place;
@@ -43,8 +43,8 @@ impl Study {
     /// A procedure, built for one operating model.
     pub(crate) fn candidate(
         &self,
-        model: &Model,
-        entry: &Entry<ProcedureSettings>,
+        model: &PreparedModel,
+        entry: &Merged<ProcedureSettings>,
     ) -> Result<Candidate> {
         let first_fit = |assessment: &AssessmentSettings, place: &Place| {
             let on_tables = || {
@@ -64,7 +64,7 @@ impl Study {
             check_matches(source.stock(), truth.stock())
                 .map_err(|error| place.locate("", error))?;
             if self.is_draft {
-                return Ok(First::Awaited(Box::new(source.stock().clone())));
+                return Ok(First::Unfitted(Box::new(source.stock().clone())));
             }
             let fits = || self.fits.lock().unwrap_or_else(PoisonError::into_inner);
             let known = fits().clone();
@@ -82,6 +82,7 @@ impl Study {
             constants: model.truth.reference_points.clone(),
             last_year: self.last_year(),
             data_lag: 1,
+            max_f: model.truth.assumptions(&entry.settings.forecast).max_f,
             place: Place::new(&self.settings, "interim"),
         };
         let interim = fixed_years(&self.file.interim, &context)?;
@@ -119,15 +120,8 @@ impl Study {
                 .into_iter()
                 .filter_map(|candidate| faults.keep(candidate))
                 .collect();
-            model.quantities.truncate(model.own_quantities);
-            if model
-                .candidates
-                .iter()
-                .filter_map(|one| one.manager.rule.as_ref())
-                .any(|rule| rule.assesses())
-            {
-                model.quantities.extend(ASSESSED.map(String::from));
-            }
+            let is_assessed = model.candidates.iter().any(|one| one.manager.assesses());
+            model.columns = Columns::new(&model.truth, is_assessed, self.at_age);
         }
         faults.finish()
     }
@@ -138,12 +132,12 @@ pub(super) fn procedures(
     file: &StudyFile,
     settings: &Settings,
     options: &StudyOptions,
-) -> Result<Vec<Entry<ProcedureSettings>>> {
+) -> Result<Vec<Merged<ProcedureSettings>>> {
     let mut entries = file.procedures(settings)?;
     let listed = entries.len();
     for (name, _) in &options.supplied {
         if entries[..listed].iter().all(|entry| entry.name != *name) {
-            entries.push(Entry {
+            entries.push(Merged {
                 name: name.clone(),
                 settings: ProcedureSettings::default(),
                 keys: vec![format!("procedure.\"{name}\"")],

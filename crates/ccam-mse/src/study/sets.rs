@@ -1,54 +1,98 @@
 //! Scores of weighted sets of operating models, and the ranks of the procedures.
 
-use crate::results::{Better, Mark, ModelResults, Score, SetResults, StatisticSummary};
+use crate::results::{Better, Mark, Score, SetResults, StatisticSummary};
+use crate::statistic::Outcome;
+use crate::statistic::resample::Resampled;
 
-/// The weighted mean of scores. Their errors add, since the models share their random numbers.
-pub(super) fn weighted(scores: &[(Score, f64)], pass: Option<Mark>) -> Score {
-    let mean = |of: fn(&Score) -> Option<f64>| {
-        scores
-            .iter()
-            .map(|(score, weight)| of(score).unwrap_or(f64::NAN) * weight)
-            .sum()
-    };
-    Score::new(
-        mean(|s| s.value),
-        mean(|s| s.monte_carlo_se),
-        mean(|s| Some(s.left_out)),
-        pass,
-    )
+/// The weighted mean of one statistic over operating models, as far as they have been added.
+#[derive(Clone, Default)]
+pub(super) struct WeightedMean {
+    sum: Outcome,
+    members: usize,
+    passes: usize,
 }
 
-pub(super) fn set_results(
-    name: &str,
-    members: &[(usize, f64)],
-    models: &[ModelResults],
-    statistics: &[StatisticSummary],
-) -> SetResults {
-    let of_procedure = |procedure: usize| -> (Vec<Score>, Vec<Option<usize>>) {
-        let of_statistic = |(statistic, summary): (usize, &StatisticSummary)| {
-            let score = |&(model, weight): &(usize, f64)| {
-                (models[model].scenarios[procedure].scores[statistic], weight)
-            };
-            let scores: Vec<_> = members.iter().map(score).collect();
-            let passes = scores
-                .iter()
-                .filter(|(score, _)| score.passes == Some(true))
-                .count();
-            (
-                weighted(&scores, summary.pass),
-                summary.pass.map(|_| passes),
-            )
+impl WeightedMean {
+    pub(super) fn add(&mut self, member: &Outcome, weight: f64, pass: Option<Mark>) {
+        let (sum, estimate) = (&mut self.sum.estimate, &member.estimate);
+        sum.value += weight * estimate.value;
+        sum.se += weight * estimate.se;
+        sum.resamples.resize(estimate.resamples.len(), 0.0);
+        for (sum, value) in sum.resamples.iter_mut().zip(&estimate.resamples) {
+            *sum += weight * value;
+        }
+        self.sum.left_out += weight * member.left_out;
+        self.members += 1;
+        self.passes += usize::from(member.score(pass).passes == Some(true));
+    }
+
+    pub(super) fn score(mut self, pass: Option<Mark>) -> Score {
+        if self.members > 1 {
+            self.sum.estimate =
+                Resampled::new(self.sum.estimate.value, self.sum.estimate.resamples);
+        }
+        self.sum.score(pass)
+    }
+}
+
+/// A set of operating models.
+#[derive(Clone)]
+pub(super) struct Set {
+    pub(super) name: String,
+    /// The position and weight of each member.
+    pub(super) members: Vec<(usize, f64)>,
+}
+
+/// A set's weighted means, by procedure and statistic.
+pub(super) struct SetScores<'a> {
+    set: &'a Set,
+    statistics: &'a [StatisticSummary],
+    means: Vec<Vec<WeightedMean>>,
+}
+
+impl<'a> SetScores<'a> {
+    pub(super) fn new(set: &'a Set, procedures: usize, statistics: &'a [StatisticSummary]) -> Self {
+        let means = vec![vec![WeightedMean::default(); statistics.len()]; procedures];
+        Self {
+            set,
+            statistics,
+            means,
+        }
+    }
+
+    /// Adds the outcomes of the operating model at a position, if it is a member.
+    pub(super) fn add(&mut self, model: usize, outcomes: &[Vec<Outcome>]) {
+        let Some(&(_, weight)) = self.set.members.iter().find(|member| member.0 == model) else {
+            return;
         };
-        statistics.iter().enumerate().map(of_statistic).unzip()
-    };
-    let (mut scores, passes): (Vec<_>, _) =
-        (0..models[0].scenarios.len()).map(of_procedure).unzip();
-    rank(&mut scores.iter_mut().collect::<Vec<_>>(), statistics);
-    SetResults {
-        name: name.to_owned(),
-        members: members.to_vec(),
-        scores,
-        passes,
+        for (means, outcomes) in self.means.iter_mut().zip(outcomes) {
+            for ((mean, outcome), statistic) in means.iter_mut().zip(outcomes).zip(self.statistics)
+            {
+                mean.add(outcome, weight, statistic.pass);
+            }
+        }
+    }
+
+    pub(super) fn results(self) -> SetResults {
+        let of_statistic = |(mean, statistic): (WeightedMean, &StatisticSummary)| {
+            let passes = statistic.pass.map(|_| mean.passes);
+            (mean.score(statistic.pass), passes)
+        };
+        let of_procedure = |means: Vec<WeightedMean>| -> (Vec<_>, Vec<_>) {
+            means
+                .into_iter()
+                .zip(self.statistics)
+                .map(of_statistic)
+                .unzip()
+        };
+        let (mut scores, passes): (Vec<_>, _) = self.means.into_iter().map(of_procedure).unzip();
+        rank(&mut scores.iter_mut().collect::<Vec<_>>(), self.statistics);
+        SetResults {
+            name: self.set.name.clone(),
+            members: self.set.members.clone(),
+            scores,
+            passes,
+        }
     }
 }
 

@@ -1,12 +1,14 @@
 //! From simulated replicates to scores, quantiles, ranks and warnings.
 
-use super::sets::{rank, set_results};
-use super::{Model, Study};
-use crate::engine::{Block, Runs};
+use super::sets::{SetScores, rank};
+use super::{PreparedModel, Study};
+use crate::engine::{Block, Progress, Run, Runs};
 use crate::results::{
     Fan, ModelResults, ProcedureSummary, QUANTILES, Results, Scenario, StatisticSummary,
 };
+use crate::statistic::Outcome;
 use ccam_data::{Error, Result};
+use ccam_project::OperatingModel;
 use ccam_project::numeric::{mean, quantiles};
 use rayon::prelude::*;
 
@@ -14,6 +16,11 @@ use rayon::prelude::*;
 const WORMS: usize = 10;
 
 impl Study {
+    /// Runs the whole study. `progress` counts up to replicates times operating models.
+    pub fn run(&self, progress: Progress) -> Result<Results> {
+        self.summarise(|model| self.simulate(model, 0..self.replicates, progress))
+    }
+
     /// The results, from the block of all replicates that `block_of` gives for each operating model in turn.
     pub fn summarise(&self, mut block_of: impl FnMut(usize) -> Result<Block>) -> Result<Results> {
         let statistics: Vec<_> = self
@@ -23,6 +30,11 @@ impl Study {
             .map(|statistic| statistic.describe())
             .collect();
         let mut models = Vec::new();
+        let mut sets: Vec<_> = self
+            .sets
+            .iter()
+            .map(|set| SetScores::new(set, self.procedures.len(), &statistics))
+            .collect();
         for (position, model) in self.models.iter().enumerate() {
             let block = block_of(position)?;
             if block.layout != self.job(model, &model.candidates).layout()
@@ -33,7 +45,19 @@ impl Study {
                     model.name
                 )));
             }
-            models.push(self.model_results(model, &block, &statistics));
+            let each = (0..self.procedures.len()).into_par_iter().with_max_len(1);
+            let (scenarios, outcomes): (_, Vec<_>) = each
+                .map(|procedure| {
+                    scenario(
+                        model,
+                        block.runs(procedure),
+                        block.layout.years,
+                        &statistics,
+                    )
+                })
+                .unzip();
+            sets.iter_mut().for_each(|set| set.add(position, &outcomes));
+            models.push(model_results(model, scenarios, &statistics));
         }
         let procedures =
             self.procedures
@@ -59,11 +83,7 @@ impl Study {
             replicates: self.replicates,
             seed: self.seed,
             years: self.years().collect(),
-            sets: self
-                .sets
-                .iter()
-                .map(|(name, members)| set_results(name, members, &models, &statistics))
-                .collect(),
+            sets: sets.into_iter().map(SetScores::results).collect(),
             models,
             procedures: procedures.collect(),
             statistics,
@@ -71,6 +91,7 @@ impl Study {
             tuned: self.tuned.clone(),
             largest_tacs: self.largest_tacs()?,
             warnings: Vec::new(),
+            notes: self.notes(),
             units: self.models[0].truth.units.clone(),
             provenance: self.provenance(),
         };
@@ -78,62 +99,48 @@ impl Study {
         Ok(results)
     }
 
-    fn model_results(
+    /// What `of` says of the operating models, each thing once, with the models that it is true of.
+    fn of_models(
         &self,
-        model: &Model,
-        block: &Block,
-        statistics: &[StatisticSummary],
-    ) -> ModelResults {
-        let (truth, procedures) = (&model.truth, 0..self.procedures.len());
-        let each = procedures.into_par_iter().with_max_len(1);
-        let mut scenarios: Vec<Scenario> = each
-            .map(|procedure| scenario(model, block.runs(procedure), block.layout.years))
-            .collect();
-        rank(
-            &mut scenarios
-                .iter_mut()
-                .map(|scenario| &mut scenario.scores)
-                .collect::<Vec<_>>(),
-            statistics,
-        );
-        let assessed = truth.assessed_years();
-        let past = model.quantities[..model.own_quantities].iter().enumerate();
-        let past = past.map(|(i, name)| {
-            (
-                name.clone(),
-                assessed.iter().map(|year| year[i]).collect::<Vec<f64>>(),
-            )
-        });
-        ModelResults {
-            name: model.name.clone(),
-            description: model.entry.settings.description.clone(),
-            converged: truth.fit.as_ref().is_none_or(|fit| fit.converged),
-            reference_points: truth.reference_points.0.clone(),
-            limit: truth.limit.clone(),
-            past_years: (truth.record.first_year..truth.record.next_year()).collect(),
-            past: past
-                .filter(|(_, values)| !values.iter().all(|value| value.is_nan()))
-                .collect(),
-            findings: truth.findings.clone(),
-            simulated_msy: truth.simulated_msy.clone(),
-            scenarios,
+        of: impl Fn(&OperatingModel) -> Vec<String>,
+    ) -> impl Iterator<Item = String> {
+        let mut remarks = indexmap::IndexMap::<String, Vec<&str>>::new();
+        for model in &self.models {
+            for remark in of(&model.truth) {
+                remarks.entry(remark).or_default().push(&model.name);
+            }
         }
+        remarks
+            .into_iter()
+            .map(|(remark, models)| format!("operating model {}: {remark}", models.join(", ")))
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let mut notes: Vec<_> = self.of_models(|truth| truth.notes.clone()).collect();
+        for model in &self.models {
+            for candidate in model.candidates.iter().filter(|one| one.manager.assesses()) {
+                let assumed = candidate
+                    .manager
+                    .assumptions()
+                    .unwrap_or_else(|| model.truth.assumptions(candidate.manager.forecast()));
+                let note = format!(
+                    "procedure {}: its forecast assumes {assumed}",
+                    candidate.name
+                );
+                if !notes.contains(&note) {
+                    notes.push(note);
+                }
+            }
+        }
+        notes
     }
 
     fn warnings(&self, results: &Results) -> Vec<String> {
         let mut warnings = results.provenance.warnings.clone();
-        let mut of_models = indexmap::IndexMap::<&String, Vec<&str>>::new();
-        for model in &self.models {
-            let of_fit = model.truth.fit.iter().flat_map(|fit| &fit.warnings);
-            for warning in of_fit.chain(&model.truth.warnings) {
-                of_models.entry(warning).or_default().push(&model.name);
-            }
-        }
-        warnings.extend(
-            of_models.iter().map(|(warning, models)| {
-                format!("operating model {}: {warning}", models.join(", "))
-            }),
-        );
+        warnings.extend(self.of_models(|truth| {
+            let of_fit = truth.fit.iter().flat_map(|fit| &fit.warnings);
+            of_fit.chain(&truth.warnings).cloned().collect()
+        }));
         let scenarios = || results.models.iter().flat_map(|model| &model.scenarios);
         let mut tally = |event: &str, count: fn(&Scenario) -> u64| {
             let (total, touched) = (
@@ -170,8 +177,51 @@ impl Study {
     }
 }
 
-fn scenario(model: &Model, runs: Runs, years: usize) -> Scenario {
-    let count = model.quantities.len();
+fn model_results(
+    model: &PreparedModel,
+    mut scenarios: Vec<Scenario>,
+    statistics: &[StatisticSummary],
+) -> ModelResults {
+    let truth = &model.truth;
+    rank(
+        &mut scenarios
+            .iter_mut()
+            .map(|scenario| &mut scenario.scores)
+            .collect::<Vec<_>>(),
+        statistics,
+    );
+    let assessed = truth.assessed_years();
+    let past = model.columns.names[..model.columns.own].iter().enumerate();
+    let past = past.map(|(i, name)| {
+        (
+            name.clone(),
+            assessed.iter().map(|year| year[i]).collect::<Vec<f64>>(),
+        )
+    });
+    ModelResults {
+        name: model.name.clone(),
+        description: model.entry.settings.description.clone(),
+        converged: truth.fit.as_ref().is_none_or(|fit| fit.converged),
+        reference_points: truth.reference_points.0.clone(),
+        limit: truth.limit.clone(),
+        ages: truth.ages(),
+        past_years: (truth.record.first_year..truth.record.next_year()).collect(),
+        past: past
+            .filter(|(_, values)| !values.iter().all(|value| value.is_nan()))
+            .collect(),
+        findings: truth.findings.clone(),
+        simulated_msy: truth.simulated_msy.clone(),
+        scenarios,
+    }
+}
+
+fn scenario(
+    model: &PreparedModel,
+    runs: Runs,
+    years: usize,
+    statistics: &[StatisticSummary],
+) -> (Scenario, Vec<Outcome>) {
+    let count = model.columns.names.len();
     let mut columns = vec![Vec::with_capacity(runs.len()); count];
     let mut spread = vec![Vec::with_capacity(years); count];
     for year in 0..years {
@@ -188,17 +238,23 @@ fn scenario(model: &Model, runs: Runs, years: usize) -> Scenario {
         }
     }
     let fan = |(quantity, quantiles)| {
-        let worm = |run: crate::Run| (0..years).map(|year| run.year(year)[quantity]).collect();
+        let worm = |run: Run| (0..years).map(|year| run.year(year)[quantity]).collect();
         Fan {
-            quantity: String::clone(&model.quantities[quantity]),
+            quantity: String::clone(&model.columns.names[quantity]),
             quantiles,
             worms: runs.iter().step_by(2).take(WORMS).map(worm).collect(),
         }
     };
-    let fans = spread.into_iter().enumerate().map(fan);
+    let mut fans: Vec<Fan> = spread.into_iter().enumerate().map(fan).collect();
+    let mut numbers_at_age = fans.split_off(model.columns.at_age);
+    fans.retain(|fan| fan.quantiles.iter().any(|year| !year[0].is_nan()));
     let p_above_limit = || {
         let (quantity, point) = model.truth.limit.as_ref()?;
-        let quantity = model.quantities.iter().position(|name| name == quantity)?;
+        let quantity = model
+            .columns
+            .names
+            .iter()
+            .position(|name| name == quantity)?;
         let limit = model.truth.reference_points.get(point, &[]).ok()?;
         let in_year = |year| {
             let values = runs
@@ -209,16 +265,22 @@ fn scenario(model: &Model, runs: Runs, years: usize) -> Scenario {
         };
         Some((0..years).map(in_year).collect())
     };
-    Scenario {
-        scores: model
-            .statistics
+    let outcomes: Vec<Outcome> = model
+        .statistics
+        .iter()
+        .map(|statistic| statistic.outcome(runs))
+        .collect();
+    let scenario = Scenario {
+        scores: outcomes
             .iter()
-            .map(|statistic| statistic.score(runs))
+            .zip(statistics)
+            .map(|(outcome, statistic)| outcome.score(statistic.pass))
             .collect(),
-        fans: fans
-            .filter(|fan: &Fan| fan.quantiles.iter().any(|year| !year[0].is_nan()))
-            .collect(),
+        fans,
+        f_at_age: numbers_at_age.split_off(numbers_at_age.len() / 2),
+        numbers_at_age,
         p_above_limit: p_above_limit().unwrap_or_default(),
         counts: runs.counts(),
-    }
+    };
+    (scenario, outcomes)
 }

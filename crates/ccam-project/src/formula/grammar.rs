@@ -1,6 +1,6 @@
 //! The grammar of formulas.
 
-use super::Variable;
+use super::variable::Variable;
 
 const MAX_NESTING: usize = 20;
 const FUNCTIONS: [&str; 8] = ["min", "max", "abs", "exp", "log", "sqrt", "floor", "round"];

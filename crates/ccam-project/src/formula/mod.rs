@@ -1,6 +1,9 @@
 //! Formulas in settings files, parsed and evaluated by `exmex`.
 
 mod grammar;
+mod variable;
+
+pub use variable::Variable;
 
 use exmex::{BinOp, Express, FlatEx, MakeOperators, Operator};
 use serde::{Deserialize, Serialize};
@@ -15,15 +18,6 @@ pub struct Formula {
     text: String,
     expression: Box<FlatEx<f64, Operators>>,
     variables: Vec<Variable>,
-}
-
-/// A name in a formula, such as `ssb`, `ssb[-1]` or `ssb[2025]`.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Variable {
-    /// The name.
-    pub name: String,
-    /// The number in square brackets, if there is one.
-    pub subscript: Option<i32>,
 }
 
 impl Formula {
@@ -52,14 +46,6 @@ impl PartialEq for Formula {
 impl std::fmt::Display for Formula {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         formatter.write_str(&self.text)
-    }
-}
-
-impl std::fmt::Display for Variable {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.write_str(&self.name)?;
-        self.subscript
-            .map_or(Ok(()), |subscript| write!(formatter, "[{subscript}]"))
     }
 }
 

@@ -1,10 +1,12 @@
 //! Future weights, maturity, fecundity and natural mortality.
 
 use super::growth::{Growth, catch_shares};
+use crate::biology::Biology;
+use crate::finding::Finding;
 use crate::numeric::Gaussian;
-use crate::past::{Biology, Past, recent_mean, recent_rows};
+use crate::past::{Past, recent_mean, recent_rows};
+use crate::place::Place;
 use crate::random::{Purpose, Streams};
-use crate::{Finding, Place};
 use ccam_data::{Result, YearAge};
 use serde::Deserialize;
 
@@ -15,7 +17,7 @@ const DEFAULT_YEARS: usize = 10;
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct BiologySettings {
     /// How each year's values come about.
-    model: Model,
+    model: BiologyModel,
     /// The number of last years that it draws on; 10 by default, and all for growth.
     years: Option<usize>,
     /// A factor for M in every projected year.
@@ -28,8 +30,7 @@ pub(crate) struct BiologySettings {
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-#[schemars(rename = "BiologyModel")]
-enum Model {
+enum BiologyModel {
     /// The last year's weights, maturity and fecundity, plus a normal draw with the years' covariance.
     #[default]
     Normal,
@@ -52,10 +53,11 @@ enum Process {
 }
 
 #[derive(Debug, Clone)]
-struct Table {
+struct FutureTable {
     /// Names its random numbers.
     name: String,
-    last: Vec<f64>,
+    /// From the last fished year to the last assessed one.
+    assessed: YearAge,
     process: Process,
 }
 
@@ -63,7 +65,7 @@ struct Table {
 #[derive(Debug, Clone)]
 pub(crate) struct FutureBiology {
     /// In the order of [`Biology::map`].
-    tables: Vec<Table>,
+    tables: Vec<FutureTable>,
     m_times: f64,
     /// Each fleet's share in the stock weight, if that follows the catch weights.
     fleet_shares: Option<Vec<f64>>,
@@ -100,7 +102,7 @@ impl Biology {
 impl FutureBiology {
     pub(crate) fn new(settings: &BiologySettings, past: &Past, place: &Place) -> Result<Self> {
         let (usual, fewest) = match settings.model {
-            Model::Growth => (past.years(), Growth::FEWEST_YEARS),
+            BiologyModel::Growth => (past.years(), Growth::FEWEST_YEARS),
             _ => (DEFAULT_YEARS.min(past.years()), 1),
         };
         let years = settings.years.unwrap_or(usual);
@@ -131,22 +133,22 @@ impl FutureBiology {
             let process = match settings.model {
                 _ if rows.iter().all(|row| *row == last) => Process::Constant(last.clone()),
                 // One year's sample of the sex ratio is too noisy to hold for ever.
-                Model::Normal if name == "proportion_female" => {
+                BiologyModel::Normal if name == "proportion_female" => {
                     Process::Constant(recent_mean(table, years))
                 }
-                Model::Normal if !varies => Process::Constant(last.clone()),
-                Model::Normal => Process::Normal(
+                BiologyModel::Normal if !varies => Process::Constant(last.clone()),
+                BiologyModel::Normal => Process::Normal(
                     Gaussian::of_rows(&rows),
                     (0..table.ages()).map(range).collect(),
                 ),
-                Model::Mean => Process::Constant(recent_mean(table, years)),
-                Model::Growth if name.contains("weight") && rows.len() >= fewest => {
+                BiologyModel::Mean => Process::Constant(recent_mean(table, years)),
+                BiologyModel::Growth if name.contains("weight") && rows.len() >= fewest => {
                     Process::Growth(Growth::fit(&rows))
                 }
-                Model::Growth => Process::Constant(last.clone()),
-                Model::Resample => {
+                BiologyModel::Growth => Process::Constant(last.clone()),
+                BiologyModel::Resample => {
                     // The same years for every table, though a year without catch has no catch weights.
-                    let end = (past.years() - usize::from(past.open_last_year)).max(1);
+                    let end = past.fished_years.max(1);
                     let rows = (end.saturating_sub(years)..end).map(|year| table.row(year));
                     let known = |row: &[f64]| {
                         if row[0].is_nan() {
@@ -164,9 +166,14 @@ impl FutureBiology {
             } else {
                 name
             };
-            tables.push(Table {
+            let assessed = YearAge::from_fn(past.unfished_years() + 1, last.len(), |row, age| {
+                Some(table[(past.row_of(row), age)])
+                    .filter(|value| !value.is_nan())
+                    .unwrap_or(last[age])
+            });
+            tables.push(FutureTable {
                 name: name.to_owned(),
-                last,
+                assessed,
                 process,
             });
             YearAge::default()
@@ -209,18 +216,20 @@ impl FutureBiology {
         Some(Growth::finding(models, past.first_age)).filter(|finding| !finding.rows.is_empty())
     }
 
-    /// Tables of `rows` rows, of which the first is the last assessed year.
+    /// Tables of `rows` rows, of which the first is the last fished year.
     pub(crate) fn draw(&self, past: &Past, rows: usize, streams: Streams) -> Biology {
         let mut tables = self.tables.iter();
         let mut next = || tables.next().map(|table| table.draw(rows, streams));
         let mut biology = past.biology.map(|_, _, _| next().unwrap_or_default());
-        for row in usize::from(!past.open_last_year)..rows {
+        for row in 1..rows {
             let m = biology.natural_mortality.row_mut(row);
             m.iter_mut().for_each(|m| *m *= self.m_times);
         }
         if let Some(shares) = &self.fleet_shares {
             let weighs_alike = past.biology.jan1_weight == past.biology.stock_weight;
-            for cell in (1..rows).flat_map(|row| (0..past.ages()).map(move |age| (row, age))) {
+            for cell in (past.unfished_years() + 1..rows)
+                .flat_map(|row| (0..past.ages()).map(move |age| (row, age)))
+            {
                 biology.stock_weight[cell] = shares
                     .iter()
                     .zip(&biology.catch_weight)
@@ -232,38 +241,43 @@ impl FutureBiology {
             }
         }
         if let Some(share) = self.f_before_spawning {
-            biology.f_before_spawning = YearAge::filled(rows, past.ages(), share);
+            (past.starting_row()..rows)
+                .for_each(|row| biology.f_before_spawning.row_mut(row).fill(share));
         }
         biology
     }
 }
 
-impl Table {
+impl FutureTable {
     fn draw(&self, rows: usize, streams: Streams) -> YearAge {
-        let mut table = YearAge::filled(rows, self.last.len(), 0.0);
-        table.row_mut(0).copy_from_slice(&self.last);
+        let first = self.assessed.years();
+        let last = self.assessed.row(first - 1);
+        let mut table = YearAge::filled(rows, last.len(), 0.0);
+        (0..first).for_each(|row| table.row_mut(row).copy_from_slice(self.assessed.row(row)));
         match &self.process {
             Process::Constant(values) => {
-                (1..rows).for_each(|row| table.row_mut(row).copy_from_slice(values))
+                (first..rows).for_each(|row| table.row_mut(row).copy_from_slice(values))
             }
             Process::Normal(gaussian, ranges) => {
                 let mut stream = streams.get(Purpose::Biology, &self.name);
-                for row in 1..rows {
+                for row in first..rows {
                     let values = table.row_mut(row);
-                    values.copy_from_slice(&self.last);
+                    values.copy_from_slice(last);
                     gaussian.add_to(values, &mut stream);
                     for (value, (low, high)) in values.iter_mut().zip(ranges) {
                         *value = value.max(*low).min(*high);
                     }
                 }
             }
-            Process::Growth(growth) => {
-                growth.continue_in(&mut table, &mut streams.get(Purpose::Biology, &self.name))
-            }
+            Process::Growth(growth) => growth.continue_in(
+                &mut table,
+                first,
+                &mut streams.get(Purpose::Biology, &self.name),
+            ),
             Process::Resample(years) => {
                 // Every table takes the same year.
                 let mut stream = streams.get(Purpose::Biology, "");
-                for row in 1..rows {
+                for row in first..rows {
                     table
                         .row_mut(row)
                         .copy_from_slice(&years[stream.position(years.len())]);

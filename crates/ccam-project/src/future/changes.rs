@@ -1,11 +1,14 @@
 //! Changes to the future of an operating model, each given as a formula: the robustness tests.
 
 use super::start::Start;
-use crate::numeric::mean;
-use crate::past::{Biology, Past, fbar, pattern_of};
+use crate::amount::Amount;
+use crate::biology::Biology;
+use crate::formula::{Formula, Variable};
+use crate::past::Past;
+use crate::place::Place;
 use crate::random::{Purpose, Stream, Streams};
-use crate::{Amount, Formula, Place};
-use ccam_data::{Error, Result, words};
+use ccam_data::{Error, Result};
+use ccam_model::step::fbar;
 use indexmap::IndexMap;
 use serde::Deserialize;
 
@@ -47,7 +50,7 @@ impl Change {
             Amount::Number(_) => &[],
             Amount::Formula(formula) => Formula::variables(formula),
         };
-        let input = |variable: &crate::Variable| {
+        let input = |variable: &Variable| {
             let position = names.iter().position(|name| *name == variable.name);
             if variable.subscript.is_some() || (position.is_none() && variable.name != "normal") {
                 let remedy = format!(
@@ -129,7 +132,7 @@ impl Changes {
             let fleet = past.fleet(name, &place, name)?;
             if given.len() != past.ages()
                 || given.iter().any(|value| *value < 0.0)
-                || fbar(&[given], past.fbar_ages) <= 0.0
+                || fbar(given, past.fbar_ages) <= 0.0
             {
                 let remedy = format!(
                     "Give {} values of 0 or more, with one above 0 at an age of Fbar.",
@@ -166,13 +169,15 @@ impl Changes {
     pub(crate) fn apply(
         &self,
         past: &Past,
-        (start, biology, recruits_times): (&mut Start, &mut Biology, &mut [f64]),
+        start: &mut Start,
+        biology: &mut Biology,
+        recruits_times: &mut [f64],
         streams: Streams,
     ) -> Result<()> {
         let stream = |name| streams.get(Purpose::Change, name);
         let age = |position: usize| (past.first_age + position) as f64;
-        let year = |row: usize| f64::from(past.last_year()) + row as f64;
-        let projected = usize::from(!past.open_last_year)..recruits_times.len();
+        let year = |row: usize| f64::from(past.last_fished_year()) + row as f64;
+        let projected = 1..recruits_times.len();
         if let Some(change) = &self.natural_mortality {
             let mut stream = stream("natural_mortality");
             for cell in projected
@@ -193,7 +198,8 @@ impl Changes {
             for row in projected {
                 recruits_times[row] = change.at(&[year(row)], &mut stream)?;
             }
-            start.numbers[0] *= recruits_times[0];
+            (1..start.numbers.years())
+                .for_each(|row| start.numbers[(row, 0)] *= recruits_times[row]);
         }
         let scale = |values: &mut [f64], change: &Change, mut stream: Stream| {
             let mut ages = values.iter_mut().enumerate();
@@ -204,43 +210,37 @@ impl Changes {
             })
         };
         if let Some(change) = &self.numbers_times {
-            scale(&mut start.numbers, change, stream("numbers"))?;
+            scale(
+                start.numbers.row_mut(past.starting_row()),
+                change,
+                stream("numbers"),
+            )?;
         }
-        let (from, to) = past.fbar_ages;
+
         for (fleet, given) in &self.selectivity {
-            let level = |f: &[f64]| mean(f[from..=to].iter().copied());
-            let times = level(&start.pattern[*fleet]) / level(given);
-            start.pattern[*fleet] = given.iter().map(|value| value * times).collect();
+            let level = |f: &[f64]| fbar(f, past.fbar_ages);
+            let times = level(&start.pattern.fleets[*fleet]) / level(given);
+            start.pattern.fleets[*fleet] = given.iter().map(|value| value * times).collect();
         }
         for (fleet, change) in &self.selectivity_times {
             scale(
-                &mut start.pattern[*fleet],
+                &mut start.pattern.fleets[*fleet],
                 change,
                 stream(&past.fleets[*fleet]),
             )?;
-            if fbar(&start.pattern, past.fbar_ages) <= 0.0 {
+            if start
+                .pattern
+                .usual()
+                .iter()
+                .all(|f| fbar(f, past.fbar_ages) <= 0.0)
+            {
                 return Err(change
                     .fault
                     .clone()
                     .context("no age of Fbar is left to fish"));
             }
-            start.pattern = pattern_of(std::mem::take(&mut start.pattern), past.fbar_ages);
+            start.pattern = std::mem::take(&mut start.pattern).scaled(past.fbar_ages);
         }
         Ok(())
-    }
-}
-
-impl Past {
-    /// The position of the fleet that the setting `key` names.
-    pub(crate) fn fleet(&self, name: &str, place: &Place, key: &str) -> Result<usize> {
-        self.fleets
-            .iter()
-            .position(|fleet| fleet == name)
-            .ok_or_else(|| {
-                let remedy = words::suggest(name, self.fleets.iter().map(String::as_str));
-                place
-                    .error(key, format!("there is no fleet `{name}`"))
-                    .remedy(remedy)
-            })
     }
 }

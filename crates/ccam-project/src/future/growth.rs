@@ -1,8 +1,10 @@
 //! Future weights that grow along each cohort by autocorrelated increments (Brunel and Hintzen 2013).
 
 use super::arma::Arma;
+use crate::finding::Finding;
+use crate::past::Past;
+use crate::place::Place;
 use crate::random::Stream;
-use crate::{Finding, Past, Place};
 use ccam_data::{Result, YearAge};
 
 /// The first age never weighs less than this share of its lowest past weight.
@@ -33,10 +35,10 @@ impl Growth {
         }
     }
 
-    /// Fills every row after the first. No fish loses weight.
-    pub(super) fn continue_in(&self, weights: &mut YearAge, stream: &mut Stream) {
+    /// Fills every row from `first` on. No fish loses weight.
+    pub(super) fn continue_in(&self, weights: &mut YearAge, first: usize, stream: &mut Stream) {
         let mut series = self.series.clone();
-        for row in 1..weights.years() {
+        for row in first..weights.years() {
             weights[(row, 0)] = series[0].draw(stream).max(self.lightest);
             for age in 1..series.len() {
                 weights[(row, age)] =
@@ -117,7 +119,7 @@ mod tests {
             replicate: 0,
             noise: true,
         };
-        growth.continue_in(&mut weights, &mut streams.get(Purpose::Biology, ""));
+        growth.continue_in(&mut weights, 1, &mut streams.get(Purpose::Biology, ""));
         let gain = |row: usize, age: usize| weights[(row, age)] - weights[(row - 1, age - 1)];
         assert!((1..200).all(|row| gain(row, 1) >= 0.0 && (gain(row, 2) - 2.0).abs() < 1e-9));
         assert!((1..200).any(|row| gain(row, 1) == 0.0) && (1..200).any(|row| gain(row, 1) > 0.05));

@@ -1,13 +1,13 @@
 //! Replicates of a whole history: recruitments, F and selectivity are drawn, and the numbers rebuilt.
 
+use super::covariance::{checked, square};
 use super::start::Start;
-use crate::Place;
 use crate::numeric::Gaussian;
-use crate::past::{Past, pattern_of};
+use crate::past::Past;
+use crate::place::Place;
 use crate::random::Stream;
 use ccam_data::{Result, TableOptions, TableSource, YearAge};
-use ccam_model::population::alive;
-use nalgebra::DMatrix;
+
 use serde::Deserialize;
 
 /// The errors of an assessment's history, on the log scale.
@@ -88,7 +88,7 @@ fn log_sd(cv: f64) -> f64 {
 
 impl History {
     pub(crate) fn new(settings: &HistorySettings, past: &Past, place: &Place) -> Result<Self> {
-        let fished = past.years() - usize::from(past.open_last_year);
+        let fished = past.fished_years;
         if fished == 0
             || past.f.iter().any(|f| {
                 f.values()[..fished * past.ages()]
@@ -164,10 +164,10 @@ impl History {
                     .remedy(remedy)
             })?);
         }
-        let covariance: DMatrix<f64> = super::start::square(&table)?;
+
         Ok(Self {
             items,
-            errors: Errors::Joint(super::start::checked(&covariance)?),
+            errors: Errors::Joint(checked(&square(&table)?)?),
         })
     }
 
@@ -207,42 +207,37 @@ impl History {
         }
         let times =
             |row: usize, fleet: usize, age: usize| effort[(row, fleet)] * shape[(fleet, age)];
-        for (row, age) in (0..years - 1).flat_map(|row| (1..ages).map(move |age| (row, age))) {
-            let (mut drawn, mut estimated) = (0.0, 0.0);
-            for from in age - 1..age + usize::from(past.plus_group && age + 1 == ages) {
-                let (m, f) = (
-                    past.biology.natural_mortality[(row, from)],
-                    |fleet: usize| past.f[fleet][(row, from)],
-                );
-                drawn += alive(
-                    n[(row, from)],
-                    m,
-                    (0..fleets).map(|i| f(i) * times(row, i, from)).sum(),
-                    1.0,
-                    1.0,
-                );
-                estimated += alive(
-                    past.numbers[(row, from)],
-                    m,
-                    (0..fleets).map(f).sum(),
-                    1.0,
-                    1.0,
-                );
+        let (mut estimated_f, mut drawn_f, mut drawn) =
+            (vec![0.0; ages], vec![0.0; ages], vec![0.0; ages]);
+        for row in 0..years - 1 {
+            for age in 0..ages {
+                let f = |fleet: usize| past.f[fleet][(row, age)];
+                estimated_f[age] = (0..fleets).map(f).sum();
+                drawn_f[age] = (0..fleets).map(|i| f(i) * times(row, i, age)).sum();
             }
-            // As a ratio, so that the process errors of a state-space assessment are kept.
-            n[(row + 1, age)] *= if estimated > 0.0 {
-                drawn / estimated
-            } else {
-                1.0
-            };
+            past.biology
+                .step(row, n.row(row), &drawn_f)
+                .survive(past.plus_group, &mut drawn);
+            let estimated = past.biology.step(row, past.numbers.row(row), &estimated_f);
+            for age in 1..ages {
+                // As a ratio, so that the process errors of a state-space assessment are kept.
+                let expected = estimated.next_numbers(age, past.plus_group);
+                n[(row + 1, age)] *= if expected > 0.0 {
+                    drawn[age] / expected
+                } else {
+                    1.0
+                };
+            }
         }
-        let last_fished = years - 1 - usize::from(past.open_last_year);
         for (fleet, age) in (0..fleets).flat_map(|fleet| (0..ages).map(move |age| (fleet, age))) {
-            start.f[fleet][age] *= times(last_fished, fleet, age);
-            start.pattern[fleet][age] *= times(last_fished, fleet, age);
+            start.f[fleet][age] *= times(past.row_of(0), fleet, age);
+            start.pattern.fleets[fleet][age] *= times(past.row_of(0), fleet, age);
         }
-        start.pattern = pattern_of(std::mem::take(&mut start.pattern), past.fbar_ages);
-        start.numbers = n.row(years - 1).to_vec();
+        start.pattern = std::mem::take(&mut start.pattern).scaled(past.fbar_ages);
+        start
+            .numbers
+            .row_mut(past.unfished_years())
+            .copy_from_slice(n.row(years - 1));
         start.earlier_recruits = Some((0..years - 1).map(|row| n[(row, 0)]).collect());
     }
 }

@@ -1,35 +1,29 @@
 //! An operating model: the simulated truth on which advice is tried.
 
-mod doubts;
+mod build;
+mod draw;
 mod points;
 pub(crate) mod quantities;
+mod remarks;
 pub(crate) mod settings;
 
-use crate::SimulatedMsy;
+use crate::amount::Constants;
+use crate::finding::{Finding, SimulatedMsy};
+use crate::forecast::{Assumptions, ForecastSettings, Perceived};
 use crate::future::biology::FutureBiology;
 use crate::future::changes::Changes;
-use crate::future::start::Uncertain;
+use crate::future::uncertain::Uncertain;
 use crate::missing::Missing;
+use crate::past::Past;
 use crate::perception::Perception;
-use crate::record::observed;
+use crate::place::Place;
+use crate::record::Record;
 use crate::recruitment::Recruitment;
 use crate::survey::Survey;
-use crate::{Constants, Finding, ModelSettings, Past, Place, Record};
-use ccam_data::stock::{SsbBasis, Units};
-use ccam_data::{Result, Stock};
+use ccam_data::Result;
+use ccam_data::stock::Units;
 use ccam_fit::Fit;
 use std::sync::Arc;
-
-pub(crate) const DEFAULT_MAX_F: f64 = 5.0;
-
-/// What an operating model is built on. Without a stock, that is the tables of its settings.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Basis<'a> {
-    pub(crate) stock: Option<&'a Stock>,
-    fit: Option<&'a Arc<Fit>>,
-    /// Whether all that takes time to estimate is left out.
-    pub(crate) is_draft: bool,
-}
 
 /// An assessed stock, ready to be projected.
 #[derive(Debug, Clone)]
@@ -51,8 +45,11 @@ pub struct OperatingModel {
     pub simulated_msy: Option<SimulatedMsy>,
     /// What the user should know.
     pub warnings: Vec<String>,
+    /// What its results take for granted.
+    #[doc(hidden)]
+    pub notes: Vec<String>,
     pub(crate) past: Past,
-    /// The SSB at spawning of each year before the last assessed one.
+    /// The SSB at spawning of each year before that from which a projection starts.
     pub(crate) earlier_ssb: Vec<f64>,
     /// The number of projected years.
     pub(crate) years: usize,
@@ -72,163 +69,6 @@ pub struct OperatingModel {
 }
 
 impl OperatingModel {
-    /// A model of `years` projected years. Without a fit, the settings must have tables.
-    pub fn new(
-        settings: &ModelSettings,
-        fit: Option<Arc<Fit>>,
-        years: usize,
-        place: &Place,
-    ) -> Result<Self> {
-        let Some(fit) = fit else {
-            return Self::build(settings, Basis::default(), years, place);
-        };
-        if !fit.converged && !settings.allow_unconverged {
-            let message = format!("the fit did not converge. {}", fit.problems.join(" "));
-            let remedy = "Mend the fit, or set allow_unconverged = true to use it even so.";
-            let source = if settings.fit.is_some() {
-                "fit"
-            } else {
-                "stock"
-            };
-            return Err(place.error(source, message).remedy(remedy));
-        }
-        let basis = Basis {
-            stock: Some(&fit.stock),
-            fit: Some(&fit),
-            is_draft: false,
-        };
-        Self::build(settings, basis, years, place)
-    }
-
-    /// The same before anything is estimated: it has every name and year, so that settings can be
-    /// checked against it, but its numbers mean nothing.
-    pub fn draft(
-        settings: &ModelSettings,
-        stock: Option<&Stock>,
-        years: usize,
-        place: &Place,
-    ) -> Result<Self> {
-        let basis = Basis {
-            stock,
-            fit: None,
-            is_draft: true,
-        };
-        Self::build(settings, basis, years, place)
-    }
-
-    fn build(settings: &ModelSettings, basis: Basis, years: usize, place: &Place) -> Result<Self> {
-        let (past, uncertain, units) = match (basis.stock, basis.fit) {
-            (_, Some(fit)) => (
-                Past::from(&**fit),
-                Uncertain::of_fit(fit)?,
-                fit.stock.units.clone(),
-            ),
-            (Some(stock), None) => (
-                Past::unfitted(stock),
-                Uncertain::Nothing,
-                stock.units.clone(),
-            ),
-            (None, None) => {
-                let tables = place.require("tables", settings.tables.as_ref())?;
-                let past = tables.read(&place.under("tables"))?;
-                let uncertain = Uncertain::of_tables(tables, &past, &place.under("tables"))?;
-                (past, uncertain, tables.units.clone())
-            }
-        };
-        let fished_rows = past.years() - usize::from(past.open_last_year);
-        let last_fished = past.first_year + fished_rows as i32 - 1;
-        let missing = settings.missing_catch.iter().map(|(name, source)| {
-            Missing::new(
-                name,
-                source,
-                last_fished,
-                &place.under("missing_catch").under(name),
-            )
-        });
-        let survival_sd = settings
-            .survival_sd
-            .map(|sd| place.within("survival_sd", sd, 0.0..=5.0));
-        let points = basis.point_settings(settings, place)?;
-        let unfished = past.schedule(points.biology_years.max(1), &past.pattern);
-        let fitted_indices = basis.stock.map_or(&[][..], |stock| &stock.indices);
-        let mut model = Self {
-            reference_points: Constants::default(),
-            limit: None,
-            record: basis.stock.map_or_else(|| past.record(), Record::from),
-            units,
-            findings: Vec::new(),
-            warnings: Vec::new(),
-            earlier_ssb: past.ssb()[..past.years() - 1].to_vec(),
-            years,
-            uncertain,
-            biology: FutureBiology::new(&settings.biology, &past, &place.under("biology"))?,
-            recruitment: Recruitment::new(
-                &settings.recruitment,
-                &past,
-                basis,
-                unfished.spr(0.0, SsbBasis::Spawning),
-                &place.under("recruitment"),
-            )?,
-            missing: missing.collect::<Result<_>>()?,
-            surveys: Survey::all(
-                &settings.index,
-                fitted_indices,
-                (&past, years),
-                &place.under("index"),
-            )?,
-            changes: Changes::new(&settings.future, &past, &place.under("future"))?,
-            perception: None,
-            simulated_msy: None,
-            max_f: place.within(
-                "max_f",
-                settings.max_f.unwrap_or(DEFAULT_MAX_F),
-                0.01..=50.0,
-            )?,
-            extinct_below: place.not_negative("extinct_below", settings.extinct_below)?,
-            noise: settings.noise.unwrap_or(true),
-            survival_sd: survival_sd.transpose()?,
-            biomass_ages: settings
-                .biomass_ages
-                .map(|ages| past.positions(ages, place, "biomass_ages"))
-                .transpose()?,
-            past,
-            fit: basis.fit.cloned(),
-        };
-        model.record.cut_catches(fished_rows);
-        model.complete(settings, basis, place)?;
-        model.warnings = model.doubts();
-        Ok(model)
-    }
-
-    /// Adds the parts that are worked out from the rest.
-    fn complete(&mut self, settings: &ModelSettings, basis: Basis, place: &Place) -> Result<()> {
-        self.record.indices = self
-            .surveys
-            .iter()
-            .map(|survey| observed(&survey.index))
-            .collect();
-        self.future(0, 0).fault.map_or(Ok(()), Err)?;
-        self.findings.extend(self.recruitment.findings());
-        self.findings.extend(self.biology.finding(&self.past));
-        if let Some(msy) = &settings.simulated_msy {
-            let place = place.under("simulated_msy");
-            let years = msy.check(self, &place)?;
-            if !basis.is_draft {
-                self.simulated_msy = Some(msy.simulate(self, years)?);
-            }
-        }
-        self.set_reference_points(settings, basis, place)?;
-        if let Some(perception) = &settings.perception {
-            self.perception = Some(Perception::new(
-                perception,
-                self,
-                &place.under("perception"),
-            )?);
-            self.record.assessments = self.assessment().into_iter().collect();
-        }
-        Ok(())
-    }
-
     /// The position of the fleet that the setting `key` names.
     pub fn fleet(&self, name: &str, place: &Place, key: &str) -> Result<usize> {
         self.past.fleet(name, place, key)
@@ -253,16 +93,37 @@ impl OperatingModel {
     /// The estimated biomass on 1 January of the last assessed year.
     pub fn biomass(&self) -> f64 {
         let (past, last) = (&self.past, self.past.years() - 1);
-        let ages = past
-            .numbers
-            .row(last)
-            .iter()
-            .zip(past.biology.jan1_weight.row(last));
-        ages.map(|(n, weight)| n * weight).sum()
+        past.biology
+            .vitals(last)
+            .total_biomass(past.numbers.row(last))
     }
 
-    /// The rows of a future: the last assessed year, and each later one.
+    /// The ages of the stock.
+    #[doc(hidden)]
+    pub fn ages(&self) -> std::ops::Range<usize> {
+        self.past.first_age..self.past.first_age + self.past.ages()
+    }
+
+    /// The assessment itself, without added errors; none if it has no fished year.
+    pub fn assessment(&self) -> Option<Perceived> {
+        self.assessment_assuming(&ForecastSettings::default())
+    }
+
+    /// The same, for a forecast with these settings.
+    #[doc(hidden)]
+    pub fn assessment_assuming(&self, forecast: &ForecastSettings) -> Option<Perceived> {
+        (self.past.fished_years > 0)
+            .then(|| Perceived::of_estimates(&self.past, self.assumptions(forecast)))
+    }
+
+    /// What a forecast with these settings assumes of this stock.
+    #[doc(hidden)]
+    pub fn assumptions(&self, forecast: &ForecastSettings) -> Assumptions {
+        forecast.assumptions(self.fit.as_ref().map(|fit| &fit.stock), self.max_f)
+    }
+
+    /// The rows of a future: the last fished year, and each later one that is projected or assessed.
     pub(crate) fn rows(&self) -> usize {
-        self.years + usize::from(!self.past.open_last_year)
+        1 + self.years.max(self.past.unfished_years())
     }
 }

@@ -1,35 +1,44 @@
 //! The reference points of an operating model.
 
-use super::Basis;
+use super::OperatingModel;
+use super::quantities::biomass_of;
+use super::settings::ModelSettings;
+use crate::amount::Constants;
+use crate::place::Place;
 use crate::reference::equilibrium::{Equilibrium, Target};
 use crate::reference::fitted_equilibrium;
-use crate::{Constants, ModelSettings, OperatingModel, Place, simulated_msy};
-use ccam_data::stock::{ReferencePointSettings, SsbBasis};
-use ccam_data::{Result, words};
+use crate::simulated_msy;
+use ccam_data::stock::{ReferencePointSettings, SprWeight, SsbBasis};
+use ccam_data::{Result, Stock, words};
 
-impl<'a> Basis<'a> {
-    /// How reference points are worked out. A stock has checked its own settings.
-    pub(super) fn point_settings(
-        self,
-        settings: &'a ModelSettings,
-        place: &Place,
-    ) -> Result<&'a ReferencePointSettings> {
-        if let Some(stock) = self.stock {
-            return Ok(&stock.reference_points);
-        }
-        let settings = &place
-            .require("tables", settings.tables.as_ref())?
-            .reference_points;
-        let place = place.under("tables").under("reference_points");
-        place.positive("biology_years", settings.biology_years as f64)?;
-        place.positive("selectivity_years", settings.selectivity_years as f64)?;
-        place.within("lrp", settings.lrp, 0.0..=settings.usr)?;
-        for &percent in &settings.spr {
-            place.within("spr", percent, 1.0..=99.0)?;
-        }
-        place.require("spr", settings.spr.first())?;
-        Ok(settings)
+/// How reference points are worked out. A stock has checked its own settings.
+pub(super) fn point_settings<'a>(
+    settings: &'a ModelSettings,
+    stock: Option<&'a Stock>,
+    place: &Place,
+) -> Result<&'a ReferencePointSettings> {
+    if let Some(stock) = stock {
+        return Ok(&stock.reference_points);
     }
+    let settings = &place
+        .require("tables", settings.tables.as_ref())?
+        .reference_points;
+    let place = place.under("tables").under("reference_points");
+    place.positive("biology_years", settings.biology_years as f64)?;
+    place.positive("selectivity_years", settings.selectivity_years as f64)?;
+    place.within("lrp", settings.lrp, 0.0..=settings.usr)?;
+    for &percent in &settings.spr {
+        place.within("spr", percent, 1.0..=99.0)?;
+    }
+    place.require("spr", settings.spr.first())?;
+    if settings.basis == SsbBasis::Spawning && settings.spr_weight == SprWeight::Jan1 {
+        let fault = place.error(
+            "spr_weight",
+            "SSB at spawning takes the weights at spawning",
+        );
+        return Err(fault.remedy("Remove it, or choose the basis \"january\"."));
+    }
+    Ok(settings)
 }
 
 impl OperatingModel {
@@ -56,20 +65,22 @@ impl OperatingModel {
         })
     }
 
-    fn estimated_points(&self, settings: &ModelSettings, place: &Place) -> Result<Constants> {
+    /// The points, and any remark on them.
+    fn estimated_points(
+        &self,
+        settings: &ModelSettings,
+        place: &Place,
+    ) -> Result<(Constants, Option<String>)> {
         let equilibrium = self.equilibrium(settings, place)?;
         let mut points = equilibrium.constants();
-        if let Some((from, to)) = self.biomass_ages {
-            let counted = |age: usize, n: f64| {
-                if (from..=to).contains(&age) {
-                    n * equilibrium.schedule.jan1_weight[age]
-                } else {
-                    0.0
-                }
-            };
+        if let Some(ages) = self.biomass_ages {
             let fmsy = equilibrium.solve(Target::Msy).map_err(String::from);
-            let biomass = fmsy
-                .map(|f| equilibrium.schedule.per_recruit(f, counted) * equilibrium.recruits(f));
+            let biomass = fmsy.map(|f| {
+                equilibrium
+                    .schedule
+                    .per_recruit(f, |step| biomass_of(&step, ages))
+                    * equilibrium.recruits(f)
+            });
             points.0.push(("biomass_msy".into(), biomass));
         }
         points.0.extend(
@@ -80,16 +91,16 @@ impl OperatingModel {
         points
             .0
             .extend(self.simulated_msy.iter().flat_map(|msy| msy.points()));
-        Ok(points)
+        Ok((points, equilibrium.weights_remark()))
     }
 
     /// The names that [`Self::estimated_points`] may have.
-    fn awaited_points(
+    fn unestimated_points(
         &self,
         settings: &ModelSettings,
         usual: &ReferencePointSettings,
     ) -> Constants {
-        let mut points = Constants::awaited(usual);
+        let mut points = Constants::unestimated(usual);
         let simulated = settings
             .simulated_msy
             .iter()
@@ -107,12 +118,12 @@ impl OperatingModel {
     pub(super) fn set_reference_points(
         &mut self,
         settings: &ModelSettings,
-        basis: Basis,
+        point_settings: &ReferencePointSettings,
+        is_draft: bool,
         place: &Place,
     ) -> Result<()> {
-        let point_settings = basis.point_settings(settings, place)?;
-        let mut points = if basis.is_draft {
-            self.awaited_points(settings, point_settings)
+        let (mut points, remark) = if is_draft {
+            (self.unestimated_points(settings, point_settings), None)
         } else {
             self.estimated_points(settings, place)?
         };
@@ -147,6 +158,10 @@ impl OperatingModel {
                 .ok()
                 .map(|_| (usual.to_owned(), "lrp".to_owned())),
         };
+        let limits_by_lrp = self.limit.as_ref().is_some_and(|(_, point)| point == "lrp");
+        self.notes.extend(
+            remark.filter(|_| limits_by_lrp && !settings.reference_points.contains_key("lrp")),
+        );
         self.reference_points = points;
         Ok(())
     }

@@ -1,40 +1,24 @@
 //! The yearly quantities of a projection, and the same for the assessed years.
 
-use crate::past::{Biology, fbar, total_f};
-use crate::{Formula, OperatingModel, Past, Record};
-use ccam_model::population::catch_numbers;
+use super::OperatingModel;
+use crate::biology::Biology;
+use crate::formula::Formula;
+use crate::past::Past;
+use crate::pattern::total_f;
+use crate::record::Record;
+use ccam_model::step::{Step, fbar, weight_of};
 
-/// The true stock and its fishery in one year.
-pub(crate) struct Year<'a> {
-    pub(crate) biology: &'a Biology,
-    pub(crate) row: usize,
-    pub(crate) n: &'a [f64],
-    pub(crate) ssb: f64,
-    pub(crate) fbar: f64,
-    /// The catch of all fleets, and of each.
-    pub(crate) catch: (f64, &'a [f64]),
+/// A year's removals.
+pub(crate) struct Catches<'a> {
+    pub(crate) total: f64,
+    pub(crate) by_fleet: &'a [f64],
+    /// What each source of missing catch took.
+    pub(crate) missing: &'a [f64],
 }
 
-impl Biology {
-    pub(crate) fn ssb_jan1(&self, row: usize, n: &[f64]) -> f64 {
-        let ages = n
-            .iter()
-            .zip(self.maturity.row(row))
-            .zip(self.jan1_weight.row(row));
-        ages.map(|((n, maturity), weight)| n * maturity * weight)
-            .sum()
-    }
-
-    /// The catch weight of each fleet, from its F at age.
-    pub(crate) fn catches(&self, row: usize, n: &[f64], f: &[Vec<f64>]) -> Vec<f64> {
-        let (m, total) = (self.natural_mortality.row(row), total_f(f));
-        let of_fleet = |(f, weight): (&Vec<f64>, &ccam_data::YearAge)| {
-            let fished = (0..n.len()).filter(|&age| f[age] != 0.0);
-            let of_age = |a: usize| catch_numbers(n[a], f[a], total[a] + m[a]) * weight[(row, a)];
-            fished.map(of_age).fold(0.0, |sum, catch| sum + catch)
-        };
-        f.iter().zip(&self.catch_weight).map(of_fleet).collect()
-    }
+/// The biomass on 1 January from a first to a last age.
+pub(super) fn biomass_of(step: &Step<f64>, (from, to): (usize, usize)) -> f64 {
+    weight_of(&step.n[from..=to], &step.vitals.jan1_weight[from..=to])
 }
 
 impl Past {
@@ -91,70 +75,65 @@ impl OperatingModel {
     /// Writes the values of [`Self::quantities`]. `position` is the year's place in the record.
     pub(crate) fn write_year(
         &self,
-        year: &Year,
-        missing: impl Iterator<Item = f64>,
+        step: &Step<f64>,
+        ssb: f64,
+        catches: Catches,
         (record, position): (&Record, usize),
         values: &mut [f64],
     ) {
-        let (biology, n, (catch, by_fleet)) = (year.biology, year.n, year.catch);
-        let weight = biology.jan1_weight.row(year.row);
-        let biomass =
-            |(from, to): (usize, usize)| (from..=to).map(|a| n[a] * weight[a]).sum::<f64>();
+        let Step { vitals, n, f } = *step;
+        let always = [
+            ssb,
+            vitals.ssb_jan1(n),
+            vitals.total_biomass(n),
+            fbar(f, self.past.fbar_ages),
+            n[0],
+            catches.total,
+        ];
+        let by_fleet = if catches.by_fleet.len() > 1 {
+            catches.by_fleet
+        } else {
+            &[]
+        };
+        let indices = record.indices.iter().filter(|(_, index)| index.ages() == 1);
+        let all = (always.into_iter())
+            .chain(self.biomass_ages.map(|ages| biomass_of(step, ages)))
+            .chain(by_fleet.iter().copied())
+            .chain([record.tac[position], record.catch[position]])
+            .chain(catches.missing.iter().copied())
+            .chain(indices.map(|(_, index)| index[(position, 0)]));
         let mut slots = values.iter_mut();
-        let mut put = |value: f64| slots.next().into_iter().for_each(|slot| *slot = value);
-        let (ssb_jan1, total_biomass) = (biology.ssb_jan1(year.row, n), biomass((0, n.len() - 1)));
-        [year.ssb, ssb_jan1, total_biomass, year.fbar, n[0], catch]
-            .into_iter()
-            .for_each(&mut put);
-        self.biomass_ages
-            .map(biomass)
-            .into_iter()
-            .for_each(&mut put);
-        by_fleet
-            .iter()
-            .copied()
-            .filter(|_| by_fleet.len() > 1)
-            .for_each(&mut put);
-        put(record.tac[position]);
-        put(record.catch[position]);
-        missing.for_each(&mut put);
-        let indices = record
-            .indices
-            .iter()
-            .filter(|(_, values)| values.ages() == 1);
-        indices.for_each(|(_, values)| put(values[(position, 0)]));
+        all.for_each(|value| slots.next().into_iter().for_each(|slot| *slot = value));
     }
 
     /// The same for an assessed year, from its numbers and each fleet's F.
     pub(crate) fn write_assessed_year(
         &self,
         (biology, row): (&Biology, usize),
-        (n, f): (&[f64], &[Vec<f64>]),
+        n: &[f64],
+        f: &[Vec<f64>],
         position: usize,
         values: &mut [f64],
     ) {
-        let by_fleet = biology.catches(row, n, f);
-        let year = Year {
-            biology,
-            row,
-            n,
-            ssb: biology.ssb(row, n, &total_f(f)),
-            fbar: fbar(f, self.past.fbar_ages),
-            catch: (by_fleet.iter().sum(), &by_fleet),
+        let (by_fleet, total) = (&biology.catches(row, n, f), total_f(f));
+        let (step, missing) = (
+            biology.step(row, n, &total),
+            &vec![f64::NAN; self.missing.len()],
+        );
+        let catches = Catches {
+            total: by_fleet.iter().sum(),
+            by_fleet,
+            missing,
         };
-        let missing = self.missing.iter().map(|_| f64::NAN);
-        self.write_year(&year, missing, (&self.record, position), values);
+        self.write_year(&step, step.ssb(), catches, (&self.record, position), values);
     }
 
     /// The estimates of [`Self::quantities`] in each year before the projection.
     pub fn assessed_years(&self) -> Vec<Vec<f64>> {
         let (past, count) = (&self.past, self.quantities().len());
         let in_row = |row| {
-            let (mut values, state) = (
-                vec![0.0; count],
-                (past.numbers.row(row), &past.f_in(row)[..]),
-            );
-            self.write_assessed_year((&past.biology, row), state, row, &mut values);
+            let (mut values, n) = (vec![0.0; count], past.numbers.row(row));
+            self.write_assessed_year((&past.biology, row), n, &past.f_in(row), row, &mut values);
             values
         };
         (0..self.record.catch.len()).map(in_row).collect()

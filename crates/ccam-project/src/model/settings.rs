@@ -1,14 +1,14 @@
 //! The settings of an operating model.
 
-use crate::Amount;
+use crate::amount::Amount;
 use crate::future::biology::BiologySettings;
 use crate::future::changes::ChangeSettings;
 use crate::missing::MissingSettings;
 use crate::past::tables::TableSettings;
 use crate::perception::PerceptionSettings;
-use crate::recruitment::RecruitmentSettings;
+use crate::recruitment::settings::RecruitmentSettings;
 use crate::simulated_msy::MsySettings;
-use crate::survey::SurveySettings;
+use crate::survey::settings::SurveySettings;
 use indexmap::IndexMap;
 use serde::Deserialize;
 
@@ -71,6 +71,22 @@ impl ModelSettings {
             noise: self.noise.or(Some(false)),
             ..self.clone()
         }
+    }
+
+    /// The same for a model that will not be projected, whose tables then need no `recruitment`.
+    #[doc(hidden)]
+    pub fn unprojected(&self) -> Self {
+        let mut settings = self.without_noise();
+        if settings.has_tables() {
+            settings.recruitment.do_without_fit();
+        }
+        settings
+    }
+
+    /// Whether its `recruitment` is a stock-recruit curve that gives tables their MSY.
+    #[doc(hidden)]
+    pub fn gives_msy_curve(&self) -> bool {
+        self.has_tables() && self.recruitment.is_curve()
     }
 
     /// Whether it has the estimates of another program.

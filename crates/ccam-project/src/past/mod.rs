@@ -3,35 +3,13 @@
 pub(crate) mod fitted;
 pub(crate) mod tables;
 
-use crate::Place;
+use crate::biology::Biology;
 use crate::numeric::mean;
+use crate::pattern::{Pattern, total_f};
+use crate::place::Place;
 use crate::schedule::Schedule;
-use ccam_data::{Error, Result, YearAge};
-use ccam_model::population::alive;
+use ccam_data::{Error, Result, YearAge, words};
 use std::ops::Range;
-
-/// Biological tables, with a row for each year.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Biology {
-    /// M, per year.
-    pub(crate) natural_mortality: YearAge,
-    /// The proportion mature.
-    pub(crate) maturity: YearAge,
-    /// Weight at spawning.
-    pub(crate) stock_weight: YearAge,
-    /// Weight on 1 January.
-    pub(crate) jan1_weight: YearAge,
-    /// The proportion female, if known.
-    pub(crate) proportion_female: Option<YearAge>,
-    /// Eggs per mature female, if known.
-    pub(crate) fecundity: Option<YearAge>,
-    /// The share of the year's M that comes before spawning.
-    pub(crate) m_before_spawning: YearAge,
-    /// The share of the year's F that comes before spawning.
-    pub(crate) f_before_spawning: YearAge,
-    /// Each fleet's mean weight in the catch. A past year may be missing whole.
-    pub(crate) catch_weight: Vec<YearAge>,
-}
 
 /// The point estimates of an assessment.
 #[derive(Debug, Clone, PartialEq)]
@@ -42,13 +20,17 @@ pub(crate) struct Past {
     pub(crate) fbar_ages: (usize, usize),
     /// Numbers on 1 January.
     pub(crate) numbers: YearAge,
-    /// Whether the last year has numbers but no catch yet, so that a projection fishes it.
-    pub(crate) open_last_year: bool,
+    /// The number of years whose catch is known. A projection fishes the later ones.
+    pub(crate) fished_years: usize,
     pub(crate) fleets: Vec<String>,
     /// Each fleet's F at age.
     pub(crate) f: Vec<YearAge>,
-    /// Each fleet's last F at age, scaled so that the Fbar of all fleets is 1.
-    pub(crate) pattern: Vec<Vec<f64>>,
+    /// How the fleets fished in the last year with any fishing.
+    pub(crate) pattern: Pattern,
+    /// A fit's catch in that year over the reported catch, if they differ.
+    pub(crate) catch_over_reported: Option<f64>,
+    /// The estimates of a fit's parameters.
+    pub(crate) parameters: Vec<f64>,
     pub(crate) biology: Biology,
 }
 
@@ -63,6 +45,38 @@ impl Past {
 
     pub(crate) fn last_year(&self) -> i32 {
         self.first_year + self.years() as i32 - 1
+    }
+
+    pub(crate) fn last_fished_year(&self) -> i32 {
+        self.first_year + self.fished_years as i32 - 1
+    }
+
+    /// The number of assessed years after the last fished one, and so the future's row of the last.
+    pub(crate) fn unfished_years(&self) -> usize {
+        self.years() - self.fished_years
+    }
+
+    /// The future's row whose numbers a projection starts from.
+    pub(crate) fn starting_row(&self) -> usize {
+        self.unfished_years().min(1)
+    }
+
+    /// The row here of a future's row. If no year was fished, the first stands in for row 0.
+    pub(crate) fn row_of(&self, future_row: usize) -> usize {
+        (self.fished_years + future_row).saturating_sub(1)
+    }
+
+    /// The position of the fleet that the setting `key` names.
+    pub(crate) fn fleet(&self, name: &str, place: &Place, key: &str) -> Result<usize> {
+        self.fleets
+            .iter()
+            .position(|fleet| fleet == name)
+            .ok_or_else(|| {
+                let remedy = words::suggest(name, self.fleets.iter().map(String::as_str));
+                place
+                    .error(key, format!("there is no fleet `{name}`"))
+                    .remedy(remedy)
+            })
     }
 
     /// The rows of a span of calendar years; all rows if there is none.
@@ -116,7 +130,7 @@ impl Past {
                 .iter()
                 .map(|f| f.max(0.0))
                 .collect();
-            self.biology.ssb(row, self.numbers.row(row), &f)
+            self.biology.step(row, self.numbers.row(row), &f).ssb()
         };
         (0..self.years()).map(in_row).collect()
     }
@@ -134,89 +148,43 @@ impl Past {
 
     /// The biology of the last `years` years, averaged, and fished in the given pattern.
     pub(crate) fn schedule(&self, years: usize, pattern: &[Vec<f64>]) -> Schedule {
-        let average = |table| recent_mean(table, years);
-        let mut schedule = self.biology.schedule(self.plus_group, average);
+        let mut schedule = Biology::schedule(self.plus_group, |table| {
+            recent_mean(table(&self.biology), years)
+        });
         schedule.fish(pattern, &self.catch_weights(years));
         schedule
     }
 }
 
-impl Biology {
-    /// The SSB at spawning of the numbers `n` under the total F `f`.
-    pub(crate) fn ssb(&self, row: usize, n: &[f64], f: &[f64]) -> f64 {
-        let (m, maturity) = (self.natural_mortality.row(row), self.maturity.row(row));
-        let shares = (
-            self.m_before_spawning.row(row),
-            self.f_before_spawning.row(row),
-        );
-        let weight = self.stock_weight.row(row);
-        let spawning = |a: usize| alive(n[a], m[a], f[a], shares.0[a], shares.1[a]);
-        (0..n.len())
-            .map(|a| spawning(a) * maturity[a] * weight[a])
-            .sum()
-    }
-
-    /// An unfished schedule of the values that `pick` takes from each table.
-    pub(crate) fn schedule<'a>(
-        &'a self,
-        plus_group: bool,
-        pick: impl Fn(&'a YearAge) -> Vec<f64>,
-    ) -> Schedule {
-        Schedule {
-            m: pick(&self.natural_mortality),
-            maturity: pick(&self.maturity),
-            stock_weight: pick(&self.stock_weight),
-            jan1_weight: pick(&self.jan1_weight),
-            m_before_spawning: pick(&self.m_before_spawning),
-            f_before_spawning: pick(&self.f_before_spawning),
-            selectivity: vec![0.0; self.maturity.ages()],
-            catch_weight: vec![0.0; self.maturity.ages()],
-            plus_group,
-        }
-    }
+/// The rows before `end` that are not missing, latest first.
+pub(crate) fn latest_rows(table: &YearAge, end: usize) -> impl Iterator<Item = &[f64]> {
+    let rows = (0..end).rev().map(|year| table.row(year));
+    rows.filter(|row| !row[0].is_nan())
 }
 
 /// The last `count` rows that are not missing, oldest first.
 pub(crate) fn recent_rows(table: &YearAge, count: usize) -> Vec<&[f64]> {
-    let rows = (0..table.years()).rev().map(|year| table.row(year));
-    let mut rows: Vec<_> = rows.filter(|row| !row[0].is_nan()).take(count).collect();
+    let mut rows: Vec<_> = latest_rows(table, table.years()).take(count).collect();
     rows.reverse();
     rows
 }
 
-/// The mean of the last `count` rows that are not missing.
+/// The mean of the last `count` rows that are not missing; NaN if all are.
 pub(crate) fn recent_mean(table: &YearAge, count: usize) -> Vec<f64> {
-    let rows = recent_rows(table, count);
-    let of_age = |age| mean(rows.iter().map(|row| row[age]));
-    (0..table.ages()).map(of_age).collect()
+    let mut means = mean_row(latest_rows(table, table.years()).take(count));
+    means.resize(table.ages(), f64::NAN);
+    means
 }
 
-/// The F at age of all fleets together.
-pub(crate) fn total_f(f: &[Vec<f64>]) -> Vec<f64> {
-    let of_age = |age: usize| f.iter().map(|fleet| fleet[age]).sum();
-    (0..f[0].len()).map(of_age).collect()
-}
-
-/// The mean over `fbar_ages` of the F of all fleets.
-pub(crate) fn fbar(f: &[impl AsRef<[f64]>], fbar_ages: (usize, usize)) -> f64 {
-    let total = |age: usize| f.iter().map(|fleet| fleet.as_ref()[age]).sum();
-    mean((fbar_ages.0..=fbar_ages.1).map(total))
-}
-
-/// Each fleet's F, scaled to an Fbar of 1. It stays as it is if Fbar is 0.
-pub(crate) fn pattern_of(mut f: Vec<Vec<f64>>, fbar_ages: (usize, usize)) -> Vec<Vec<f64>> {
-    let level = fbar(&f, fbar_ages);
-    if level > 0.0 {
-        f.iter_mut().flatten().for_each(|f| *f /= level);
+/// The mean of some rows, age by age.
+pub(crate) fn mean_row<'a>(mut rows: impl Iterator<Item = &'a [f64]>) -> Vec<f64> {
+    let (mut sums, mut count) = (rows.next().unwrap_or_default().to_vec(), 1.0);
+    for row in rows {
+        sums.iter_mut()
+            .zip(row)
+            .for_each(|(sum, value)| *sum += value);
+        count += 1.0;
     }
-    f
-}
-
-/// The mean of several years' patterns.
-pub(crate) fn mean_pattern(patterns: &[Vec<Vec<f64>>]) -> Vec<Vec<f64>> {
-    let of_fleet = |fleet: usize| {
-        let of_age = |age: usize| mean(patterns.iter().map(|pattern| pattern[fleet][age]));
-        (0..patterns[0][fleet].len()).map(of_age).collect()
-    };
-    (0..patterns[0].len()).map(of_fleet).collect()
+    sums.iter_mut().for_each(|sum| *sum /= count);
+    sums
 }

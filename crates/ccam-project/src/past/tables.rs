@@ -1,8 +1,10 @@
 //! Reads a stock's past from the plain tables of another assessment program.
 
-use super::{Biology, Past, fbar, mean_pattern, pattern_of};
-use crate::Place;
+use super::Past;
+use crate::biology::Biology;
 use crate::future::history::HistorySettings;
+use crate::pattern::{Pattern, fbar, mean_pattern};
+use crate::place::Place;
 use ccam_data::stock::{ReferencePointSettings, Units};
 use ccam_data::{Faults, Result, TableSource, YearAge};
 use indexmap::IndexMap;
@@ -149,16 +151,18 @@ impl TableSettings {
             plus_group: self.plus_group.unwrap_or(true),
             fbar_ages: (0, ages - 1),
             numbers,
-            open_last_year: is_open(&f[0]),
+            fished_years: years - usize::from(is_open(&f[0])),
             fleets: self.fleet.keys().cloned().collect(),
             f,
-            pattern: Vec::new(),
+            pattern: Pattern::default(),
+            catch_over_reported: None,
+            parameters: Vec::new(),
             biology,
         };
         if let Some(ages) = self.fbar_ages {
             past.fbar_ages = past.positions(ages, place, "fbar_ages")?;
         }
-        past.pattern = self.pattern(&past, 1, place)?;
+        past.pattern = Pattern::open(self.pattern(&past, 1, place)?);
         Ok(past)
     }
 
@@ -192,11 +196,7 @@ impl TableSettings {
             let fault = place.error("fleet", "nothing says how the ages of Fbar are fished");
             return Err(fault.remedy("Give every fleet an `f` or a `selectivity` above 0."));
         }
-        let patterns: Vec<_> = recent
-            .into_iter()
-            .map(|f| pattern_of(f, past.fbar_ages))
-            .collect();
-        Ok(mean_pattern(&patterns))
+        Ok(mean_pattern(&recent, past.fbar_ages))
     }
 
     fn reader(&self, place: &Place) -> Result<Reader> {

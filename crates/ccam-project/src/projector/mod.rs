@@ -1,17 +1,24 @@
 //! Runs one replicate of a stock forward, a year at a time, under whatever advice it is given.
 
-pub(crate) mod effort;
 mod fishery;
 mod observe;
 mod sample;
+mod year;
 
-use crate::model::quantities::Year;
-use crate::past::total_f;
-use crate::perception::Assessor;
-use crate::{Advice, Future, OperatingModel, Record};
+use crate::assessor::Assessor;
+use crate::forecast::ForecastSettings;
+use crate::future::Future;
+use crate::model::OperatingModel;
+use crate::model::quantities::Catches;
+use crate::record::{Advice, Record};
 use ccam_data::{Error, Result};
-use ccam_model::population::alive;
+use ccam_model::step::Vitals;
 use fishery::Fishery;
+use year::Year;
+
+/// Recruits of age 0 count as found when a round moves them by less than this share.
+const RECRUITS_TOLERANCE: f64 = 1e-8;
+const MOST_RECRUIT_ROUNDS: usize = 100;
 
 /// What went out of the ordinary in a projection.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -30,10 +37,9 @@ pub struct Events {
 pub struct Projection<'a> {
     model: &'a OperatingModel,
     future: &'a Future,
-    /// The future's row of the year that `n` is of.
+    /// The number of years that have been projected, which is the future's row of the latest.
     row: usize,
-    /// The number of years that have been projected.
-    years: usize,
+    vitals: Vitals<'a, f64>,
     /// Numbers on 1 January.
     n: Vec<f64>,
     /// The SSB at spawning of every year so far, from the first assessed one.
@@ -50,42 +56,56 @@ pub struct Projection<'a> {
 impl<'a> Projection<'a> {
     /// Starts a projection, and writes the quantities of the year before its first.
     pub fn start(model: &'a OperatingModel, future: &'a Future, values: &mut [f64]) -> Self {
-        let (past, start) = (&model.past, &future.start);
+        Self::start_assuming(model, future, &ForecastSettings::default(), values)
+    }
+
+    /// The same, for a manager whose forecasts have these settings.
+    #[doc(hidden)]
+    pub fn start_assuming(
+        model: &'a OperatingModel,
+        future: &'a Future,
+        forecast: &ForecastSettings,
+        values: &mut [f64],
+    ) -> Self {
+        let (past, start, mut record) = (&model.past, &future.start, model.record.clone());
+        let assessor = model.perception.as_ref().map(|perception| {
+            Assessor::new(
+                past,
+                perception,
+                &future.cohort_errors,
+                model.assumptions(forecast),
+                start,
+            )
+        });
+        if let Some((first, assessor)) = record.assessments.first_mut().zip(assessor.as_ref()) {
+            *first = assessor.first(start);
+        }
         let mut projection = Self {
             model,
             future,
             row: 0,
-            years: 0,
-            n: start.numbers.clone(),
+            vitals: future.biology.vitals(0),
+            n: start.numbers.row(0).to_vec(),
             ssb: model.earlier_ssb.clone(),
-            fishery: Fishery::new(model, total_f(&start.f)),
-            record: model.record.clone(),
-            assessor: model
-                .perception
-                .as_ref()
-                .map(|errors| Assessor::new(model, (errors, &future.cohort_errors), start)),
+            fishery: Fishery::new(model, start),
+            record,
+            assessor,
             events: Events::default(),
             keeps_samples: false,
             scratch: vec![0.0; 2 * past.ages()],
         };
-        if let Some(assessor) = &mut projection.assessor {
-            projection.record.assessments = assessor.first(start).into_iter().collect();
-        }
-        match model.record.catch.len().checked_sub(1) {
+        match past.fished_years.checked_sub(1) {
             None => values.fill(f64::NAN),
-            Some(row) if past.open_last_year => {
-                let state = (past.numbers.row(row), &start.f[..]);
-                model.write_assessed_year((&past.biology, row), state, row, values);
-            }
-            Some(row) => {
-                model.write_assessed_year(
-                    (&future.biology, 0),
-                    (&start.numbers, &start.f),
-                    row,
-                    values,
-                );
-                projection.spawn();
-            }
+            Some(position) => model.write_assessed_year(
+                (&future.biology, 0),
+                &projection.n,
+                &start.f,
+                position,
+                values,
+            ),
+        }
+        if past.starting_row() == 0 {
+            projection.spawn();
         }
         projection
     }
@@ -100,91 +120,135 @@ impl<'a> Projection<'a> {
         self.events
     }
 
+    /// The latest year's numbers on 1 January, then its F, each by age.
+    #[doc(hidden)]
+    pub fn at_age(&self) -> impl Iterator<Item = f64> {
+        self.n.iter().chain(&self.fishery.f).copied()
+    }
+
+    /// From now on, also records what an assessment needs. The model must rest on a fit.
+    pub fn keep_samples(&mut self) {
+        self.keeps_samples = true;
+    }
+
     /// Projects the next year, and writes its [`OperatingModel::quantities`].
     pub fn step(&mut self, advice: &Advice, values: &mut [f64]) -> Result<()> {
         if let Some(fault) = &self.future.fault {
             return Err(fault.clone());
         }
-        if self.years == self.model.years {
+        if self.row == self.model.years {
             return Err(Error::new("the projection has run all of its years"));
         }
-        if self.years > 0 || !self.model.past.open_last_year {
-            self.survive();
-            self.recruit();
-        }
-        self.fish(advice)?;
+        self.survive();
+        self.recruit_and_fish(advice)?;
         let ssb = self.spawn();
         if !ssb.is_finite() {
             return Err(Error::new("the stock has grown beyond any number")
                 .remedy("Check the operating model's recruitment and standard deviations."));
         }
-        let position = self.record.catch.len();
-        self.observe(ssb);
-        let fishery = &self.fishery;
-        let year = Year {
-            biology: &self.future.biology,
-            row: self.row,
-            n: &self.n,
-            ssb,
-            fbar: fishery.fbar,
-            catch: (fishery.catch, &fishery.by_fleet),
-        };
-        self.model.write_year(
-            &year,
-            fishery.missing.iter().copied(),
-            (&self.record, position),
-            values,
-        );
-        self.years += 1;
+        self.observe(ssb, values);
         Ok(())
     }
 
-    /// Moves the survivors to the next 1 January, where there are no recruits yet.
-    fn survive(&mut self) {
-        let (n, m) = (
-            &mut self.n,
-            self.future.biology.natural_mortality.row(self.row),
-        );
-        for ((n, &m), &f) in n.iter_mut().zip(m).zip(&self.fishery.f) {
-            *n = alive(*n, m, f, 1.0, 1.0);
-        }
-        grow_older(n, self.model.past.plus_group);
-        self.row += 1;
-        for (n, chance) in n.iter_mut().zip(self.future.survival.row(self.row)) {
-            *n *= chance;
+    fn year<'y>(&self, n: &'y [f64]) -> Year<'y>
+    where
+        'a: 'y,
+    {
+        Year {
+            model: self.model,
+            future: self.future,
+            row: self.row,
+            vitals: self.vitals,
+            n,
         }
     }
 
-    fn recruit(&mut self) {
-        let parents = match self.model.past.first_age {
-            // This year's F is not yet known, so last year's stands in.
-            0 => self.future.biology.ssb(self.row, &self.n, &self.fishery.f),
+    fn current_ssb(&self) -> f64 {
+        self.year(&self.n).under(&self.fishery.f).ssb()
+    }
+
+    /// Moves the survivors to the next 1 January. Last year's recruits stand in for the new ones.
+    fn survive(&mut self) {
+        let (past, future, row) = (&self.model.past, self.future, self.row + 1);
+        if row == past.starting_row() {
+            self.n.copy_from_slice(future.start.numbers.row(row));
+        } else {
+            let step = self.year(&self.n).under(&self.fishery.f);
+            step.survive(past.plus_group, &mut self.scratch[..self.n.len()]);
+            let survivors = self.scratch.iter().zip(future.survival.row(row));
+            for (n, (survivors, chance)) in self.n.iter_mut().zip(survivors).skip(1) {
+                *n = survivors * chance;
+            }
+        }
+        (self.row, self.vitals) = (row, future.biology.vitals(row));
+        self.fishery.begin_year();
+    }
+
+    /// Recruits of age 0 come from this year's SSB, which depends on them and on this year's F.
+    /// So they are found by repeated substitution.
+    fn recruit_and_fish(&mut self, advice: &Advice) -> Result<()> {
+        let is_circular = self.model.past.first_age == 0 && self.future.recruits.depend_on_ssb();
+        let (mut recruits, mut adjusted) = self.recruits();
+        for _ in 0..MOST_RECRUIT_ROUNDS {
+            self.n[0] = recruits;
+            self.fishery.fish(&self.year(&self.n), advice)?;
+            if is_circular {
+                (recruits, adjusted) = self.recruits();
+            }
+            if (recruits - self.n[0]).abs() <= RECRUITS_TOLERANCE * recruits {
+                break;
+            }
+        }
+        self.events.adjusted_recruitments += u32::from(adjusted);
+        self.events.capped_years += u32::from(self.fishery.is_capped);
+        Ok(())
+    }
+
+    /// This year's recruits, and whether a draw had to be made positive.
+    fn recruits(&self) -> (f64, bool) {
+        let (past, future, row) = (&self.model.past, self.future, self.row);
+        let parents = || match past.first_age {
+            0 => self.current_ssb(),
             lag => self.ssb[self.ssb.len().saturating_sub(lag)],
         };
-        if !self.events.extinct {
-            let (recruits, adjusted) = match self.future.replaced_recruits {
-                Some((from, recruits)) if self.row >= from => (recruits, false),
-                _ => self.future.recruits.in_row(self.row, parents),
-            };
-            self.n[0] = recruits * self.future.recruits_times[self.row];
-            self.events.adjusted_recruitments += u32::from(adjusted);
-        }
+        let (recruits, adjusted) = match future.replaced_recruits {
+            _ if row <= past.unfished_years() => return (future.start.numbers[(row, 0)], false),
+            _ if self.events.extinct => (0.0, false),
+            Some((from, recruits)) if row >= from => (recruits, false),
+            _ => future.recruits.in_row(row - past.unfished_years(), parents),
+        };
+        (recruits * future.recruits_times[row], adjusted)
     }
 
     /// Records this year's SSB at spawning.
     fn spawn(&mut self) -> f64 {
-        let ssb = self.future.biology.ssb(self.row, &self.n, &self.fishery.f);
+        let ssb = self.current_ssb();
         self.events.extinct |= ssb < self.model.extinct_below;
         self.ssb.push(ssb);
         ssb
     }
-}
 
-/// Moves each age up by one, and leaves the first empty.
-pub(crate) fn grow_older(n: &mut [f64], plus_group: bool) {
-    n.rotate_right(1);
-    let survivors_of_oldest = std::mem::take(&mut n[0]);
-    if plus_group {
-        n[n.len() - 1] += survivors_of_oldest;
+    /// Adds the year to the record, and writes its quantities.
+    fn observe(&mut self, ssb: f64, values: &mut [f64]) {
+        let (year, fishery, record) = (self.year(&self.n), &self.fishery, &mut self.record);
+        let (step, position) = (year.under(&fishery.f), record.catch.len());
+        if self.keeps_samples {
+            record.samples.extend(sample::draw(&year, fishery));
+        }
+        if let Some(assessor) = &mut self.assessor {
+            record
+                .assessments
+                .push(assessor.assess(self.future, self.row, step));
+        }
+        observe::observe_indices(&year, fishery, ssb, record, &mut self.scratch);
+        record.catch.push(fishery.reported);
+        record.tac.push(fishery.tac);
+        let catches = Catches {
+            total: fishery.catch,
+            by_fleet: &fishery.by_fleet,
+            missing: &fishery.missing,
+        };
+        self.model
+            .write_year(&step, ssb, catches, (record, position), values);
     }
 }

@@ -1,67 +1,62 @@
 //! What is sampled of a projected year for an assessment: its biology, catch at age and total catch.
 
-use super::Projection;
-use crate::past::fitted::Values;
+use super::fishery::Fishery;
+use super::year::Year;
+use crate::past::fitted::FitAt;
 use crate::random::{Purpose, Stream};
 use crate::sample::{FleetSample, Sample};
 
 use ccam_data::stock::{CatchLikelihood, Fleet, TotalCatch};
 use ccam_model::observation::age_correlations;
-use ccam_model::population::catch_numbers;
+
 use ccam_model::simulate::{bounds_about, spread_catch};
 
-impl Projection<'_> {
-    /// From now on, also records what an assessment needs. The model must rest on a fit.
-    pub fn keep_samples(&mut self) {
-        self.keeps_samples = true;
-    }
-
-    /// Draws this year's samples from the fitted observation model.
-    pub(super) fn sample(&self) -> Option<Sample> {
-        let fit = self.model.fit.as_deref().filter(|_| self.keeps_samples)?;
-        let (future, fishery, row) = (self.future, &self.fishery, self.row);
-        let (biology, values) = (&future.biology, Values::new(fit, &future.start.parameters));
-        let m = biology.natural_mortality.row(row);
-        let of_fleet = |(position, fleet): (usize, &Fleet)| {
-            let f = |age: usize| fishery.effort[position] * future.start.pattern[position][age];
-            let caught = |age: usize| catch_numbers(self.n[age], f(age), m[age] + fishery.f[age]);
-            let caught: Vec<f64> = (0..m.len()).map(caught).collect();
-            let mut stream = future
-                .streams
-                .get(Purpose::CatchSample, &format!("{} {row}", fleet.name));
-            let catch = fishery.by_fleet[position];
-            FleetSample {
-                bounds: observed_total(fleet, catch, values, &mut stream),
-                numbers: observed_numbers(fleet, &caught, values, &mut stream),
-                weight: biology.catch_weight[position].row(row).to_vec(),
-                catch,
-            }
-        };
-        let (female, fecundity) = (
-            biology.proportion_female.as_ref(),
-            biology.fecundity.as_ref(),
+/// Draws a year's samples from the fitted observation model.
+pub(super) fn draw(year: &Year, fishery: &Fishery) -> Option<Sample> {
+    let (fit, future, row) = (year.model.fit.as_deref()?, year.future, year.row);
+    let (biology, values) = (&future.biology, FitAt::new(fit, &future.start.parameters));
+    let (step, draw_number) = (year.under(&fishery.f), row - year.model.past.starting_row());
+    let of_fleet = |(position, fleet): (usize, &Fleet)| {
+        let ages = year.fleet(position).selectivity.iter().enumerate();
+        let caught: Vec<f64> = ages
+            .map(|(age, unit)| step.caught(age, fishery.effort[position] * unit))
+            .collect();
+        let mut stream = future.streams.get(
+            Purpose::CatchSample,
+            &format!("{} {draw_number}", fleet.name),
         );
-        let tables = [
-            Some(&biology.maturity),
-            Some(&biology.stock_weight),
-            Some(&biology.jan1_weight),
-            female,
-            fecundity,
-        ];
-        Some(Sample {
-            biology: tables.map(|table| table.map(|table| table.row(row).to_vec())),
-            fleets: fit.stock.fleets.iter().enumerate().map(of_fleet).collect(),
-            reported: if fishery.catch > 0.0 {
-                fishery.reported / fishery.catch
-            } else {
-                0.0
-            },
-        })
-    }
+        let catch = fishery.by_fleet[position];
+        FleetSample {
+            bounds: observed_total(fleet, catch, values, &mut stream),
+            numbers: observed_numbers(fleet, &caught, values, &mut stream),
+            weight: biology.catch_weight[position].row(row).to_vec(),
+            catch,
+        }
+    };
+    let (female, fecundity) = (
+        biology.proportion_female.as_ref(),
+        biology.fecundity.as_ref(),
+    );
+    let tables = [
+        Some(&biology.maturity),
+        Some(&biology.stock_weight),
+        Some(&biology.jan1_weight),
+        female,
+        fecundity,
+    ];
+    Some(Sample {
+        biology: tables.map(|table| table.map(|table| table.row(row).to_vec())),
+        fleets: fit.stock.fleets.iter().enumerate().map(of_fleet).collect(),
+        reported: if fishery.catch > 0.0 {
+            fishery.reported / fishery.catch
+        } else {
+            0.0
+        },
+    })
 }
 
 /// Censored bounds keep the ratio of the last real ones.
-fn observed_total(fleet: &Fleet, catch: f64, values: Values, stream: &mut Stream) -> (f64, f64) {
+fn observed_total(fleet: &Fleet, catch: f64, values: FitAt, stream: &mut Stream) -> (f64, f64) {
     let (error, place) = (stream.normal(), stream.uniform());
     let (sd, ratio) = match &fleet.total {
         Some(TotalCatch::Censored { bounds, edge }) => (
@@ -78,12 +73,7 @@ fn observed_total(fleet: &Fleet, catch: f64, values: Values, stream: &mut Stream
     bounds_about(catch * (sd * error).exp(), ratio, place)
 }
 
-fn observed_numbers(
-    fleet: &Fleet,
-    caught: &[f64],
-    values: Values,
-    stream: &mut Stream,
-) -> Vec<f64> {
+fn observed_numbers(fleet: &Fleet, caught: &[f64], values: FitAt, stream: &mut Stream) -> Vec<f64> {
     let mut numbers = vec![f64::NAN; caught.len()];
     let with_sd = |sd: &[Option<String>]| -> Vec<(usize, f64)> {
         sd.iter()

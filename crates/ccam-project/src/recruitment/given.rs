@@ -1,7 +1,7 @@
 //! A stock-recruit curve from the parameters that the user gives.
 
-use super::RecruitmentSettings;
-use crate::Place;
+use super::settings::RecruitmentSettings;
+use crate::place::Place;
 use crate::stock_recruit::{Form, StockRecruit};
 use ccam_data::Result;
 
@@ -56,18 +56,18 @@ impl RecruitmentSettings {
 /// Alpha and beta of the curve of steepness `h` that replaces an unfished SSB of `k`.
 fn of_steepness(form: Form, h: f64, k: f64, spr0: f64) -> (f64, f64) {
     let gain = h / STEEPNESS_AT;
-    let (replacement, bends) = match form {
+    let (replacement, beta_times_k) = match form {
         Form::BevertonHolt => {
-            let bends = (gain - 1.0) / (1.0 - h);
-            (1.0 + bends, bends)
+            let beta_times_k = (gain - 1.0) / (1.0 - h);
+            (1.0 + beta_times_k, beta_times_k)
         }
         Form::Ricker => {
-            let bends = gain.ln() / (1.0 - STEEPNESS_AT);
-            (bends.exp(), bends)
+            let beta_times_k = gain.ln() / (1.0 - STEEPNESS_AT);
+            (beta_times_k.exp(), beta_times_k)
         }
         Form::HockeyStick => (gain, gain),
     };
-    (replacement / spr0, bends / k)
+    (replacement / spr0, beta_times_k / k)
 }
 
 #[cfg(test)]

@@ -1,11 +1,12 @@
 //! Recruitment that is learnt from the past by a mixture of curves or by Fourier surrogates.
 
-use super::mixture::{Errors, Mixture, Pairs};
+use super::mixture::Mixture;
+use super::mixture::pairs::{Errors, Pairs};
+use super::settings::RecruitmentSettings;
 use super::surrogate::Surrogates;
-use super::{RecruitmentSettings, Recruits};
-use crate::Place;
 use crate::numeric::mean;
 use crate::past::Past;
+use crate::place::Place;
 use crate::random::Stream;
 use crate::stock_recruit::Form;
 use ccam_data::Result;
@@ -24,8 +25,8 @@ pub(super) const POSTERIOR_SEED: u64 = 1;
 pub(super) struct SurrogateRecruits {
     surrogates: Arc<Surrogates>,
     logs: bool,
-    floor: f64,
-    mean: f64,
+    pub(super) floor: f64,
+    pub(super) mean: f64,
 }
 
 impl std::fmt::Debug for SurrogateRecruits {
@@ -106,13 +107,10 @@ impl RecruitmentSettings {
 }
 
 impl SurrogateRecruits {
-    pub(super) fn draw(&self, rows: usize, noise: bool, stream: &mut Stream) -> Recruits {
-        if !noise {
-            return Recruits::Given(vec![self.mean; rows]);
-        }
+    pub(super) fn draw(&self, rows: usize, stream: &mut Stream) -> Vec<f64> {
         // Row 0 has the assessed recruits.
         let drawn = self.surrogates.draw(rows - 1, stream).into_iter();
         let drawn = drawn.map(|value| if self.logs { value.exp() } else { value });
-        Recruits::Floored(std::iter::once(f64::NAN).chain(drawn).collect(), self.floor)
+        std::iter::once(f64::NAN).chain(drawn).collect()
     }
 }

@@ -3,24 +3,22 @@
 mod given;
 mod learnt;
 mod mixture;
-mod settings;
+pub(crate) mod settings;
 mod surrogate;
 
-pub(crate) use settings::RecruitmentSettings;
-
-use crate::model::Basis;
-use crate::numeric::{autocorrelation, mean, variance};
+use crate::finding::Finding;
+use crate::numeric::{Average, autocorrelation, mean, variance};
 use crate::past::Past;
-use crate::past::fitted::{Values, estimates};
+use crate::past::fitted::FitAt;
+use crate::place::Place;
 use crate::random::{Purpose, Streams};
 use crate::stock_recruit::{Form, StockRecruit};
-use crate::{Finding, Place};
-use ccam_data::Result;
 use ccam_data::stock::RecruitmentModel;
-use ccam_fit::Fit;
+use ccam_data::{Result, Stock};
+
 use learnt::{POSTERIOR_SEED, SurrogateRecruits};
 use mixture::{Draw, Mixture};
-use settings::Model;
+use settings::{FutureRecruitmentModel, RecruitmentSettings};
 use std::sync::Arc;
 
 /// What log recruitment is expected to be.
@@ -65,7 +63,8 @@ impl Recruitment {
     pub(crate) fn new(
         settings: &RecruitmentSettings,
         past: &Past,
-        basis: Basis,
+        stock: Option<&Stock>,
+        is_draft: bool,
         spr0: f64,
         place: &Place,
     ) -> Result<Self> {
@@ -76,40 +75,52 @@ impl Recruitment {
         let logs: Vec<f64> = recruits.iter().map(|recruits| recruits.ln()).collect();
         let steps: Vec<f64> = logs.windows(2).map(|pair| pair[1] - pair[0]).collect();
         let curve = |form| settings.given_curve(form, spr0, place).map(Level::Curve);
-        let fit_walks = basis
-            .stock
-            .is_some_and(|stock| stock.recruitment.model == RecruitmentModel::RandomWalk);
+        let fitted = stock.map(|stock| stock.recruitment.model);
+        let fit_walks = fitted == Some(RecruitmentModel::RandomWalk);
+        // In a walk the correction would add up from year to year, and a fitted mean is that of the logs.
+        let bias_correction = settings.bias_correction.unwrap_or(match settings.model {
+            FutureRecruitmentModel::Fitted => !fit_walks && fitted != Some(RecruitmentModel::Mean),
+            model => model != FutureRecruitmentModel::RandomWalk,
+        });
+        // Either way, the mean of the future is that of the past.
+        let average = settings.average.unwrap_or(if bias_correction {
+            Average::Arithmetic
+        } else {
+            Average::Geometric
+        });
         settings.check_used(fit_walks, place)?;
         let (level, usual_sigma) = match settings.model {
-            Model::Fitted if basis.stock.is_none() => {
+            FutureRecruitmentModel::Fitted if stock.is_none() => {
                 let fault = place.error("model", "tables have no fitted recruitment");
                 return Err(fault.remedy("Choose a recruitment `model`, such as \"mean\"."));
             }
-            Model::Fitted if fit_walks => (Level::RandomWalk, None),
-            Model::Fitted => (Level::Fitted, None),
-            Model::Mean => (
-                Level::Mean(mean(logs.iter().copied())),
+            FutureRecruitmentModel::Fitted if fit_walks => (Level::RandomWalk, None),
+            FutureRecruitmentModel::Fitted => (Level::Fitted, None),
+            FutureRecruitmentModel::Mean => (
+                Level::Mean(average.of(recruits.iter().copied()).ln()),
                 Some(variance(&logs).sqrt()),
             ),
-            Model::Resample => (Level::Resample(recruits.clone()), Some(0.0)),
-            Model::RandomWalk => (Level::RandomWalk, Some(variance(&steps).sqrt())),
-            Model::BevertonHolt => (curve(Form::BevertonHolt)?, Some(f64::NAN)),
-            Model::Ricker => (curve(Form::Ricker)?, Some(f64::NAN)),
-            Model::HockeyStick => (curve(Form::HockeyStick)?, Some(f64::NAN)),
-            Model::Mixture if basis.is_draft => {
+            FutureRecruitmentModel::Resample => (Level::Resample(recruits.clone()), Some(0.0)),
+            FutureRecruitmentModel::RandomWalk => {
+                (Level::RandomWalk, Some(variance(&steps).sqrt()))
+            }
+            FutureRecruitmentModel::BevertonHolt => (curve(Form::BevertonHolt)?, Some(f64::NAN)),
+            FutureRecruitmentModel::Ricker => (curve(Form::Ricker)?, Some(f64::NAN)),
+            FutureRecruitmentModel::HockeyStick => (curve(Form::HockeyStick)?, Some(f64::NAN)),
+            FutureRecruitmentModel::Mixture if is_draft => {
                 settings.forms(place)?;
                 (Level::Resample(recruits.clone()), Some(0.0))
             }
-            Model::Mixture => (
+            FutureRecruitmentModel::Mixture => (
                 Level::Mixture(settings.mixture(past, rows, place)?),
                 Some(0.0),
             ),
-            Model::Surrogate => (
+            FutureRecruitmentModel::Surrogate => (
                 Level::Surrogate(settings.surrogates(&recruits, place)?),
                 Some(0.0),
             ),
         };
-        if matches!(level, Level::Mean(log) if !log.is_finite()) {
+        if matches!(level, Level::Mean(_)) && recruits.contains(&0.0) {
             let fault = place.error("years", "a recruitment of these years is 0");
             return Err(fault.remedy("Choose other years, or the model \"resample\"."));
         }
@@ -118,13 +129,11 @@ impl Recruitment {
             place.within("sigma", sigma, 0.0..=5.0)
         });
         let rho = settings.rho.unwrap_or_else(|| autocorrelation(&recruits));
-        // In a walk the correction would add up from year to year, and drive most replicates to nothing.
-        let is_walk = matches!(level, Level::RandomWalk);
         Ok(Self {
             level,
             sigma: sigma.transpose()?,
             rho: place.within("rho", rho, -1.0..=1.0)?,
-            bias_correction: settings.bias_correction.unwrap_or(!is_walk),
+            bias_correction,
             last_parents: past.ssb()[(past.years() - 1).saturating_sub(past.first_age)],
         })
     }
@@ -135,10 +144,9 @@ impl Recruitment {
     }
 
     /// The SD of a random walk's steps, at the estimates.
-    pub(crate) fn walking_sd(&self, fit: Option<&Fit>) -> Option<f64> {
-        let fitted = || fit.map(|fit| fitted_sigma(Values::new(fit, &estimates(fit))));
+    pub(crate) fn walking_sd(&self, fit: Option<FitAt>) -> Option<f64> {
         self.sigma
-            .or_else(fitted)
+            .or_else(|| fit.map(|fit| fit.process_sd(0)))
             .filter(|_| matches!(self.level, Level::RandomWalk))
     }
 
@@ -173,7 +181,7 @@ impl Recruitment {
     /// `last` is the replicate's last assessed recruitment.
     pub(crate) fn draw(
         &self,
-        values: Option<Values>,
+        fit: Option<FitAt>,
         last: f64,
         rows: usize,
         streams: Streams,
@@ -181,7 +189,7 @@ impl Recruitment {
         let mut stream = streams.get(Purpose::Recruitment, "");
         let sigma = self
             .sigma
-            .or_else(|| values.map(fitted_sigma))
+            .or_else(|| fit.map(|fit| fit.process_sd(0)))
             .filter(|_| streams.noise)
             .unwrap_or(0.0);
         let bias = if self.bias_correction {
@@ -191,14 +199,15 @@ impl Recruitment {
         };
         let (curve, level) = match &self.level {
             Level::Fitted => (
-                values.and_then(|v| v.curve()),
-                values.map_or(0.0, |v| v.log_alpha()),
+                fit.and_then(|v| v.curve()),
+                fit.map_or(0.0, |v| v.log_alpha()),
             ),
             Level::Mean(level) => (None, *level),
             Level::Curve(curve) => (Some(*curve), 0.0),
-            Level::Surrogate(surrogates) => {
-                return surrogates.draw(rows, streams.noise, &mut stream);
+            Level::Surrogate(surrogates) if streams.noise => {
+                return Recruits::Floored(surrogates.draw(rows, &mut stream), surrogates.floor);
             }
+            Level::Surrogate(surrogates) => return Recruits::Given(vec![surrogates.mean; rows]),
             Level::Mixture(mixture) => {
                 let curve = if streams.noise {
                     mixture.choose(&mut stream)
@@ -239,20 +248,20 @@ impl Recruitment {
     }
 }
 
-fn fitted_sigma(values: Values) -> f64 {
-    values.get(&values.fit.stock.process_sd[0]).exp()
-}
-
 impl Recruits {
+    pub(crate) fn depend_on_ssb(&self) -> bool {
+        matches!(self, Self::Curve(..) | Self::Mixed(..))
+    }
+
     /// The recruits of a row from their parents' SSB, and whether a draw had to be made positive.
-    pub(crate) fn in_row(&self, row: usize, ssb: f64) -> (f64, bool) {
+    pub(crate) fn in_row(&self, row: usize, ssb: impl FnOnce() -> f64) -> (f64, bool) {
         match self {
             Self::Given(recruits) => (recruits[row], false),
             Self::Curve(curve, deviations) => {
-                ((curve.log_recruits(ssb) + deviations[row]).exp(), false)
+                ((curve.log_recruits(ssb()) + deviations[row]).exp(), false)
             }
             Self::Floored(recruits, floor) => (recruits[row].max(*floor), recruits[row] < *floor),
-            Self::Mixed(mixture, curve, errors) => mixture.recruits(curve, ssb, errors[row]),
+            Self::Mixed(mixture, curve, errors) => mixture.recruits(curve, ssb(), errors[row]),
         }
     }
 }

@@ -1,7 +1,8 @@
 //! The settings of future recruitment.
 
-use super::mixture::Errors;
-use crate::Place;
+use super::mixture::pairs::Errors;
+use crate::numeric::Average;
+use crate::place::Place;
 use crate::stock_recruit::Form;
 use ccam_data::Result;
 use serde::{Deserialize, Serialize};
@@ -11,15 +12,17 @@ use serde::{Deserialize, Serialize};
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct RecruitmentSettings {
     /// What recruitment varies around.
-    pub(super) model: Model,
+    pub(super) model: FutureRecruitmentModel,
     /// The first and last year of the recruitments that it draws on; all by default.
     pub(super) years: Option<(i32, i32)>,
     /// The SD of log recruitment; by default the fit's, or that of the years.
     pub(super) sigma: Option<f64>,
     /// The autocorrelation of its errors; by default that of the years' recruitments.
     pub(super) rho: Option<f64>,
-    /// Whether sigma^2 / 2 is taken off log recruitment; true by default, except for a random walk.
+    /// Whether sigma^2 / 2 is taken off log recruitment; true by default, except for a random walk or a fitted mean.
     pub(super) bias_correction: Option<bool>,
+    /// The average of the years that the model `mean` takes: arithmetic, or geometric without a bias correction.
+    pub(super) average: Option<Average>,
     /// The slope of a given curve at the origin.
     pub(super) alpha: Option<f64>,
     /// One over the SSB at which a given curve bends.
@@ -40,12 +43,11 @@ pub(crate) struct RecruitmentSettings {
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-#[schemars(rename = "FutureRecruitmentModel")]
-pub(super) enum Model {
+pub(super) enum FutureRecruitmentModel {
     /// The fit's own model, with each replicate's parameters.
     #[default]
     Fitted,
-    /// The mean log recruitment of the years.
+    /// The mean recruitment of the years.
     Mean,
     /// One of the years' recruitments, drawn anew each year.
     Resample,
@@ -65,15 +67,32 @@ pub(super) enum Model {
 
 impl RecruitmentSettings {
     pub(crate) fn is_mixture(&self) -> bool {
-        self.model == Model::Mixture
+        self.model == FutureRecruitmentModel::Mixture
+    }
+
+    pub(crate) fn is_curve(&self) -> bool {
+        use FutureRecruitmentModel::{BevertonHolt, HockeyStick, Mixture, Ricker};
+        matches!(self.model, BevertonHolt | Ricker | HockeyStick | Mixture)
+    }
+
+    /// Puts a model that needs nothing in place of the fitted one.
+    pub(crate) fn do_without_fit(&mut self) {
+        if self.model == FutureRecruitmentModel::Fitted {
+            self.model = FutureRecruitmentModel::Resample;
+        }
     }
 
     /// Refuses the settings that its model does not use.
     pub(super) fn check_used(&self, fit_walks: bool, place: &Place) -> Result<()> {
         let used: &[&str] = match self.model {
-            Model::Fitted if fit_walks => &["sigma", "bias_correction"],
-            Model::Fitted | Model::Mean => &["years", "sigma", "rho", "bias_correction"],
-            Model::BevertonHolt | Model::Ricker | Model::HockeyStick => &[
+            FutureRecruitmentModel::Fitted if fit_walks => &["sigma", "bias_correction"],
+            FutureRecruitmentModel::Fitted => &["years", "sigma", "rho", "bias_correction"],
+            FutureRecruitmentModel::Mean => {
+                &["years", "sigma", "rho", "bias_correction", "average"]
+            }
+            FutureRecruitmentModel::BevertonHolt
+            | FutureRecruitmentModel::Ricker
+            | FutureRecruitmentModel::HockeyStick => &[
                 "years",
                 "sigma",
                 "rho",
@@ -84,15 +103,15 @@ impl RecruitmentSettings {
                 "steepness",
                 "breakpoint",
             ],
-            Model::Mixture => &["years", "curves", "errors"],
-            Model::Surrogate => &["years", "errors", "floor"],
-            Model::RandomWalk => &["years", "sigma", "bias_correction"],
-            Model::Resample => &["years"],
+            FutureRecruitmentModel::Mixture => &["years", "curves", "errors"],
+            FutureRecruitmentModel::Surrogate => &["years", "errors", "floor"],
+            FutureRecruitmentModel::RandomWalk => &["years", "sigma", "bias_correction"],
+            FutureRecruitmentModel::Resample => &["years"],
         };
         place
             .allow_only(self, used)
             .map_err(|error| match self.model {
-                Model::Fitted if fit_walks => {
+                FutureRecruitmentModel::Fitted if fit_walks => {
                     error.context("the fitted recruitment is a random walk")
                 }
                 _ => error,

@@ -1,8 +1,9 @@
 //! The gradient of each log reference point in a fit's states and parameters.
 
 use super::equilibrium::{Equilibrium, Found, slope};
-use crate::past::fitted::{Values, estimates};
-use crate::past::{Past, mean_pattern};
+use crate::past::Past;
+use crate::past::fitted::{FitAt, fishing_rows};
+use crate::pattern::mean_pattern;
 use ccam_data::YearAge;
 use ccam_data::stock::{Fishing, Selectivity};
 use ccam_fit::{Fit, Sensitivity};
@@ -12,17 +13,16 @@ use std::ops::Range;
 const STEP: f64 = 1e-3;
 
 /// The selectivity of the years that the settings average.
-pub(crate) fn pattern(values: Values, log_f: &YearAge) -> Vec<Vec<f64>> {
-    let patterns: Vec<_> = selectivity_rows(values.fit)
-        .map(|year| values.pattern(year, log_f.row(year)))
+pub(crate) fn pattern(values: FitAt, log_f: &YearAge) -> Vec<Vec<f64>> {
+    let rows = selectivity_rows(values.fit).into_iter();
+    let years: Vec<_> = rows
+        .map(|year| values.f(year, log_f.row(year)).usual())
         .collect();
-    mean_pattern(&patterns)
+    mean_pattern(&years, values.fit.stock.fbar_ages)
 }
 
-fn selectivity_rows(fit: &Fit) -> Range<usize> {
-    let stock = &fit.stock;
-    let count = stock.reference_points.selectivity_years;
-    stock.years.saturating_sub(count)..stock.years
+fn selectivity_rows(fit: &Fit) -> Vec<usize> {
+    fishing_rows(&fit.stock, fit.stock.reference_points.selectivity_years)
 }
 
 /// One sensitivity for each reference point; zero for one that does not exist.
@@ -53,13 +53,13 @@ pub(super) fn sensitivities(
     };
     let weights = past.catch_weights(base.settings.biology_years);
     let values_at = |parameters: &[f64], log_f: &YearAge| {
-        let (values, mut changed) = (Values::new(fit, parameters), base.clone());
+        let (values, mut changed) = (FitAt::new(fit, parameters), base.clone());
         changed.schedule.fish(&pattern(values, log_f), &weights);
         changed.curve = values.curve();
         values_of(&changed)
     };
 
-    let parameters = estimates(fit);
+    let parameters = &past.parameters;
     let mut all = vec![Sensitivity::zero(fit); base.values(roots).len()];
     for position in (0..parameters.len()).filter(|&position| matters(fit, position)) {
         let slopes = gradient(&|step| {
@@ -73,12 +73,12 @@ pub(super) fn sensitivities(
     }
     // A lone F state sets the level of F, which plays no part.
     let states = fit.log_f.ages();
-    for year in selectivity_rows(fit).filter(|_| states > 1) {
+    for year in selectivity_rows(fit).into_iter().filter(|_| states > 1) {
         for state in 0..states {
             let slopes = gradient(&|step| {
                 let mut changed = fit.log_f.clone();
                 changed[(year, state)] += step;
-                values_at(&parameters, &changed)
+                values_at(parameters, &changed)
             });
             for (one, slope) in all.iter_mut().zip(slopes) {
                 one.log_f[(year, state)] = slope;

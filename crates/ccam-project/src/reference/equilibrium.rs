@@ -1,9 +1,10 @@
 //! The F of each reference point, as the root of a condition, and the quantities that follow.
 
-use crate::Constants;
+use crate::amount::Constants;
 use crate::schedule::Schedule;
 use crate::stock_recruit::StockRecruit;
-use ccam_data::stock::{ReferencePointSettings, SsbBasis};
+use ccam_data::stock::{ReferencePointSettings, SprWeight, SsbBasis};
+use ccam_model::step::Vitals;
 use roots::{SimpleConvergency, find_root_brent};
 
 /// No reference point is sought above this Fbar.
@@ -53,16 +54,56 @@ impl Equilibrium<'_> {
         levels.chain(others).collect()
     }
 
+    /// Spawners per recruit, on the basis and by the weights of the settings.
+    pub(crate) fn spr(&self, fbar: f64) -> f64 {
+        if !self.mixes_weights() {
+            return self.schedule.ssb_per_recruit(fbar, self.settings.basis);
+        }
+        self.schedule.per_recruit(fbar, |step| {
+            let jan1_weight = step.vitals.stock_weight;
+            Vitals {
+                jan1_weight,
+                ..step.vitals
+            }
+            .ssb_jan1(step.n)
+        })
+    }
+
+    /// Whether SPR weighs the fish of 1 January by their weights at spawning.
+    fn mixes_weights(&self) -> bool {
+        self.settings.basis == SsbBasis::January && self.settings.spr_weight == SprWeight::Stock
+    }
+
+    /// How far mixed weights put the LRP from the SSB that it is compared with, if they do.
+    pub(crate) fn weights_remark(&self) -> Option<String> {
+        let level = *self.settings.spr.first().filter(|_| self.mixes_weights())?;
+        let f = self.solve(Target::Spr(level)).ok()?;
+        let ratio = self.schedule.ssb_per_recruit(f, SsbBasis::January) / self.spr(f);
+        let mut settings = self.settings.clone();
+        settings.spr_weight = SprWeight::Jan1;
+        let consistent = Equilibrium {
+            settings: &settings,
+            ..self.clone()
+        };
+        let ssb = consistent.spr(consistent.solve(Target::Spr(level)).ok()?) * self.mean_recruits;
+        let lrp: f64 = format!("{:.3e}", settings.lrp * ssb).parse().ok()?;
+        ((ratio - 1.0).abs() > 0.005).then(|| format!(
+    "the LRP weighs the fish of 1 January by their weights at spawning, so at F{level}% the SSB on 1 January settles \
+     at {ratio:.2} times the SSB behind the LRP; with the stock's reference_points.spr_weight = \"jan1\" the two agree, \
+     and the LRP is {lrp}"
+))
+    }
+
     /// Recruits at equilibrium under the stock-recruit curve; NaN if there is none.
     pub(crate) fn recruits(&self, fbar: f64) -> f64 {
-        let spawners = self.schedule.spr(fbar, SsbBasis::Spawning);
+        let spawners = self.schedule.ssb_per_recruit(fbar, SsbBasis::Spawning);
         self.curve
             .map_or(f64::NAN, |curve| curve.equilibrium_recruits(spawners))
     }
 
     /// Above 0 while the stock replaces itself.
     pub(crate) fn surplus(&self, fbar: f64) -> f64 {
-        let spawners = self.schedule.spr(fbar, SsbBasis::Spawning);
+        let spawners = self.schedule.ssb_per_recruit(fbar, SsbBasis::Spawning);
         self.curve
             .map_or(f64::NAN, |curve| curve.replacement(spawners) - 1.0)
     }
@@ -71,10 +112,7 @@ impl Equilibrium<'_> {
     pub(crate) fn condition(&self, target: Target, fbar: f64) -> f64 {
         let ypr = |f| self.schedule.ypr(f);
         match target {
-            Target::Spr(percent) => {
-                let spr = |f| self.schedule.spr(f, self.settings.basis);
-                spr(fbar) / spr(0.0) - percent / 100.0
-            }
+            Target::Spr(percent) => self.spr(fbar) / self.spr(0.0) - percent / 100.0,
             Target::YieldSlope(0.0) => slope(ypr, fbar) / ypr(fbar.max(SLOPE_STEP)),
             Target::YieldSlope(share) => slope(ypr, fbar) / slope(ypr, 0.0) - share,
             Target::Msy => {
@@ -110,11 +148,10 @@ impl Equilibrium<'_> {
 
     /// Every reference point, given the F of each of [`Self::targets`].
     pub(crate) fn values(&self, roots: &[Found]) -> Vec<Found> {
-        let spr = |f| self.schedule.spr(f, self.settings.basis);
         let (levels, others) = roots.split_at(self.settings.spr.len());
         let mut values = Vec::new();
         for (position, &f) in levels.iter().enumerate() {
-            let ssb = f.map(|f| spr(f) * self.mean_recruits);
+            let ssb = f.map(|f| self.spr(f) * self.mean_recruits);
             values.extend([f, ssb]);
             if position == 0 {
                 let shares = [self.settings.lrp, self.settings.usr];
@@ -123,9 +160,11 @@ impl Equilibrium<'_> {
         }
         let fmsy = others[2];
         values.extend(others);
-        values.push(fmsy.map(|f| spr(f) * self.recruits(f)));
+        values.push(
+            fmsy.map(|f| self.schedule.ssb_per_recruit(f, self.settings.basis) * self.recruits(f)),
+        );
         values.push(fmsy.map(|f| self.schedule.ypr(f) * self.recruits(f)));
-        values.extend([Ok(spr(0.0)), Ok(self.mean_recruits)]);
+        values.extend([Ok(self.spr(0.0)), Ok(self.mean_recruits)]);
         let usable = |value: f64| {
             let usable = value.is_finite() && value > 0.0;
             usable.then_some(value).ok_or("it is not a positive number")
@@ -184,9 +223,15 @@ fn names(settings: &ReferencePointSettings) -> Vec<(String, String)> {
 
 impl Constants {
     /// The reference points that a stock will have, before they are estimated.
-    pub fn awaited(settings: &ReferencePointSettings) -> Self {
+    pub fn unestimated(settings: &ReferencePointSettings) -> Self {
         let names = names(settings).into_iter();
         Self(names.map(|(name, _)| (name, Ok(f64::NAN))).collect())
+    }
+
+    #[deprecated = "use `unestimated`"]
+    #[doc(hidden)]
+    pub fn awaited(settings: &ReferencePointSettings) -> Self {
+        Self::unestimated(settings)
     }
 }
 

@@ -29,10 +29,12 @@ impl GenerationTimes {
             finite(aged / (0..=oldest).map(mature).sum::<f64>())
         };
         let unfished = |beyond_oldest: f64| {
-            let mature = |age: usize, n: f64| n * schedule.maturity[age];
             let years = |age| age_of(age) + if age == oldest { beyond_oldest } else { 0.0 };
-            let aged = schedule.per_recruit(0.0, |age, n| years(age) * mature(age, n));
-            finite(aged / schedule.per_recruit(0.0, mature))
+            finite(schedule.per_recruit(0.0, |step| {
+                let mature = |age: usize| step.n[age] * schedule.maturity[age];
+                let aged: f64 = (0..=oldest).map(|age| years(age) * mature(age)).sum();
+                aged / (0..=oldest).map(mature).sum::<f64>()
+            }))
         };
         let years_in_plus_group = if schedule.plus_group {
             1.0 / schedule.m[oldest].exp_m1()

@@ -7,7 +7,7 @@ mod generation;
 pub use generation::GenerationTimes;
 
 use crate::past::Past;
-use crate::past::fitted::{Values, estimates};
+use crate::past::fitted::FitAt;
 use ccam_data::Result;
 use ccam_data::stock::SsbBasis;
 use ccam_fit::{Estimate, Fit, Quantity, Uncertainty};
@@ -31,6 +31,9 @@ pub struct ReferencePoints {
     pub generation_times: GenerationTimes,
     /// The equilibrium at evenly spaced F, from 0 to beyond the reference points.
     pub curve: Vec<CurvePoint>,
+    /// How far the LRP is from the SSB that it is compared with, if it mixes two weights.
+    #[doc(hidden)]
+    pub lrp_remark: Option<String>,
 }
 
 /// One reference point.
@@ -143,6 +146,7 @@ pub fn reference_points(fit: &Fit) -> Result<ReferencePoints> {
         status: Vec::new(),
         generation_times: GenerationTimes::new(&past, &equilibrium.schedule),
         curve: curve(&equilibrium, &roots),
+        lrp_remark: equilibrium.weights_remark(),
     };
     points.status = status(fit, series, &points, with_ssb.as_deref());
     Ok(points)
@@ -155,8 +159,7 @@ pub(crate) fn fitted_equilibrium<'a>(fit: &'a Fit, past: &Past) -> Result<Equili
         let error = error.in_file(&fit.stock.provenance.file);
         error.at("reference_points.recruitment_years")
     })?;
-    let parameters = estimates(fit);
-    let values = Values::new(fit, &parameters);
+    let values = FitAt::new(fit, &past.parameters);
     Ok(Equilibrium {
         schedule: past.schedule(settings.biology_years, &delta::pattern(values, &fit.log_f)),
         curve: values.curve(),
@@ -209,7 +212,7 @@ fn curve(equilibrium: &Equilibrium, roots: &[Found]) -> Vec<CurvePoint> {
         let fbar = highest * step as f64 / CURVE_STEPS as f64;
         CurvePoint {
             fbar,
-            spr: equilibrium.schedule.spr(fbar, equilibrium.settings.basis),
+            spr: equilibrium.spr(fbar),
             ypr: equilibrium.schedule.ypr(fbar),
             recruits: (equilibrium.curve).map(|_| equilibrium.recruits(fbar).max(0.0)),
         }

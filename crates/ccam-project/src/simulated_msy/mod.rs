@@ -2,8 +2,12 @@
 
 mod loess;
 
+use crate::finding::SimulatedMsy;
+use crate::model::OperatingModel;
 use crate::numeric::{quantile, sorted};
-use crate::{Advice, OperatingModel, Place, Projection, SimulatedMsy};
+use crate::place::Place;
+use crate::projector::Projection;
+use crate::record::Advice;
 use ccam_data::Result;
 use loess::Loess;
 use rayon::prelude::*;

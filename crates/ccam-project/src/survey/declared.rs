@@ -1,8 +1,8 @@
 //! Biomass indices that a study declares, since no fit has them.
 
-use super::SurveySettings;
-use crate::Place;
+use super::settings::SurveySettings;
 use crate::past::Past;
+use crate::place::Place;
 use ccam_data::stock::Index;
 use ccam_data::{Result, TableSource, YearAge};
 
@@ -59,7 +59,7 @@ impl SurveySettings {
             Some(source) => read_index(source, past.first_year, place, "values")?,
             None => YearAge::filled(0, 1, f64::NAN),
         };
-        while values.years() + usize::from(past.open_last_year) < past.years() {
+        while values.years() < past.fished_years {
             values.push_year(&[f64::NAN]);
         }
         Ok((

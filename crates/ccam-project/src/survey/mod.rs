@@ -1,51 +1,23 @@
 //! Future values of the indices, from the fitted observation model or a declared one.
 
-mod declared;
+pub(crate) mod declared;
+pub(crate) mod settings;
 
-pub use declared::read_index;
-
-use crate::Place;
-use crate::past::fitted::Values;
-use crate::past::{Biology, Past};
+use crate::past::Past;
+use crate::past::fitted::FitAt;
+use crate::place::Place;
 use crate::random::{Purpose, Streams};
-use ccam_data::stock::{Index, Measure};
-use ccam_data::{Result, TableSource, YearAge, words};
+use ccam_data::stock::Index;
+use ccam_data::{Result, YearAge, words};
 use ccam_model::observation::age_correlations;
+use ccam_model::step::Vitals;
 use declared::Declared;
 use indexmap::IndexMap;
-use serde::Deserialize;
+use settings::SurveySettings;
 use std::ops::Range;
 
 /// An index that has no value in this many last years is taken to have ended.
 const RECENT_YEARS: usize = 3;
-
-/// How an index goes on.
-#[derive(Debug, Clone, Default, Deserialize, schemars::JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct SurveySettings {
-    /// Whether it is observed in future; by default, if it has a value in the last three years.
-    continues: Option<bool>,
-    /// The share of the year's M that comes before it.
-    timing: Option<f64>,
-    /// The share of the year's F that comes before it.
-    f_timing: Option<f64>,
-    /// The SD of its log; the fitted one by default.
-    sd: Option<f64>,
-    /// The SD of an error in its log that a replicate keeps for all years, as from a change of vessel.
-    calibration_sd: Option<f64>,
-    /// A factor for all its future values.
-    times: Option<f64>,
-    /// The first and last projected year in which it has no value.
-    missing_years: Option<(i32, i32)>,
-    /// Declares an index that no fit has: its value per unit of surveyed biomass.
-    catchability: Option<f64>,
-    /// A declared index's selectivity at age; 1 by default.
-    selectivity: Option<TableSource>,
-    /// Its weight at age; the stock weight by default.
-    weight: Option<TableSource>,
-    /// Its real values, by year. The simulated ones follow their last year.
-    values: Option<TableSource>,
-}
 
 /// An index of an operating model.
 #[derive(Debug, Clone)]
@@ -75,7 +47,8 @@ impl Survey {
     pub(crate) fn all(
         settings: &IndexMap<String, SurveySettings>,
         fitted: &[Index],
-        (past, years): (&Past, usize),
+        past: &Past,
+        years: usize,
         place: &Place,
     ) -> Result<Vec<Self>> {
         let (mut surveys, usual) = (Vec::new(), SurveySettings::default());
@@ -92,7 +65,8 @@ impl Survey {
             surveys.push(Self::new(
                 (index.clone(), None),
                 settings,
-                (past, years),
+                past,
+                years,
                 &place,
             )?);
         }
@@ -115,7 +89,8 @@ impl Survey {
             surveys.push(Self::new(
                 (index, Some(declared)),
                 settings,
-                (past, years),
+                past,
+                years,
                 &place,
             )?);
         }
@@ -125,7 +100,8 @@ impl Survey {
     fn new(
         (mut index, declared): (Index, Option<Declared>),
         settings: &SurveySettings,
-        (past, years): (&Past, usize),
+        past: &Past,
+        years: usize,
         place: &Place,
     ) -> Result<Self> {
         // As in a stock file, F keeps time with M unless it has a timing of its own.
@@ -146,11 +122,11 @@ impl Survey {
         }
         let mut missing_rows = 0..0;
         if let Some((from, to)) = settings.missing_years {
-            let first = past.last_year() + i32::from(!past.open_last_year);
+            let first = past.last_fished_year() + 1;
             let last = f64::from(first) + years as f64 - 1.0;
             place.within("missing_years", from.into(), first.into()..=last)?;
             place.within("missing_years", to.into(), from.into()..=last)?;
-            missing_rows = (from - past.last_year()) as usize..(to - past.last_year()) as usize + 1;
+            missing_rows = (from - first) as usize + 1..(to - first) as usize + 2;
         }
         let mut recent = index
             .values
@@ -159,15 +135,16 @@ impl Survey {
             .rev()
             .take(RECENT_YEARS * index.values.ages());
         let is_running = recent.any(|&value| value > 0.0) || declared.is_some();
-        // In a last year that is still to be fished, a survey without a value is still to come.
-        let last = past.years() - 1;
-        if past.open_last_year
-            && declared.is_none()
-            && index.values.row(last).iter().all(|value| value.is_nan())
-        {
-            index.values.truncate(last);
+        // In the years that are still to be fished, a survey without a value is still to come.
+        if declared.is_none() {
+            let has_value =
+                |&row: &usize| index.values.row(row).iter().any(|value| !value.is_nan());
+            let last = (past.fished_years..past.years()).rfind(has_value);
+            index
+                .values
+                .truncate(last.map_or(past.fished_years, |last| last + 1));
         }
-        for position in missing_rows.clone().map(|row| row + past.years() - 1) {
+        for position in missing_rows.clone().map(|row| past.row_of(row)) {
             if position < index.values.years() {
                 index.values.row_mut(position).fill(f64::NAN);
             }
@@ -191,14 +168,16 @@ impl Survey {
         })
     }
 
+    /// Its errors in some rows of a future.
     pub(crate) fn draw(
         &self,
-        values: Option<Values>,
-        rows: usize,
+        fit: Option<FitAt>,
+        rows: Range<usize>,
         streams: Streams,
     ) -> SurveyDraws {
         let (index, columns) = (&self.index, self.index.values.ages());
-        let get = |name: &str| values.map_or(0.0, |values| values.get(name));
+        // A draft has no fit yet, and a declared index names no parameter.
+        let get = |name: &str| fit.map_or(f64::NAN, |fit| fit.get(name));
         let fitted_sd = |name: &Option<String>| name.as_deref().map_or(0.0, |name| get(name).exp());
         let sd: Vec<f64> = index
             .errors
@@ -220,8 +199,8 @@ impl Survey {
             .collect();
         let correlations = age_correlations(&index.errors.correlation, columns, get);
         let mut stream = streams.get(Purpose::Survey, &index.name);
-        let mut log_q = YearAge::filled(rows, columns, 0.0);
-        for row in 0..rows {
+        let mut log_q = YearAge::filled(rows.end, columns, f64::NAN);
+        for row in rows {
             for (column, error) in stream
                 .correlated(&correlations, columns)
                 .into_iter()
@@ -241,42 +220,16 @@ impl Survey {
         SurveyDraws { log_q, log_power }
     }
 
-    /// What one fish of each age adds to the index. `fished` is the selectivity and the catch weight.
+    /// What one fish of an age adds to the index.
     pub(crate) fn per_fish(
         &self,
-        biology: &Biology,
-        row: usize,
-        fished: (&[f64], &[f64]),
-        values: &mut [f64],
-    ) {
-        let eggs = biology
-            .proportion_female
-            .as_ref()
-            .zip(biology.fecundity.as_ref());
-        for (age, value) in values.iter_mut().enumerate() {
-            let cell = (row, age);
-            *value = match (self.index.measures, eggs) {
-                (Measure::EggProduction, Some((female, eggs))) => {
-                    biology.maturity[cell] * female[cell] * eggs[cell]
-                }
-                (Measure::TotalBiomass, _) => match &self.declared {
-                    Some(Declared {
-                        selectivity,
-                        weight,
-                        ..
-                    }) => {
-                        selectivity[age]
-                            * weight
-                                .as_ref()
-                                .map_or(biology.stock_weight[cell], |weight| weight[age])
-                    }
-                    None => biology.stock_weight[cell],
-                },
-                (Measure::FishableBiomass, _) => {
-                    fished.1[age] * fished.0[age] / fished.0.iter().sum::<f64>()
-                }
-                _ => 1.0,
-            };
-        }
+        vitals: &Vitals<f64>,
+        age: usize,
+        fishable: impl FnOnce() -> f64,
+    ) -> f64 {
+        let usual = vitals.per_fish(self.index.measures, age, fishable);
+        self.declared.as_ref().map_or(usual, |declared| {
+            declared.selectivity[age] * declared.weight.as_ref().map_or(usual, |weight| weight[age])
+        })
     }
 }

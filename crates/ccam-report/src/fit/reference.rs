@@ -102,6 +102,9 @@ pub(super) fn add(page: &mut Page, fit: &Fit, points: &ReferencePoints) {
         });
     }
     page.table(table);
+    if let Some(remark) = &points.lrp_remark {
+        page.text(format!("Note: {remark}."));
+    }
 
     page.figure(phase(fit, points, &ssb, &fbar));
     let risks = points.status.iter();

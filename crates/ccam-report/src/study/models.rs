@@ -22,6 +22,9 @@ pub(super) fn add(page: &mut Page, results: &Results, kind: Kind) {
         table.row([&model.name, &model.description]);
     }
     page.table(table);
+    let mut notes = Table::new("What the results take for granted.", ["Note"]);
+    results.notes.iter().for_each(|note| notes.row([note]));
+    page.table(notes);
     page.table(reference_points(results));
     page.table(counts(results, kind));
     for (position, model) in results.models.iter().enumerate() {

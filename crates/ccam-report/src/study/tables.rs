@@ -2,7 +2,7 @@
 
 use crate::{Csv, Output};
 use ccam_data::Result;
-use ccam_mse::results::{ModelResults, QUANTILES, Scenario};
+use ccam_mse::results::{Fan, ModelResults, QUANTILES, Scenario};
 use ccam_mse::{Block, Results, Study};
 use std::io;
 
@@ -17,6 +17,16 @@ pub fn add_tables(output: &mut Output, results: &Results) -> Result<()> {
     output.add_csv("quantiles.csv", &quantiles(results))?;
     output.add_csv("events.csv", &events(results))?;
     output.add_csv("reference_points.csv", &reference_points(results))?;
+    if scenarios(results).any(|(_, scenario)| !scenario.f_at_age.is_empty()) {
+        output.add_csv(
+            "projected_numbers_at_age.csv",
+            &at_age(results, |scenario| &scenario.numbers_at_age),
+        )?;
+        output.add_csv(
+            "projected_f_at_age.csv",
+            &at_age(results, |scenario| &scenario.f_at_age),
+        )?;
+    }
     if !results.sets.is_empty() {
         output.add_csv("sets.csv", &sets(results))?;
     }
@@ -61,13 +71,33 @@ fn scores(results: &Results) -> (Csv, Csv) {
     (performance, ranks)
 }
 
-fn quantiles(results: &Results) -> Csv {
+/// A table of quantiles, whose rows two more columns name.
+fn of_quantiles(labels: [&str; 2]) -> Csv {
     let levels = QUANTILES.map(|probability| format!("q{:02.0}", 100.0 * probability));
-    let mut table = by_scenario(
-        ["quantity", "year"]
-            .into_iter()
-            .chain(levels.iter().map(String::as_str)),
-    );
+    by_scenario(labels.into_iter().chain(levels.iter().map(String::as_str)))
+}
+
+fn at_age(results: &Results, fans: fn(&Scenario) -> &Vec<Fan>) -> Csv {
+    let mut table = of_quantiles(["year", "age"]);
+    for model in &results.models {
+        for (procedure, scenario) in results.procedures.iter().zip(&model.scenarios) {
+            for (row, year) in results.years.iter().enumerate() {
+                for (age, fan) in model.ages.clone().zip(fans(scenario)) {
+                    table
+                        .cells([&model.name, &procedure.name])
+                        .cell(year)
+                        .cell(age)
+                        .cells(fan.quantiles[row])
+                        .end_row();
+                }
+            }
+        }
+    }
+    table
+}
+
+fn quantiles(results: &Results) -> Csv {
+    let mut table = of_quantiles(["quantity", "year"]);
     for (names, scenario) in scenarios(results) {
         for fan in &scenario.fans {
             for (year, quantiles) in results.years.iter().zip(&fan.quantiles) {

@@ -3,38 +3,15 @@
 mod search;
 
 use super::Study;
+use super::file::{TuneSettings, find};
 use crate::engine::Progress;
 use crate::results::Tuned;
 use ccam_data::{Error, Result};
 use ccam_project::Place;
 use search::{Trial, search};
-use serde::Deserialize;
 
 /// The default tolerance, as a share of the target.
 const TOLERANCE: f64 = 0.002;
-
-/// What `ccam mse --tune` solves for.
-#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct TuneSettings {
-    /// The name of the procedure.
-    procedure: String,
-    /// The dotted name of its setting, such as `parameters.gain`.
-    setting: String,
-    /// The lowest and highest value to try.
-    range: (f64, f64),
-    /// Whether the setting takes only whole numbers.
-    #[serde(default)]
-    whole_numbers: bool,
-    /// The operating model or set; the first operating model by default.
-    operating_model: Option<String>,
-    /// The name of the statistic.
-    statistic: String,
-    /// The value that it is to take.
-    target: f64,
-    /// How near is near enough; 0.2% of the target by default.
-    tolerance: Option<f64>,
-}
 
 impl Study {
     /// Checks the `[tune]` table, if there is one.
@@ -43,7 +20,7 @@ impl Study {
             return Ok(());
         };
         let find = |name, what, names: Vec<&str>| {
-            super::find(&self.settings, &place.key(name), what, names.into_iter())
+            find(&self.settings, &place.key(name), what, names.into_iter())
         };
         find(
             "procedure",
@@ -84,7 +61,7 @@ impl Study {
         if let Some(name) = tune.setting.strip_prefix("parameters.") {
             let own = &self.procedures[self.procedure_named(&tune.procedure)?].settings;
             let known = own.parameters.keys().map(String::as_str);
-            super::find(
+            find(
                 &self.settings,
                 &place.key("setting"),
                 ("parameter", name),

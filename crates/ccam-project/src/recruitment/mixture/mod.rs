@@ -3,64 +3,27 @@
 //! Each replicate keeps one form, and one posterior draw of its parameters.
 
 mod convergence;
+pub(super) mod pairs;
 mod posterior;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use posterior::Draw;
 
-use crate::Finding;
+use crate::finding::Finding;
 use crate::numeric::{quantile, sorted};
 use crate::random::{Purpose, Stream, Streams};
-use crate::stock_recruit::{Form, StockRecruit};
+use crate::stock_recruit::Form;
 use ccam_data::{Error, Result};
+use pairs::{Errors, Pairs};
 use posterior::Posterior;
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, Normal};
 
 /// Three parameters need a few more pairs than that.
 const MIN_PAIRS: usize = 8;
 /// The number of recruitments that are simulated to check the mixture against the data.
 const CHECK_DRAWS: usize = 40_000;
-
-/// How recruitments scatter about their curve.
-#[derive(
-    Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema,
-)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Errors {
-    /// Normal errors are added, and drawn again until the recruitment is positive.
-    #[default]
-    Normal,
-    /// Normal errors are added to the logs, so the curve is the median.
-    Lognormal,
-}
-
-impl Errors {
-    /// Recruits on the scale on which the errors are normal.
-    pub(super) fn scaled(self, recruits: f64) -> f64 {
-        match self {
-            Self::Normal => recruits,
-            Self::Lognormal => recruits.ln(),
-        }
-    }
-
-    fn expected(self, curve: &StockRecruit, ssb: f64) -> f64 {
-        match self {
-            Self::Normal => curve.log_recruits(ssb).exp(),
-            Self::Lognormal => curve.log_recruits(ssb),
-        }
-    }
-}
-
-/// Past recruitments, each with its parents' SSB.
-#[derive(Debug, Clone)]
-pub(crate) struct Pairs {
-    pub(crate) ssb: Vec<f64>,
-    pub(crate) recruits: Vec<f64>,
-    pub(crate) errors: Errors,
-}
 
 /// The posterior of each form, with its probability.
 #[derive(Debug, Clone)]

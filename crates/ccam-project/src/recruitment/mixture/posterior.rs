@@ -1,7 +1,7 @@
 //! The posterior of one stock-recruit curve, by Metropolis sampling.
 
 use super::convergence::Convergence;
-use super::{Errors, Pairs};
+use super::pairs::{Errors, Pairs};
 use crate::numeric::mean;
 use crate::random::{Purpose, Stream, Streams};
 use crate::stock_recruit::{Form, StockRecruit};
@@ -14,8 +14,8 @@ const WARM_UP: usize = 500;
 const THINNINGS: [usize; 4] = [12, 36, 108, 324];
 /// The best share of accepted moves in one dimension.
 const ACCEPTANCE: f64 = 0.44;
-/// The bend of a smooth curve lies within this factor of the observed SSBs.
-const BEND_MARGIN: f64 = 2.0;
+/// The knee of a smooth curve lies within this factor of the observed SSBs.
+const KNEE_MARGIN: f64 = 2.0;
 /// Expected recruits and sigma lie within this factor of their least-squares values.
 const SCALE_MARGIN: f64 = 100.0;
 
@@ -114,7 +114,7 @@ impl Posterior {
     }
 }
 
-/// The logs of the recruits at the mean SSB, of the SSB at the bend (1 / beta), and of sigma.
+/// The logs of the recruits at the mean SSB, of the SSB at which the curve levels off (its knee, 1 / beta), and of sigma.
 ///
 /// Unlike a and b, these are nearly uncorrelated, so they can move one at a time.
 type Point = [f64; 3];
@@ -124,7 +124,7 @@ struct Target<'a> {
     pairs: &'a Pairs,
     observed: Vec<f64>,
     mean_ssb: f64,
-    log_bends: (f64, f64),
+    log_knee_range: (f64, f64),
 }
 
 impl<'a> Target<'a> {
@@ -135,10 +135,10 @@ impl<'a> Target<'a> {
             ssb().fold(0.0, f64::max),
         );
         // Outside the data a flat prior would outweigh them, as the likelihood levels off.
-        let bends = match form {
+        let knees = match form {
             Form::HockeyStick => (low, high),
-            Form::BevertonHolt => (low / SCALE_MARGIN, high * BEND_MARGIN),
-            Form::Ricker => (low / BEND_MARGIN, high * SCALE_MARGIN),
+            Form::BevertonHolt => (low / SCALE_MARGIN, high * KNEE_MARGIN),
+            Form::Ricker => (low / KNEE_MARGIN, high * SCALE_MARGIN),
         };
         Self {
             form,
@@ -149,7 +149,7 @@ impl<'a> Target<'a> {
                 .map(|&r| pairs.errors.scaled(r))
                 .collect(),
             mean_ssb: mean(ssb()),
-            log_bends: (bends.0.ln(), bends.1.ln()),
+            log_knee_range: (knees.0.ln(), knees.1.ln()),
         }
     }
 
@@ -199,22 +199,22 @@ impl<'a> Target<'a> {
         }
     }
 
-    /// The best point with this bend. The level has a closed form.
-    fn profile(&self, log_bend: f64) -> Point {
-        let compared = || self.compared([0.0, log_bend, 0.0]);
+    /// The best point with this knee. The level has a closed form.
+    fn profile(&self, log_knee: f64) -> Point {
+        let compared = || self.compared([0.0, log_knee, 0.0]);
         let level = match self.pairs.errors {
             Errors::Normal => {
                 (mean(compared().map(|(r, e)| r * e)) / mean(compared().map(|(_, e)| e * e))).ln()
             }
             Errors::Lognormal => mean(compared().map(|(r, e)| r - e)),
         };
-        let variance = self.squares([level, log_bend, 0.0]) / self.observed.len() as f64;
-        [level, log_bend, 0.5 * variance.ln()]
+        let variance = self.squares([level, log_knee, 0.0]) / self.observed.len() as f64;
+        [level, log_knee, 0.5 * variance.ln()]
     }
 
-    /// Searches ever finer grids of bends, since a hockey stick's sum of squares has many dips.
+    /// Searches ever finer grids of knees, since a hockey stick's sum of squares has many dips.
     fn least_squares(&self) -> Point {
-        let ((mut low, mut high), mut best) = (self.log_bends, [0.0, 0.0, f64::INFINITY]);
+        let ((mut low, mut high), mut best) = (self.log_knee_range, [0.0, 0.0, f64::INFINITY]);
         for _ in 0..4 {
             let step = (high - low) / 200.0;
             for point in (0..=200).map(|count| self.profile(low + step * f64::from(count))) {
@@ -225,11 +225,11 @@ impl<'a> Target<'a> {
         best
     }
 
-    /// One chain, from a bend anywhere in the prior's range.
+    /// One chain, from a knee anywhere in the prior's range.
     fn chain(&self, best: Point, thinning: usize, stream: &mut Stream) -> Vec<Draw> {
         let around = |centre: f64| (centre - SCALE_MARGIN.ln(), centre + SCALE_MARGIN.ln());
-        let ranges = [around(best[0]), self.log_bends, around(best[2])];
-        let (low, high) = self.log_bends;
+        let ranges = [around(best[0]), self.log_knee_range, around(best[2])];
+        let (low, high) = self.log_knee_range;
         let mut point = [
             best[0] + stream.uniform() - 0.5,
             low + (high - low) * stream.uniform(),

@@ -1,5 +1,6 @@
 use super::*;
 use crate::numeric::mean;
+use crate::stock_recruit::StockRecruit;
 use approx::assert_relative_eq;
 
 const FORMS: [Form; 3] = [Form::BevertonHolt, Form::Ricker, Form::HockeyStick];

@@ -4,7 +4,7 @@ use crate::commands::Outcome;
 use crate::console;
 use crate::options::{InputFlags, write_files};
 use ccam_data::{Result, Settings};
-use ccam_mse::advise::{Advice, Entry, Sheet, advise};
+use ccam_mse::advise::{Advice, Sheet, SheetCell, advise};
 use ccam_report::{Csv, Run, format};
 use std::path::PathBuf;
 
@@ -58,8 +58,8 @@ fn csv(sheet: &Sheet) -> Csv {
     for row in &sheet.rows {
         for entry in row {
             match entry {
-                Entry::Text(text) => table.cell(text),
-                Entry::Number(number) => table.cell(number),
+                SheetCell::Text(text) => table.cell(text),
+                SheetCell::Number(number) => table.cell(number),
             };
         }
         table.end_row();
@@ -68,10 +68,10 @@ fn csv(sheet: &Sheet) -> Csv {
 }
 
 fn show(sheet: &Sheet) {
-    let text = |entry: &Entry| match entry {
-        Entry::Text(text) => text.clone(),
-        Entry::Number(number) if number.fract() == 0.0 => format::fixed(*number, 0),
-        Entry::Number(number) => format::significant(*number, 4),
+    let text = |entry: &SheetCell| match entry {
+        SheetCell::Text(text) => text.clone(),
+        SheetCell::Number(number) if number.fract() == 0.0 => format::fixed(*number, 0),
+        SheetCell::Number(number) => format::significant(*number, 4),
     };
     let rows: Vec<_> = sheet
         .rows

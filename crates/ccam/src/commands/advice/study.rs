@@ -48,7 +48,7 @@ impl Arguments {
     pub(crate) fn run(self, kind: Kind) -> Result<Outcome> {
         self.run.start_threads()?;
         self.results.produce(kind, |output| {
-            let mut study = self.read()?;
+            let mut study = self.read_keeping(kind == Kind::Forecast)?;
             if self.tune {
                 study.tune(&mut |_| Ok(()))?;
             }
@@ -65,7 +65,12 @@ impl Arguments {
     }
 
     pub(super) fn read(&self) -> Result<Study> {
+        self.read_keeping(false)
+    }
+
+    fn read_keeping(&self, at_age: bool) -> Result<Study> {
         let mut options = StudyOptions::default();
+        options.at_age = at_age;
         options.read = self.input.read_options();
         options.seed = self.run.seed;
         options.starts = self.run.starts.map(usize::from);
@@ -197,6 +202,9 @@ impl ResultFlags {
                 "Largest TAC with {} {} in {model}: {found}",
                 largest.statistic, largest.mark
             ));
+        }
+        for note in &results.notes {
+            console::say(format_args!("note: {note}"));
         }
         self.output.say_where();
     }

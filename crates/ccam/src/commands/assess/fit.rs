@@ -184,6 +184,9 @@ fn show_status(fit: &Fit, points: &ReferencePoints) {
             fixed(status.ssb_over_lrp.value, 2),
             status.zone.name()
         ));
+        if let Some(remark) = &points.lrp_remark {
+            console::say(format_args!("note: {remark}"));
+        }
     } else if let Some(reason) = points
         .points
         .iter()

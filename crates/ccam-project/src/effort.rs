@@ -45,7 +45,7 @@ impl Gear<'_> {
         let mut taken = 0.0;
         // Catch rises with effort and is concave, so from below Newton's steps never overshoot.
         for _ in 0..MAX_STEPS {
-            let (mut per_effort, mut bend) = (0.0, 0.0);
+            let (mut per_effort, mut per_effort_slope) = (0.0, 0.0);
             for age in 0..n.len() {
                 let selectivity = self.selectivity[age];
                 let z = other[age] + effort * selectivity;
@@ -57,7 +57,7 @@ impl Gear<'_> {
                 };
                 let available = n[age] * selectivity * self.weight[age];
                 per_effort += available * mean;
-                bend += available * selectivity * slope;
+                per_effort_slope += available * selectivity * slope;
                 survival[age] = mean;
             }
             taken = effort * per_effort;
@@ -67,7 +67,7 @@ impl Gear<'_> {
             if effort >= highest && taken < target {
                 break;
             }
-            let step = (target - taken) / (per_effort + effort * bend);
+            let step = (target - taken) / (per_effort + effort * per_effort_slope);
             effort = (effort + step).max(effort / 10.0).min(highest);
         }
         (effort, taken)

@@ -1,0 +1,113 @@
+//! What a user should know about an operating model.
+
+use super::OperatingModel;
+use crate::future::uncertain::Uncertain;
+use crate::past::fitted::{FitAt, fishing_rows};
+use ccam_data::words;
+
+/// Above this standard error of log alpha, normal draws of the curve stray far from the data.
+const VAGUE_LOG_ALPHA: f64 = 1.0;
+/// A random walk is flagged if a tenth of its replicates end beyond this factor from their start.
+const FAR_WALK: f64 = 10.0;
+/// A tenth of a normal distribution lies more than this many SDs from its mean.
+const OUTER_TENTH_SDS: f64 = 1.645;
+
+impl OperatingModel {
+    pub(super) fn find_warnings(&self) -> Vec<String> {
+        let of_chance = [self.certain_start(), self.vague_curve(), self.far_walk()];
+        let of_chance = of_chance.into_iter().flatten().filter(|_| self.noise);
+        of_chance
+            .chain(self.dropped_catch().filter(|_| self.missing.is_empty()))
+            .collect()
+    }
+
+    pub(super) fn find_notes(&self) -> impl Iterator<Item = String> {
+        let dropped = self.dropped_catch().filter(|_| !self.missing.is_empty());
+        [
+            self.earlier_pattern(),
+            self.closed_fleets(),
+            self.survey_years(),
+            dropped,
+        ]
+        .into_iter()
+        .flatten()
+    }
+
+    fn certain_start(&self) -> Option<String> {
+        Some(String::from(match &self.uncertain {
+            Uncertain::Nothing => {
+                "the estimates have no standard errors, so every replicate starts at them"
+            }
+            Uncertain::History(history) if history.is_independent() => {
+                "the history has no covariance, so its errors are drawn independently"
+            }
+            _ => return None,
+        }))
+    }
+
+    fn vague_curve(&self) -> Option<String> {
+        let se = self.fit.as_ref()?.parameter("log_alpha")?.se?;
+        (se > VAGUE_LOG_ALPHA && self.recruitment.is_fitted()).then(|| format!(
+                "the stock-recruit curve is poorly known (log_alpha has a standard error of {se:.1}), so some replicates \
+                 draw curves that the data rule out; give log_alpha a prior, or choose another recruitment model"
+))
+    }
+
+    fn far_walk(&self) -> Option<String> {
+        let fit = self
+            .fit
+            .as_deref()
+            .map(|fit| FitAt::new(fit, &self.past.parameters));
+        let steps = (self.rows() - 1 - self.past.unfished_years()) as f64;
+        let factor = (OUTER_TENTH_SDS * self.recruitment.walking_sd(fit)? * steps.sqrt()).exp();
+        (factor > FAR_WALK).then(|| format!(
+                "recruitment is a random walk, so by the last year a tenth of the replicates are more than {factor:.0} times \
+                 above or below their start; to keep to past levels, set recruitment.model to \"resample\" or \"mean\""
+))
+    }
+
+    /// The last year with any fishing in a fit.
+    fn fishing_year(&self) -> Option<i32> {
+        let stock = &self.fit.as_ref()?.stock;
+        Some(stock.year(fishing_rows(stock, 1)[0]))
+    }
+
+    fn dropped_catch(&self) -> Option<String> {
+        let (factor, year) = (self.past.catch_over_reported?, self.fishing_year()?);
+        (!self.missing.iter().any(|source| source.is_fitted())).then(|| format!(
+            "the fit puts the catch of {year} at {factor:.2} times the reported, and the projection does not carry that \
+             factor on; to do so, set missing_catch.unreported.model = \"fitted\""
+))
+    }
+
+    fn earlier_pattern(&self) -> Option<String> {
+        let year = self
+            .fishing_year()
+            .filter(|&year| year < self.past.last_year())?;
+        Some(format!(
+            "the pattern of F is that of {year}, the last year with any fishing"
+        ))
+    }
+
+    fn closed_fleets(&self) -> Option<String> {
+        let fleets = self.past.fleets.iter().zip(&self.past.pattern.closed);
+        let closed: Vec<_> = fleets
+            .filter(|(_, closed)| **closed)
+            .map(|(name, _)| name)
+            .collect();
+        (!closed.is_empty()).then(|| {
+            format!(
+                "a closed fleet takes no catch, unless `fleet_tac` gives it one: {}",
+                words::list(closed)
+            )
+        })
+    }
+
+    fn survey_years(&self) -> Option<String> {
+        let (fished, last) = (self.past.last_fished_year(), self.past.last_year());
+        (last > fished + 1).then(|| format!(
+            "the catch ends in {fished} and the fit in {last}, so the projection fishes the years between, and keeps \
+             the fit's recruits and process errors in them"
+))
+    }
+}
