@@ -96,6 +96,10 @@ pub enum StepCorrelation {
 /// The likelihood of catch numbers at age.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "a box would change a public type"
+)]
 pub enum CatchLikelihood {
     /// Continuation-ratio logits of the proportions at age.
     Proportions {
