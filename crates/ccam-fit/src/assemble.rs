@@ -123,7 +123,7 @@ pub(crate) fn assemble(
         other_states: tables.others,
         unobserved_ages: model.vague_ages(),
         f_at_age: model.fleet_f(&point.states, &point.parameters),
-        stock: model.stock().clone(),
+        stock: model.stock_with(&point.states),
     }
 }
 

@@ -4,7 +4,7 @@ use crate::unobserved;
 use ccam_data::stock::{Fishing, Fleet, Selectivity};
 use ccam_data::{Stock, YearAge};
 use ccam_model::population::catch_numbers;
-use ccam_model::{Model, Part, Role, StateTables};
+use ccam_model::{Model, StateTables, finite_mean as mean};
 
 /// The F at the ends of the cohorts from which a first start works back.
 pub(crate) const USUAL_F: f64 = 0.4;
@@ -44,46 +44,8 @@ pub(crate) fn parameters_and_states(model: &Model, terminal_f: f64) -> (Vec<f64>
             }
         }
     }
-    if let Some(beta) = names
-        .iter()
-        .position(|(_, role)| role == Role::DensityDependence)
-    {
-        parameters[beta] =
-            -mean((0..stock.years).map(|year| model.series(year, &states, &parameters).ssb.ln()))
-                - 0.5;
-    }
-    centre_intercepts(model, &states, &mut parameters);
+    model.suit_parameters(&states, &mut parameters);
     (parameters, states)
-}
-
-/// Sets each catchability, and log alpha, so that its residuals average zero.
-fn centre_intercepts(model: &Model, states: &[f64], parameters: &mut [f64]) {
-    let (stock, names) = (model.stock(), model.parameters());
-    let alpha = names
-        .iter()
-        .position(|(_, role)| role == Role::Productivity);
-    let mut sums = vec![(0.0, 0.0); parameters.len()];
-    for term in (0..stock.years).flat_map(|year| model.terms(year, states, parameters)) {
-        for member in term
-            .members
-            .iter()
-            .filter(|member| member.present > 0.0 && member.residual().is_finite())
-        {
-            let intercept = match term.part {
-                Part::Index(index) => {
-                    names.position(&stock.indices[index].catchability[member.column])
-                }
-                Part::Recruitment { .. } => alpha,
-                _ => None,
-            };
-            if let Some(position) = intercept {
-                sums[position] = (sums[position].0 + member.residual(), sums[position].1 + 1.0);
-            }
-        }
-    }
-    for (value, (sum, count)) in parameters.iter_mut().zip(sums) {
-        *value += sum / f64::max(count, 1.0);
-    }
 }
 
 /// Numbers and F that reproduce the catches, by Pope's (1972) approximation.
@@ -259,9 +221,4 @@ fn filled_catch(stock: &Stock, fleet: &Fleet) -> YearAge {
         }
     }
     catch
-}
-
-/// The mean of the finite values, or zero.
-fn mean(values: impl Iterator<Item = f64>) -> f64 {
-    crate::average::mean(values.filter(|value| value.is_finite())).unwrap_or(0.0)
 }

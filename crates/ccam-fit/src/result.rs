@@ -202,6 +202,7 @@ impl Fit {
 
     /// The parameter of this name, if the model has it.
     pub fn parameter(&self, name: &str) -> Option<&Parameter> {
+        let name = self.stock.shared.get(name).map_or(name, String::as_str);
         self.parameters
             .iter()
             .find(|parameter| parameter.name == name)

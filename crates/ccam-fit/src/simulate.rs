@@ -6,7 +6,7 @@ use crate::{Fit, Quantity, Start};
 use ccam_data::{Error, Result, Stock, YearAge};
 use ccam_model::Model;
 use ccam_model::population::f_at_age;
-use ccam_model::simulate::{draw_data, draw_states};
+use ccam_model::simulate::{draw_data, draw_states, redraw_states};
 use ccam_model::step::equilibrium;
 use rand_chacha::ChaCha8Rng;
 use std::collections::BTreeMap;
@@ -68,12 +68,7 @@ impl Simulation {
             fit.estimates(),
             stream(seed, Purpose::Simulation, replicate),
         );
-        let states = draw_states(
-            &model,
-            &fit.states(&model)[..model.block()],
-            &parameters,
-            &mut rng,
-        );
+        let states = redraw_states(&model, fit.states(&model), &parameters, &mut rng);
         Self::observe(&model, &states, &parameters, &mut rng)
     }
 

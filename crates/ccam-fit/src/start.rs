@@ -1,6 +1,5 @@
 //! Where each search begins.
 
-use crate::bounds::has_walls;
 use crate::objective::{Objective, TIGHT};
 use crate::random::{Purpose, stream};
 use crate::{Fit, guess};
@@ -158,14 +157,15 @@ pub(crate) fn first_point(
     objective.evaluate(&parameters, states, &[], 1e-4)
 }
 
-/// Between its bounds a catch pulls on nothing, so cold states first settle about their middle.
+/// Between its bounds a catch pulls on nothing, and a heavy tail pulls little, so cold states
+/// first settle under normal errors.
 pub(crate) fn warm_up(
     model: &Model,
     objective: &mut Objective,
     parameters: &[f64],
     states: &mut Vec<f64>,
 ) -> Result<(), NoMode> {
-    if has_walls(model.stock()) {
+    if model.is_rough() {
         objective.laplace.set_sharpness(0.0);
         let settled = objective.laplace.find_mode(parameters, states, 0.1);
         objective.laplace.set_sharpness(1.0);

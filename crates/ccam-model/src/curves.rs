@@ -53,6 +53,57 @@ impl Curve for Reciprocal {
     }
 }
 
+/// log(1 + exp(x))
+pub(crate) struct Softplus;
+
+impl Curve for Softplus {
+    #[inline]
+    fn at<D: DualNum<Primitive = f64> + Copy>(x: D, _: f64) -> D {
+        if x.re() > 0.0 {
+            x + (-x).exp().ln_1p()
+        } else {
+            x.exp().ln_1p()
+        }
+    }
+}
+
+/// The log of the gamma function of a positive number, by Stirling's series eight places on.
+pub(crate) struct LogGamma;
+
+impl LogGamma {
+    #[inline(always)]
+    fn with_log<D: DualNum<Primitive = f64> + Copy>(x: D, ln: impl Fn(D) -> D) -> D {
+        let (shifted, skipped) = (
+            x + 8.0,
+            (1..8).fold(x, |product, k| product * (x + f64::from(k))),
+        );
+        let inverse = shifted.recip();
+        let series = [-1.0 / 1680.0, 1.0 / 1260.0, -1.0 / 360.0, 1.0 / 12.0]
+            .into_iter()
+            .fold(D::from(1.0 / 1188.0), |tail, term| {
+                tail * inverse * inverse + term
+            });
+        (shifted - 0.5) * ln(shifted) - shifted + series * inverse + HALF_LOG_TWO_PI - ln(skipped)
+    }
+}
+
+impl Curve for LogGamma {
+    #[inline]
+    fn at<D: DualNum<Primitive = f64> + Copy>(x: D, _: f64) -> D {
+        Self::with_log(x, |x| x.ln())
+    }
+
+    #[inline(always)]
+    fn is_ordinary(x: f64) -> bool {
+        (1e-30..1e10).contains(&x)
+    }
+
+    #[inline(always)]
+    fn quickly<D: DualNum<Primitive = f64> + Copy>(x: D, _: f64) -> D {
+        Self::with_log(x, elementary::ln)
+    }
+}
+
 /// -log(Phi(w - x) - Phi(-w - x)): the cost of being at `x` when the bounds are -w and w, all in
 /// edge widths (Cadigan 2016). At w = 0 it is minus the standard normal log density.
 pub(crate) struct Censored;
@@ -134,6 +185,13 @@ mod tests {
             check_orders::<Exp>(x, 0.0);
             check_orders::<Exp>(-x, 0.0);
             check_orders::<Ln>(x, 0.0);
+            check_orders::<LogGamma>(x, 0.0);
+            check_orders::<Softplus>(x - 1.5, 0.0);
+            assert_relative_eq!(
+                orders::<LogGamma>(x, 0.0)[0],
+                libm::lgamma(x),
+                epsilon = 1e-12
+            );
             check_orders::<Reciprocal>(x, 0.0);
         }
         for z in [0.0, 0.01, 0.03, 0.2, 5.0] {

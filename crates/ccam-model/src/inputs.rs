@@ -66,7 +66,7 @@ impl Value for f64 {
     }
 }
 
-/// The data, parameters and states of a year.
+/// The data, parameters and states of a year, or of a row of a part that has rows of its own.
 #[derive(Clone, Copy)]
 pub(crate) struct Inputs<'a, T> {
     pub(crate) stock: &'a Stock,
@@ -86,6 +86,11 @@ impl<T: Value> Inputs<'_, T> {
         self.data(|year| f64::from(u8::from(holds(year))))
     }
 
+    /// `then` in the years where a condition holds, and `otherwise` in the others. Both must be finite.
+    pub(crate) fn choose(&self, holds: impl Fn(usize) -> bool, then: T, otherwise: T) -> T {
+        self.when(&holds) * then + self.when(|year| !holds(year)) * otherwise
+    }
+
     /// The year's row of a table, with zero where it is missing.
     pub(crate) fn row(&self, table: &YearAge) -> Vec<T> {
         let or_zero = |value: f64| if value.is_nan() { 0.0 } else { value };
@@ -96,6 +101,13 @@ impl<T: Value> Inputs<'_, T> {
 
     pub(crate) fn parameter(&self, parameter: Parameter) -> T {
         self.yearly_parameter(|_| Some(parameter))
+    }
+
+    pub(crate) fn parameters(&self, parameters: &[Parameter]) -> Vec<T> {
+        parameters
+            .iter()
+            .map(|&parameter| self.parameter(parameter))
+            .collect()
     }
 
     /// The parameter that each year has, or zero.
@@ -112,8 +124,13 @@ impl<T: Value> Inputs<'_, T> {
 
     /// The state in a column, in the year that each year refers to; zero if there is none.
     pub(crate) fn state(&self, column: usize, in_year: impl Fn(usize) -> Option<usize>) -> T {
-        T::state(&self.at, |year| {
-            self.layout.position(in_year(year)?, column)
+        self.state_at(|year| Some((in_year(year)?, column)))
+    }
+
+    /// The state in the year and column that each row refers to; zero if there is none.
+    pub(crate) fn state_at(&self, cell: impl Fn(usize) -> Option<(usize, usize)>) -> T {
+        T::state(&self.at, |row| {
+            cell(row).and_then(|(year, column)| self.layout.position(year, column))
         })
     }
 
@@ -142,6 +159,11 @@ impl<T: Value> Inputs<'_, T> {
             present: self.when(|year| position(year).is_some()),
             value: T::state(&self.at, position),
         }
+    }
+
+    /// The first year's state in a column, which later years lack.
+    pub(crate) fn first(&self, column: usize) -> Actual<T> {
+        self.outcome(column, |year| (year == 0).then_some(0))
     }
 
     /// Next year's state in a column, which the last year lacks.

@@ -121,6 +121,18 @@ impl Layout {
         before.column(before.width)
     }
 
+    /// The layout of one block's states alone, in the same columns.
+    pub(crate) fn only(&self, kept: Block) -> Self {
+        let mut blocks = self.blocks.clone();
+        for (_, _, start) in blocks
+            .iter_mut()
+            .filter(|(_, block, _)| block.first_column != kept.first_column)
+        {
+            start.truncate(0);
+        }
+        DeclaredBlocks(blocks).finish(self.fleets)
+    }
+
     /// The states as tables.
     pub fn tables(&self, states: &[f64]) -> StateTables {
         let table = |years: usize, columns: std::ops::Range<usize>| {

@@ -4,6 +4,7 @@ mod curves;
 mod density;
 mod elementary;
 mod engine;
+mod guess;
 mod inputs;
 mod layout;
 mod matching;
@@ -20,6 +21,8 @@ mod series;
 pub mod simulate;
 #[doc(hidden)]
 pub mod step;
+#[doc(hidden)]
+pub mod stock_recruit;
 mod term;
 mod year;
 
@@ -36,6 +39,7 @@ pub use term::{Density, Member, Part, Term};
 pub use {
     engine::gradient::JointGradient,
     engine::sites::{Bounds, Moments, Site},
+    guess::finite_mean,
     layout::{Layout, StateTables},
     part::{Source, Target},
     residuals::{Place, Standardised},

@@ -3,6 +3,7 @@
 use crate::engine::expr::{Expr, record};
 use crate::engine::gradient::JointGradient;
 use crate::engine::joint::{Joint, Sheet};
+use crate::engine::laplace::{Field, constants};
 use crate::engine::outputs::linearise;
 use crate::inputs::{At, Inputs, Value};
 use crate::layout::Layout;
@@ -40,6 +41,14 @@ pub struct Model<'a> {
     pub(crate) structure: Structure,
     /// First-year ages that have a vague prior, with its mean.
     vague_priors: Vec<(usize, f64)>,
+}
+
+/// Rows whose terms have one form.
+pub(crate) struct Page {
+    /// The part that has them; none for the model's years.
+    pub(crate) owner: Option<usize>,
+    /// The year of each row.
+    pub(crate) years: Vec<usize>,
 }
 
 impl<'a> Model<'a> {
@@ -113,14 +122,21 @@ impl<'a> Model<'a> {
         terms: impl FnOnce(&Year<Expr>) -> Vec<SourcedTerm<Expr>>,
     ) -> Laplace {
         let sheets = self.sheets(self.stock.approximation, terms);
-        Laplace::new(Joint::new(sheets, &self.layout().year_ends, parameters))
+        let mut laplace = Laplace::new(Joint::new(sheets, &self.layout().year_ends, parameters));
+        laplace.fields = self.fields();
+        laplace
     }
 
     /// Compiles the exact joint likelihood of states and parameters.
     #[doc(hidden)]
     pub fn joint_gradient(&self) -> JointGradient {
         let sheets = self.sheets(Approximation::Laplace, |year| self.comparisons(year));
-        JointGradient::new(sheets, self.layout().count(), self.parameters().count())
+        JointGradient::new(
+            sheets,
+            self.fields(),
+            self.layout().count(),
+            self.parameters().count(),
+        )
     }
 
     fn sheets(
@@ -132,11 +148,79 @@ impl<'a> Model<'a> {
             Approximation::MomentMatched => self.structure.parts[source].bounds(self.stock),
             _ => Vec::new(),
         };
-        vec![sheet(
+        let mut sheets = vec![sheet(
             self.stock.years,
             || terms(&self.year(At::default())),
             bounds,
-        )]
+        )];
+        for page in self.pages().skip(1) {
+            sheets.push(sheet(
+                page.years.len(),
+                || self.page_terms(&page, At::default()),
+                bounds,
+            ));
+        }
+        sheets
+    }
+
+    /// The priors that lack their constants, in the order of their parts.
+    pub(crate) fn fields(&self) -> Vec<Field> {
+        let fields = self
+            .sources()
+            .iter()
+            .enumerate()
+            .filter_map(|(position, source)| {
+                let layout = self.layout().only(source.field?);
+                let inputs = Inputs {
+                    layout: &layout,
+                    ..self.inputs(At::default())
+                };
+                let prior = sheet(
+                    source.own_rows.len(),
+                    || self.own_terms(position, &inputs),
+                    |_| Vec::new(),
+                );
+                let joint = Joint::new(vec![prior], &layout.year_ends, self.parameters().count());
+                Some(Field {
+                    prior: Laplace::new(joint),
+                    start: layout.start(),
+                })
+            });
+        fields.collect()
+    }
+
+    /// Whether a cold start should first find the mode at a sharpness of 0.
+    #[doc(hidden)]
+    pub fn is_rough(&self) -> bool {
+        self.sources().iter().any(|source| source.is_rough)
+    }
+
+    /// Whether a [`Sequence`](crate::Sequence) can take every observation in turn.
+    #[doc(hidden)]
+    pub fn is_sequential(&self) -> bool {
+        self.layout().count() == self.stock.years * self.block()
+            && self
+                .sources()
+                .iter()
+                .all(|source| source.is_divisible && source.part.is_some())
+    }
+
+    /// The stock, with the states in each table that they take the place of.
+    #[doc(hidden)]
+    pub fn stock_with(&self, states: &[f64]) -> Stock {
+        let mut stock = self.stock.clone();
+        for year in 0..stock.years {
+            let inputs = self.inputs(At {
+                year,
+                states,
+                parameters: &[],
+            });
+            self.structure
+                .parts
+                .iter()
+                .for_each(|part| part.write_estimates(&inputs, &mut stock));
+        }
+        stock
     }
 
     /// The terms of one year, as plain numbers.
@@ -150,16 +234,22 @@ impl<'a> Model<'a> {
 
     /// The joint negative log likelihood in plain arithmetic, apart from the compiled program.
     pub fn joint_nll(&self, states: &[f64], parameters: &[f64]) -> f64 {
-        (0..self.stock.years)
-            .flat_map(|year| {
-                self.comparisons(&self.year::<f64>(At {
-                    year,
-                    states,
-                    parameters,
-                }))
-            })
-            .map(|(_, term)| term.nll())
-            .sum()
+        let constant = constants(&mut self.fields(), parameters, &mut []);
+        let mut sum = constant.unwrap_or(f64::NAN);
+        for page in self.pages() {
+            for year in 0..page.years.len() {
+                let terms = self.page_terms::<f64>(
+                    &page,
+                    At {
+                        year,
+                        states,
+                        parameters,
+                    },
+                );
+                sum += terms.iter().map(|(_, term)| term.nll()).sum::<f64>();
+            }
+        }
+        sum
     }
 
     /// The reported quantities of one year.
@@ -217,7 +307,7 @@ impl<'a> Model<'a> {
         })
     }
 
-    pub(crate) fn linearised(
+    fn linearised(
         &self,
         states: &[f64],
         parameters: &[f64],
@@ -227,17 +317,65 @@ impl<'a> Model<'a> {
         linearise(graph, &nodes, states, parameters)
     }
 
-    pub(crate) fn year<'s, T: Value>(&'s self, at: At<'s>) -> Year<'s, T>
-    where
-        dyn ModelPart: Equations<T>,
-    {
-        let inputs = Inputs {
+    pub(crate) fn inputs<'s, T>(&'s self, at: At<'s>) -> Inputs<'s, T> {
+        Inputs {
             stock: self.stock,
             layout: self.layout(),
             names: self.parameters(),
             at,
             number: PhantomData,
-        };
+        }
+    }
+
+    /// The model's years, and then the rows of each part that has its own.
+    pub(crate) fn pages(&self) -> impl Iterator<Item = Page> {
+        let own = self
+            .sources()
+            .iter()
+            .enumerate()
+            .filter(|(_, source)| !source.own_rows.is_empty());
+        let own = own.map(|(position, source)| Page {
+            owner: Some(position),
+            years: source.own_rows.clone(),
+        });
+        [Page {
+            owner: None,
+            years: (0..self.stock.years).collect(),
+        }]
+        .into_iter()
+        .chain(own)
+    }
+
+    /// The terms of a page's row, which `at` gives as its year.
+    pub(crate) fn page_terms<T: Value>(&self, page: &Page, at: At) -> Vec<SourcedTerm<T>>
+    where
+        dyn ModelPart: Equations<T>,
+    {
+        match page.owner {
+            Some(owner) => self.own_terms(owner, &self.inputs(at)),
+            None => self.comparisons(&self.year(at)),
+        }
+    }
+
+    fn own_terms<T: Value>(&self, owner: usize, row: &Inputs<T>) -> Vec<SourcedTerm<T>>
+    where
+        dyn ModelPart: Equations<T>,
+    {
+        let terms = Equations::<T>::own_terms(&*self.structure.parts[owner], row);
+        terms.into_iter().map(|term| (owner, term)).collect()
+    }
+
+    /// Whether a state stands in for a part's observation of this year and column.
+    pub(crate) fn is_missing(&self, source: usize, year: usize, column: usize) -> bool {
+        let block = self.sources()[source].missing;
+        block.is_some_and(|block| self.layout().position(year, block.column(column)).is_some())
+    }
+
+    pub(crate) fn year<'s, T: Value>(&'s self, at: At<'s>) -> Year<'s, T>
+    where
+        dyn ModelPart: Equations<T>,
+    {
+        let inputs = self.inputs(at);
         let mut conditions = Conditions::of_tables(&inputs);
         for part in &self.structure.parts {
             Equations::<T>::shape(&**part, &inputs, &mut conditions);
@@ -269,7 +407,13 @@ impl<'a> Model<'a> {
         let terms = self
             .comparisons(year)
             .into_iter()
-            .filter_map(|(source, term)| {
+            .filter_map(|(source, mut term)| {
+                if sources[source].missing.is_some() {
+                    for member in &mut term.members {
+                        member.present = member.present
+                            * year.when(|y| !self.is_missing(source, y, member.column));
+                    }
+                }
                 let part = match (sources[source].part?, term.target) {
                     (Part::Recruitment { .. }, Target::States { ahead }) => {
                         Part::Recruitment { ahead }

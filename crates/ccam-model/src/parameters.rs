@@ -1,21 +1,22 @@
 //! The parameters that a stock's model uses, in the order of `parameters.csv`.
 
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
 /// What a parameter does, which decides its place in the list and how it is searched for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     /// The log catchability of an index.
     Catchability,
-    /// The log power of an index.
+    /// The log power of an index, or another parameter that multiplies a state.
     Power,
     /// The log SD of the steps of log F.
     FishingSd,
-    /// The log SD of recruitment or survival.
+    /// The log SD of recruitment, survival or another process.
     ProcessSd,
     /// The log SD of catch data.
     CatchSd,
-    /// The log SD of an index.
+    /// The log SD of an index, or the spread of other observations.
     IndexSd,
     /// The log distance between ages in AR errors.
     AgeDistance,
@@ -25,9 +26,9 @@ pub enum Role {
     FishingCorrelation,
     /// Log alpha of the stock-recruit curve.
     Productivity,
-    /// Log beta of the stock-recruit curve.
+    /// Log beta of the stock-recruit curve, or another parameter of its shape.
     DensityDependence,
-    /// The coefficient of a recruitment covariate.
+    /// The coefficient of a recruitment covariate, or the mean of a process.
     Covariate,
     /// The logit of a selectivity.
     Selectivity,
@@ -52,6 +53,15 @@ pub(crate) struct Kind {
 }
 
 impl Kind {
+    /// A mean that enters a prediction linearly.
+    pub(crate) const fn mean(start: f64, remedy: &'static str) -> Self {
+        Self {
+            role: Role::Covariate,
+            start,
+            remedy,
+        }
+    }
+
     /// The log SD of a group of ages.
     pub(crate) const fn log_sd(role: Role, start: f64) -> Self {
         let remedy = "Group its ages with others so that they share an SD";
@@ -77,17 +87,32 @@ impl DeclaredParameters {
         Parameter(self.0.len() - 1)
     }
 
-    /// Lists them by role, and within a role as they were declared.
-    pub(crate) fn finish(self) -> Parameters {
+    pub(crate) fn add_all<'a>(
+        &mut self,
+        names: impl IntoIterator<Item = &'a String>,
+        kind: Kind,
+    ) -> Vec<Parameter> {
+        names.into_iter().map(|name| self.add(name, kind)).collect()
+    }
+
+    /// Lists them by role, and within a role as they were declared. A name in `shared` is one
+    /// with the name that stands for it.
+    pub(crate) fn finish(self, shared: &BTreeMap<String, String>) -> Parameters {
         let mut sorted: Vec<_> = self.0.into_iter().enumerate().collect();
         sorted.sort_by_key(|(_, (_, kind))| kind.role);
         let (mut list, mut positions) = (Vec::new(), FxHashMap::default());
         let mut of_handles = vec![0; sorted.len()];
         for (handle, (name, kind)) in sorted {
+            let name = shared.get(&name).cloned().unwrap_or(name);
             of_handles[handle] = *positions.entry(name.clone()).or_insert_with(|| {
                 list.push((name, kind));
                 list.len() - 1
             });
+        }
+        for (name, other) in shared {
+            if let Some(&position) = positions.get(other) {
+                positions.insert(name.clone(), position);
+            }
         }
         Parameters {
             list,

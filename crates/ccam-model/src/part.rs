@@ -1,11 +1,13 @@
 //! What a part of the model is: it declares its states and parameters, and gives its terms.
 
 use crate::density::ErrorDensity;
+use crate::density::heavy_tailed::HeavyTailed;
+use crate::density::normal::Normal;
 use crate::engine::expr::Expr;
 use crate::engine::sites::Bounds;
 use crate::inputs::{Inputs, Value};
-use crate::layout::DeclaredBlocks;
-use crate::parameters::DeclaredParameters;
+use crate::layout::{Block, DeclaredBlocks};
+use crate::parameters::{DeclaredParameters, Parameter};
 use crate::year::{Conditions, Year};
 use crate::{Member, Part};
 use ccam_data::{Result, Stock};
@@ -25,7 +27,14 @@ pub(crate) trait Equations<T> {
     fn shape(&self, _inputs: &Inputs<T>, _conditions: &mut Conditions<T>) {}
 
     /// Compares the year's observations, or later states, with what this year's states predict.
-    fn terms(&self, year: &Year<T>) -> Vec<Comparison<T>>;
+    fn terms(&self, _year: &Year<T>) -> Vec<Comparison<T>> {
+        Vec::new()
+    }
+
+    /// The terms of one row, for a part whose [`Source`] has rows of its own.
+    fn own_terms(&self, _row: &Inputs<T>) -> Vec<Comparison<T>> {
+        Vec::new()
+    }
 }
 
 /// A part of the model.
@@ -36,6 +45,22 @@ pub(crate) trait ModelPart: Equations<f64> + Equations<Expr> + Debug + Send + Sy
     fn check(&self, _stock: &Stock) -> Result<()> {
         Ok(())
     }
+
+    /// Starting values that suit the stock.
+    fn guess(&self, _typical: &Typical) -> Vec<(Parameter, f64)> {
+        Vec::new()
+    }
+
+    /// The parameter that is added to the prediction of a year and column, if one is.
+    fn intercept(&self, _year: usize, _column: usize) -> Option<Parameter> {
+        None
+    }
+
+    /// Writes a year's states into the stock's table that they take the place of.
+    fn write_estimates(&self, _year: &Inputs<f64>, _stock: &mut Stock) {}
+
+    /// As [`Self::record`], for one of its own rows.
+    fn record_own(&self, _row: usize, _drawn: &[(usize, f64)], _stock: &mut Stock) {}
 
     /// Each year's bounds, if the part's one term is a single value that lies between bounds.
     fn bounds(&self, _stock: &Stock) -> Vec<Option<Bounds>> {
@@ -53,7 +78,16 @@ pub(crate) trait ModelPart: Equations<f64> + Equations<Expr> + Debug + Send + Sy
     }
 }
 
-/// How a part is named in residuals and terms.
+/// What a rough analysis says of a stock.
+pub(crate) struct Typical {
+    pub(crate) log_ssb: f64,
+    /// The mean over years of each log N and log F, by column.
+    pub(crate) mean_states: Vec<f64>,
+    /// The same in the first year.
+    pub(crate) first_states: Vec<f64>,
+}
+
+/// How a part is named in residuals and terms, and what sets it apart.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Source {
@@ -65,6 +99,16 @@ pub struct Source {
     pub ages: Vec<(usize, usize)>,
     /// The name of its terms in [`Model::terms`](crate::Model::terms), which omits those without.
     pub part: Option<Part>,
+    /// The year of each row, if the part has rows other than the model's years.
+    pub(crate) own_rows: Vec<usize>,
+    /// The states whose normal prior those rows are, but for its constant.
+    pub(crate) field: Option<Block>,
+    /// The states that stand in for missing observations.
+    pub(crate) missing: Option<Block>,
+    /// Whether its density has a softer form, from which a cold start does better.
+    pub(crate) is_rough: bool,
+    /// Whether its observations can be taken one at a time.
+    pub(crate) is_divisible: bool,
 }
 
 impl Source {
@@ -74,6 +118,11 @@ impl Source {
             rank: 0,
             ages: Vec::new(),
             part: part.into(),
+            own_rows: Vec::new(),
+            field: None,
+            missing: None,
+            is_rough: false,
+            is_divisible: true,
         }
     }
 
@@ -142,6 +191,19 @@ impl<T: Value> Comparison<T> {
             members: members.into_iter().collect(),
             density: Box::new(density),
         }
+    }
+
+    /// Normal errors, with each member's share of heavy tails if any has one.
+    pub(crate) fn with_tails(
+        target: Target,
+        members: impl IntoIterator<Item = Member<T>>,
+        normal: Normal<T>,
+        shares: Vec<f64>,
+    ) -> Self {
+        if shares.iter().all(|&share| share == 0.0) {
+            return Self::new(target, members, normal);
+        }
+        Self::new(target, members, HeavyTailed { normal, shares })
     }
 
     pub(crate) fn nll(&self) -> T {

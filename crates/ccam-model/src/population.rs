@@ -1,7 +1,7 @@
 //! The population equations, shared by the fit, the simulator and the projector.
 
 use crate::{Curve, Number, elementary};
-use ccam_data::stock::{Fishing, RecruitmentModel, Selectivity};
+use ccam_data::stock::{Centre, Fishing, RecruitmentModel, Selectivity};
 use num_dual::DualNum;
 
 /// `N · exp(−M · m_share − F · f_share)`: the fish left once those shares of the year have acted.
@@ -114,4 +114,14 @@ pub fn selectivity<T: Number>(selectivity: &Selectivity, parameter: impl Fn(&str
 /// The hyperbolic tangent, which turns a parameter into a correlation.
 pub(crate) fn tanh<T: Number>(x: T) -> T {
     logistic(x * 2.0) * 2.0 + -1.0
+}
+
+/// The mean of a log whose lognormal has `exp(predicted)` as its median, mean or mode.
+#[doc(hidden)]
+#[inline]
+pub fn centred<T: Number>(predicted: T, centre: Centre, log_sd: T) -> T {
+    match centre {
+        Centre::Median => predicted,
+        _ => predicted + (log_sd * 2.0).exp() * centre.shift(),
+    }
 }

@@ -1,8 +1,10 @@
 //! Each comparison of a model as a standard normal number, from its density's own residuals.
 
+use crate::engine::expr::record;
+use crate::engine::outputs::linearise;
 use crate::inputs::At;
-use crate::part::{Comparison, Target};
-use crate::{Linearised, Member, Model};
+use crate::part::{Comparison, SourcedTerm, Target};
+use crate::{Linearised, Model};
 
 /// The step, in SDs, by which the slopes of a density's residuals are measured.
 const STEP: f64 = 1e-5;
@@ -42,52 +44,88 @@ impl Model<'_> {
     #[doc(hidden)]
     pub fn plain_residuals(&self, states: &[f64], parameters: &[f64]) -> Vec<(Place, f64)> {
         let mut residuals = Vec::new();
-        for year in 0..self.stock.years {
-            let terms = self.comparisons(&self.year::<f64>(At {
-                year,
-                states,
-                parameters,
-            }));
-            for (source, term) in terms.iter().filter(|(_, term)| term.target == Target::Data) {
-                for i in present(term) {
-                    let mut alone = term.members.clone();
-                    alone[..i]
-                        .iter_mut()
-                        .for_each(|member| member.present = 0.0);
-                    let z = term.density.residuals(&alone)[i];
-                    let outside = z.middle - z.middle.clamp(-z.half_width, z.half_width);
-                    residuals.push((place(*source, term, year, i), outside));
+        for page in self.pages() {
+            for (row, &year) in page.years.iter().enumerate() {
+                let terms = self.page_terms::<f64>(
+                    &page,
+                    At {
+                        year: row,
+                        states,
+                        parameters,
+                    },
+                );
+                for (source, term) in terms.iter().filter(|(_, term)| term.target == Target::Data) {
+                    residuals.extend(
+                        present(term).map(|i| (place(*source, term, year, i), plain(term, i))),
+                    );
                 }
             }
         }
+        residuals.retain(|(place, residual)| residual.is_finite() && self.is_seen(place));
         residuals
     }
 
-    /// For each year, every comparison that it has.
+    /// For each of the model's years, every comparison that it has, but for priors.
     #[doc(hidden)]
     pub fn standardised(&self, states: &[f64], parameters: &[f64]) -> Vec<Vec<Standardised>> {
-        let linearised = self.linearised(states, parameters, |year| {
-            let terms = self.comparisons(year);
-            terms
-                .iter()
-                .flat_map(|(_, term)| &term.members)
-                .map(Member::residual)
-                .collect()
-        });
         let mut years = vec![Vec::new(); self.stock.years];
-        for (year, rows) in years.iter_mut().enumerate() {
-            let mut residuals = linearised.iter().map(|years| &years[year]);
-            for (source, term) in self.comparisons(&self.year::<f64>(At {
-                year,
-                states,
-                parameters,
-            })) {
-                let own: Vec<_> = residuals.by_ref().take(term.members.len()).collect();
-                rows.extend(standardise(source, &term, year, &own));
+        for page in self.pages() {
+            let (graph, nodes) = record(page.years.len(), || {
+                let terms = self
+                    .page_terms(&page, At::default())
+                    .into_iter()
+                    .filter(is_no_prior);
+                terms
+                    .flat_map(|(_, term)| term.members)
+                    .map(|member| member.residual())
+                    .collect()
+            });
+            let linearised = linearise(graph, &nodes, states, parameters);
+            for (row, &year) in page
+                .years
+                .iter()
+                .enumerate()
+                .filter(|(_, year)| **year < self.stock.years)
+            {
+                let mut differences = linearised.iter().map(|rows| &rows[row]);
+                let terms = self.page_terms::<f64>(
+                    &page,
+                    At {
+                        year: row,
+                        states,
+                        parameters,
+                    },
+                );
+                for (source, term) in terms.into_iter().filter(is_no_prior) {
+                    let own: Vec<_> = differences.by_ref().take(term.members.len()).collect();
+                    years[year].extend(
+                        standardise(source, &term, year, &own)
+                            .into_iter()
+                            .filter(|row| self.is_seen(&row.place)),
+                    );
+                }
             }
         }
         years
     }
+
+    fn is_seen(&self, place: &Place) -> bool {
+        !self.is_missing(place.source, place.year, place.column)
+    }
+}
+
+fn is_no_prior<T>((_, term): &SourcedTerm<T>) -> bool {
+    term.target != Target::Prior
+}
+
+/// A member's residual without the members before it.
+fn plain(term: &Comparison<f64>, member: usize) -> f64 {
+    let mut alone = term.members.clone();
+    alone[..member]
+        .iter_mut()
+        .for_each(|earlier| earlier.present = 0.0);
+    let z = term.density.residuals(&alone)[member];
+    z.middle - z.middle.clamp(-z.half_width, z.half_width)
 }
 
 fn present(term: &Comparison<f64>) -> impl Iterator<Item = usize> {

@@ -59,10 +59,8 @@ impl Sequence {
                 member.present = member.present * yearly_input(switch);
                 member.actual = member.actual + yearly_input(switch + 1);
             }
-            let prior = (0..model.block()).map(|column| {
-                year.outcome(column, |y| (y == 0).then_some(0))
-                    .about(0.0.into(), first_sd.ln().into())
-            });
+            let prior = (0..model.block())
+                .map(|column| year.first(column).about(0.0.into(), first_sd.ln().into()));
             terms.push((
                 model.structure.first_year,
                 Comparison::new(Target::Prior, prior, Normal::INDEPENDENT),

@@ -8,7 +8,8 @@ use crate::density::normal::{correlated, standard_normals};
 use crate::inputs::At;
 use crate::part::Target;
 use ccam_data::Stock;
-use rand::Rng;
+use rand::{Rng, RngExt};
+use rand_distr::StandardNormal;
 
 /// Draws every year's states after the first, whose states are given.
 pub fn draw_states(
@@ -26,7 +27,32 @@ pub fn draw_states(
             states[position] = first_year[column];
         }
     }
-    for year in 0..years {
+    redraw_states(model, states, parameters, rng)
+}
+
+/// Draws anew every state that has a distribution: all but those of the first year.
+#[doc(hidden)]
+pub fn redraw_states(
+    model: &Model,
+    mut states: Vec<f64>,
+    parameters: &[f64],
+    rng: &mut impl Rng,
+) -> Vec<f64> {
+    let layout = model.layout();
+    let blocks = model.sources().iter().filter_map(|source| source.field);
+    for (mut field, block) in model.fields().into_iter().zip(blocks) {
+        let mean = field
+            .integral(parameters)
+            .map_or(vec![f64::NAN; field.start.len()], |point| point.states);
+        let errors = field.prior.draw_errors(|| rng.sample(StandardNormal));
+        for (cell, (mean, error)) in mean.iter().zip(errors).enumerate() {
+            let position = layout.position(cell / block.width, block.column(cell % block.width));
+            position
+                .into_iter()
+                .for_each(|at| states[at] = mean + error);
+        }
+    }
+    for year in 0..model.stock.years {
         // Recruits of age 0 come from this year's SSB, and everything later follows from them.
         for this_year in [true, false] {
             let terms = model.comparisons(&model.year::<f64>(At {
@@ -62,13 +88,30 @@ pub fn draw_data(model: &Model, states: &[f64], parameters: &[f64], rng: &mut im
         });
         for (source, term) in model.comparisons(&truth) {
             if term.target == Target::Data {
-                model.structure.parts[source].record(&truth, &term.draw(rng), &mut stock, rng);
+                let mut drawn = term.draw(rng);
+                drawn.retain(|&(column, _)| !model.is_missing(source, year, column));
+                model.structure.parts[source].record(&truth, &drawn, &mut stock, rng);
             }
         }
         // Whatever stood in the table, a closed fishery caught nothing.
         for fleet in stock.fleets.iter_mut().filter(|fleet| fleet.closed[year]) {
             fleet.numbers.row_mut(year).fill(f64::NAN);
             fleet.set_total(year, None);
+        }
+    }
+    for page in model.pages().skip(1) {
+        for row in 0..page.years.len() {
+            let terms = model.page_terms::<f64>(
+                &page,
+                At {
+                    year: row,
+                    states,
+                    parameters,
+                },
+            );
+            for (source, term) in terms.iter().filter(|(_, term)| term.target == Target::Data) {
+                model.structure.parts[*source].record_own(row, &term.draw(rng), &mut stock);
+            }
         }
     }
     stock

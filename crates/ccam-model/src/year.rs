@@ -104,7 +104,34 @@ impl<'a, T: Value> Year<'a, T> {
                     .collect()
             })
             .collect();
-        let ssb = step.ssb();
+        let ssb = if stock
+            .fleets
+            .iter()
+            .all(|fleet| fleet.f_before_spawning.is_none())
+        {
+            step.ssb()
+        } else {
+            let mut before = vec![T::from(0.0); stock.ages];
+            for (fleet, f) in stock.fleets.iter().zip(&fleet_f) {
+                let shares = inputs.row(
+                    fleet
+                        .f_before_spawning
+                        .as_ref()
+                        .unwrap_or(&stock.biology.f_before_spawning),
+                );
+                (0..stock.ages).for_each(|age| before[age] = before[age] + f[age] * shares[age]);
+            }
+            let vitals = Vitals {
+                f_before_spawning: &vec![T::from(1.0); stock.ages],
+                ..step.vitals
+            };
+            Step {
+                vitals,
+                f: &before,
+                ..step
+            }
+            .ssb()
+        };
         Self {
             inputs,
             conditions,

@@ -158,6 +158,10 @@ impl<'a> Filter<'a> {
 
     /// Takes in an observation, and gives its surprise unless the prediction was too vague.
     fn observe(&mut self, row: &Standardised) -> Option<Surprise> {
+        // An observation of held states alone has no prediction apart from itself.
+        row.slopes
+            .iter()
+            .find_map(|&(state, _)| self.slots[state])?;
         let (mean, variance, with_states) = self.moments(row, None);
         let sd = variance.sqrt();
         let surprise = Surprise {

@@ -16,7 +16,8 @@ const MOST_WORK: f64 = 2e10;
 const YEARS_IN_JOB: usize = 4;
 const TOLERANCE: f64 = 1e-3;
 
-/// Replaces the filter's residuals, unless the stock is very large or has catch bounds, whose
+/// Replaces the filter's residuals, unless the stock is very large, has parts that cannot be
+/// taken in turn, or has catch bounds, whose
 /// edges make the approximation too rough. Where the states have no mode, the filter's stand.
 pub(super) fn refine(
     residuals: &mut [(Place, f64)],
@@ -26,6 +27,7 @@ pub(super) fn refine(
 ) {
     let stock = model.stock();
     if has_open_bounds(stock)
+        || !model.is_sequential()
         || (stock.years as f64).powi(2) * (model.block() as f64).powi(4) > MOST_WORK
     {
         return;

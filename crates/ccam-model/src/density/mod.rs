@@ -1,6 +1,10 @@
 //! The distributions of errors. Each file has one, with its nll, its draw and its residuals.
 
+pub(crate) mod beta;
 pub(crate) mod censored;
+pub(crate) mod heavy_tailed;
+pub(crate) mod log_ratios;
+pub(crate) mod negative_binomial;
 pub(crate) mod normal;
 
 use crate::{Density, Member};
@@ -41,4 +45,10 @@ impl Deviate {
             half_width: 0.0,
         }
     }
+}
+
+/// The standard normal value with this chance below it, kept finite.
+fn normal_quantile(chance: f64) -> f64 {
+    -std::f64::consts::SQRT_2
+        * statrs::function::erf::erfc_inv(2.0 * chance.clamp(1e-300, 1.0 - 1e-15))
 }

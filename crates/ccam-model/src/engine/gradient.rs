@@ -3,6 +3,7 @@
 use super::derivatives::adjoints;
 use super::graph::{ONE, Stage};
 use super::joint::Sheet;
+use super::laplace::{Field, constants};
 use super::program::{Lanes, Programs};
 use super::schedule::{Output, schedule};
 use std::sync::Arc;
@@ -12,12 +13,18 @@ use std::sync::Arc;
 pub struct JointGradient {
     programs: Arc<Programs>,
     memory: Vec<Lanes>,
+    fields: Vec<Field>,
     /// The gradient, then the value.
     results: Vec<f64>,
 }
 
 impl JointGradient {
-    pub(crate) fn new(sheets: Vec<Sheet>, states: usize, parameters: usize) -> Self {
+    pub(crate) fn new(
+        sheets: Vec<Sheet>,
+        fields: Vec<Field>,
+        states: usize,
+        parameters: usize,
+    ) -> Self {
         let (mut programs, mut memory) = (Programs::default(), Vec::new());
         for Sheet { mut graph, nll, .. } in sheets {
             let gradient = adjoints(&mut graph, &[(nll, ONE)], Stage::Parameters);
@@ -42,6 +49,7 @@ impl JointGradient {
         Self {
             programs: Arc::new(programs),
             memory,
+            fields,
             results: vec![0.0; states + parameters + 1],
         }
     }
@@ -55,6 +63,14 @@ impl JointGradient {
         self.programs.run(Stage::Tuning, memory, &[1.0], &mut []);
         self.programs.run(Stage::States, memory, states, results);
         let count = results.len() - 1;
-        (results[count], &results[..count])
+        let constant = constants(
+            &mut self.fields,
+            parameters,
+            &mut results[states.len()..count],
+        );
+        (
+            results[count] + constant.unwrap_or(f64::NAN),
+            &results[..count],
+        )
     }
 }

@@ -62,6 +62,40 @@ pub struct Laplace {
     newton: Newton,
     inverse: Vec<Tile>,
     sharpness: f64,
+    pub(crate) fields: Vec<Field>,
+}
+
+/// Normal states whose prior lacks its constant. That is minus the log of its own integral, which
+/// the approximation gives exactly (Kristensen and others 2016).
+#[derive(Clone)]
+pub(crate) struct Field {
+    pub(crate) prior: Laplace,
+    pub(crate) start: Vec<f64>,
+}
+
+impl Field {
+    /// One Newton step finds the mode of a normal, so any tolerance gives the same.
+    pub(crate) fn integral(&mut self, parameters: &[f64]) -> Result<Point, NoMode> {
+        self.prior.evaluate(parameters, self.start.clone(), 1e-4)
+    }
+}
+
+/// Adds the fields' constants to a gradient in the parameters, and gives their sum.
+pub(crate) fn constants(
+    fields: &mut [Field],
+    parameters: &[f64],
+    gradient: &mut [f64],
+) -> Result<f64, NoMode> {
+    let mut sum = 0.0;
+    for field in fields {
+        let integral = field.integral(parameters)?;
+        gradient
+            .iter_mut()
+            .zip(integral.gradient)
+            .for_each(|(slope, own)| *slope -= own);
+        sum -= integral.nll;
+    }
+    Ok(sum)
 }
 
 /// The mode, with sites that match it.
@@ -79,6 +113,7 @@ impl Laplace {
             inverse: joint.band.zeros(),
             newton: Newton::new(joint, memory),
             sharpness: 1.0,
+            fields: Vec::new(),
         }
     }
 
@@ -148,7 +183,9 @@ impl Laplace {
             .collect();
         band::solve(&newton.joint.band, &newton.factor, &mut pull);
         newton.run(Stage::StateDirection, &pull);
-        let gradient = newton.results[padded..][..newton.joint.parameters].to_vec();
+        let mut gradient = newton.results[padded..][..newton.joint.parameters].to_vec();
+        let constant = constants(&mut self.fields, parameters, &mut gradient)?;
+        let (nll, joint_nll) = (nll + constant, joint_nll + constant);
         if !nll.is_finite() || gradient.iter().any(|slope| !slope.is_finite()) {
             return Err(NoMode::NotFinite);
         }

@@ -1,89 +1,207 @@
 //! The errors of a table of log observations at age, which catches and indices share.
 
-use crate::Role;
+use super::age_covariance::{AgeCovariance, OBSERVATION_SD_START};
+use super::log_table::LogTable;
+use crate::density::heavy_tailed::HeavyTailed;
+use crate::density::log_ratios::LogRatios;
 use crate::density::normal::Normal;
 use crate::inputs::{Actual, Inputs, Value};
-use crate::observation::{by_distance, unstructured};
 use crate::parameters::{Kind, Parameter};
-use crate::part::{Comparison, Declared, Target};
-use ccam_data::stock::{self, AgeCorrelation};
+use crate::part::{Comparison, Declared, Source, Target};
+use crate::{Curve, Role};
+use ccam_data::YearAge;
+use ccam_data::stock;
+use num_dual::DualNum;
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
-const LOG_DISTANCE: Kind = Kind {
-    role: Role::AgeDistance,
+const LOG_EXTRA_SD: Kind = Kind {
+    role: Role::IndexSd,
     start: 0.0,
-    remedy: "Group its pairs of ages with others, or make the errors independent",
+    remedy: "Share the extra SD between more cells",
 };
-const FACTOR_ENTRY: Kind = Kind {
-    role: Role::AgeCorrelation,
+const LOG_LINK: Kind = Kind {
+    role: Role::Power,
     start: 0.0,
-    remedy: "Use AR or independent errors",
+    remedy: "Share the link between more ages, or remove it",
 };
 
 #[derive(Debug)]
 pub(super) struct AgeErrors {
-    /// The columns that are observed, each with its SD.
-    log_sd: Vec<(usize, Parameter)>,
-    correlation: Correlation,
-}
-
-#[derive(Debug)]
-enum Correlation {
-    None,
-    ByDistance(Vec<Parameter>),
-    Unstructured(Vec<Parameter>),
+    table: LogTable,
+    covariance: AgeCovariance,
+    /// By year and column.
+    log_extra_sd: FxHashMap<(usize, usize), Parameter>,
+    log_links: Vec<Option<Parameter>>,
+    given_correlations: BTreeMap<usize, YearAge>,
+    heavy_tails: f64,
+    /// For log ratios: the log SD of the sum, and the years that have another.
+    log_total_sd: Option<(Parameter, FxHashMap<usize, Parameter>)>,
 }
 
 impl AgeErrors {
-    pub(super) fn new(errors: &stock::AgeErrors, sd_role: Role, declare: &mut Declared) -> Self {
+    /// The errors of those `values` whose year and column count.
+    pub(super) fn new(
+        name: &str,
+        (values, counts): (&YearAge, impl Fn(usize, usize) -> bool),
+        errors: &stock::AgeErrors,
+        sd_role: Role,
+        declare: &mut Declared,
+    ) -> Self {
+        let options = &errors.options;
+        let counts = |year, column: usize| errors.sd[column].is_some() && counts(year, column);
+        let is_plain = options.heavy_tails == 0.0
+            && options.ratios.is_none()
+            && options.variance_links.iter().all(Option::is_none);
+        let table = if is_plain {
+            LogTable::new(values, options.weights.as_ref(), counts)
+        } else {
+            LogTable::with_missing_states(name, values, options.weights.as_ref(), counts, declare)
+        };
+        let covariance = AgeCovariance::new(errors, sd_role, declare);
         let parameters = &mut declare.parameters;
-        let log_sd = errors.sd.iter().enumerate().filter_map(|(column, name)| {
-            Some((
-                column,
-                parameters.add(name.as_ref()?, Kind::log_sd(sd_role, -0.7)),
-            ))
+        let mut log_extra_sd = FxHashMap::default();
+        for cell in &options.extra_sd {
+            let parameter = parameters.add(
+                &cell.parameter,
+                Kind {
+                    role: sd_role,
+                    ..LOG_EXTRA_SD
+                },
+            );
+            log_extra_sd
+                .entry((cell.year, cell.column))
+                .or_insert(parameter);
+        }
+        let log_links = options
+            .variance_links
+            .iter()
+            .map(|name| Some(parameters.add(name.as_ref()?, LOG_LINK)))
+            .collect();
+        let log_total_sd = options.ratios.as_ref().map(|ratios| {
+            let mut add = |name| parameters.add(name, Kind::log_sd(sd_role, OBSERVATION_SD_START));
+            (
+                add(&ratios.total_sd),
+                ratios
+                    .other_total_sd
+                    .iter()
+                    .map(|(&year, name)| (year, add(name)))
+                    .collect(),
+            )
         });
-        let log_sd = log_sd.collect();
-        let mut add_all = |names: &[String], kind| {
-            names
-                .iter()
-                .map(|name| parameters.add(name, kind))
-                .collect()
-        };
-        let correlation = match &errors.correlation {
-            AgeCorrelation::Independent => Correlation::None,
-            AgeCorrelation::Ar(names) => Correlation::ByDistance(add_all(names, LOG_DISTANCE)),
-            AgeCorrelation::Unstructured(names) => {
-                Correlation::Unstructured(add_all(names, FACTOR_ENTRY))
-            }
-        };
         Self {
-            log_sd,
-            correlation,
+            table,
+            covariance,
+            log_extra_sd,
+            log_links,
+            given_correlations: options.given_correlations.clone(),
+            heavy_tails: options.heavy_tails,
+            log_total_sd,
         }
     }
 
-    /// Compares the logs that are `observed` in each year and column with their predictions.
+    /// The source of these observations.
+    pub(super) fn describe(&self, source: Source) -> Source {
+        Source {
+            missing: self.table.missing,
+            is_rough: self.heavy_tails > 0.0,
+            is_divisible: self.log_total_sd.is_none(),
+            ..source
+        }
+    }
+
+    /// Compares the observed logs with their predictions.
     pub(super) fn compare<T: Value>(
         &self,
         inputs: &Inputs<T>,
-        observed: impl Fn(usize, usize) -> Option<f64>,
         predicted: impl Fn(&Actual<T>) -> T,
     ) -> Comparison<T> {
-        let members = self.log_sd.iter().map(|&(column, log_sd)| {
-            let actual = inputs.observed(column, |year| observed(year, column));
-            actual.about(predicted(&actual), inputs.parameter(log_sd))
-        });
-        Comparison::new(Target::Data, members, Normal(self.correlations(inputs)))
+        let members = self
+            .covariance
+            .columns
+            .iter()
+            .enumerate()
+            .map(|(i, &column)| {
+                let actual = self.table.actual(inputs, column);
+                let predicted = predicted(&actual);
+                actual.about(predicted, self.log_sd(inputs, i, predicted))
+            });
+        let normal = Normal(self.correlations(inputs));
+        if self.log_total_sd.is_some() {
+            Comparison::new(Target::Data, members, LogRatios(normal))
+        } else if self.heavy_tails > 0.0 || self.log_links.iter().any(Option::is_some) {
+            let shares = vec![self.heavy_tails; members.len()];
+            Comparison::new(Target::Data, members, HeavyTailed { normal, shares })
+        } else {
+            Comparison::new(Target::Data, members, normal)
+        }
+    }
+
+    /// The log SD of the `i`th observed column. A weight, an extra SD or a link changes it: the
+    /// first that the cell has.
+    fn log_sd<T: Value>(&self, inputs: &Inputs<T>, i: usize, predicted: T) -> T {
+        let column = self.covariance.columns[i];
+        if let Some((usual, others)) = self
+            .log_total_sd
+            .as_ref()
+            .filter(|_| i == self.covariance.log_sd.len())
+        {
+            return inputs.yearly_parameter(|year| Some(*others.get(&year).unwrap_or(usual)));
+        }
+        let own = inputs.parameter(self.covariance.log_sd[i]);
+        let is_unweighted = |year| self.table.weight(year, column).is_none();
+        let extra = |year| {
+            self.log_extra_sd
+                .get(&(year, column))
+                .copied()
+                .filter(|_| is_unweighted(year))
+        };
+        let fixed = self.table.weighted(inputs, column, own) + inputs.yearly_parameter(extra);
+        let Some(&Some(log_link)) = self.log_links.get(column) else {
+            return fixed;
+        };
+        let linked =
+            (own + (inputs.parameter(log_link).exp() + -1.0) * predicted).through::<LinkedLogSd>();
+        inputs.choose(
+            |year| is_unweighted(year) && extra(year).is_none(),
+            linked,
+            fixed,
+        )
     }
 
     fn correlations<T: Value>(&self, inputs: &Inputs<T>) -> Vec<Vec<T>> {
-        let value = |&parameter: &Parameter| inputs.parameter(parameter);
-        match &self.correlation {
-            Correlation::None => Vec::new(),
-            Correlation::ByDistance(distances) => by_distance(distances.iter().map(value)),
-            Correlation::Unstructured(entries) => {
-                unstructured(entries.iter().map(value), self.log_sd.len())
-            }
+        let (fitted, given) = (
+            self.covariance.correlations(inputs),
+            &self.given_correlations,
+        );
+        if given.is_empty() {
+            return fitted;
+        }
+        let entry = |i: usize, j: usize| {
+            let value = inputs.data(|year| given.get(&year).map_or(0.0, |matrix| matrix[(i, j)]));
+            inputs.choose(
+                |year| given.contains_key(&year),
+                value,
+                fitted.get(i).map_or(0.0.into(), |row| row[j]),
+            )
+        };
+        (0..self.covariance.log_sd.len())
+            .map(|i| (0..i).map(|j| entry(i, j)).collect())
+            .collect()
+    }
+}
+
+/// `log √log(1 + exp(x))`, at `x = log σ + (k − 1) · log prediction`: the log SD of a lognormal
+/// whose variance is a power of its mean (Breivik and others 2021).
+struct LinkedLogSd;
+
+impl Curve for LinkedLogSd {
+    #[inline]
+    fn at<D: DualNum<Primitive = f64> + Copy>(x: D, _: f64) -> D {
+        if x.re() < -30.0 {
+            x * 0.5
+        } else {
+            crate::curves::Softplus::at(x, 0.0).ln() * 0.5
         }
     }
 }

@@ -1,7 +1,8 @@
 //! A fleet's catch numbers at age, with lognormal errors.
 
 use super::age_errors::AgeErrors;
-use crate::inputs::{Value, log_if_positive};
+use super::log_table::record;
+use crate::inputs::Value;
 use crate::parameters::{Kind, Parameter};
 use crate::part::{Comparison, Declared, Equations, ModelPart, Source};
 use crate::year::Year;
@@ -27,11 +28,14 @@ pub(super) struct CatchAtAge {
 
 impl CatchAtAge {
     pub(super) fn new(
+        stock: &Stock,
         fleet: usize,
         errors: &stock::AgeErrors,
         scaling: &[CatchScale],
         declare: &mut Declared,
     ) -> Self {
+        let data = &stock.fleets[fleet];
+        let counts = |year: usize, age| !data.closed[year] && data.fishing.catches(age);
         let mut log_scale = FxHashMap::default();
         for cell in scaling {
             let parameter = declare.parameters.add(&cell.parameter, LOG_SCALE);
@@ -39,7 +43,13 @@ impl CatchAtAge {
         }
         Self {
             fleet,
-            errors: AgeErrors::new(errors, Role::CatchSd, declare),
+            errors: AgeErrors::new(
+                &data.name,
+                (&data.numbers, counts),
+                errors,
+                Role::CatchSd,
+                declare,
+            ),
             log_scale,
         }
     }
@@ -48,34 +58,23 @@ impl CatchAtAge {
 impl<T: Value> Equations<T> for CatchAtAge {
     /// `log reported[y, a] ~ Normal(log C[y, a] − log scale[y, a], Σ)` (Nielsen and Berg 2014).
     fn terms(&self, year: &Year<T>) -> Vec<Comparison<T>> {
-        let (fleet, caught) = (
-            &year.stock.fleets[self.fleet],
-            &year.fleet_catch[self.fleet],
-        );
-        vec![self.errors.compare(
-            year,
-            |y, age| {
-                log_if_positive(fleet.numbers[(y, age)])
-                    .filter(|_| !fleet.closed[y] && fleet.fishing.catches(age))
-            },
-            |reported| {
-                let age = reported.column;
-                reported.ln(caught[age])
-                    - year.yearly_parameter(|y| self.log_scale.get(&(y, age)).copied())
-            },
-        )]
+        vec![self.errors.compare(year, |reported| {
+            let age = reported.column;
+            let log_scale = year.yearly_parameter(|y| self.log_scale.get(&(y, age)).copied());
+            reported.ln(year.fleet_catch[self.fleet][age]) - log_scale
+        })]
     }
 }
 
 impl ModelPart for CatchAtAge {
     fn source(&self, stock: &Stock) -> Source {
-        Source::of_fleet(
+        let source = Source::of_fleet(
             "catch at age",
             stock,
             self.fleet,
             Part::CatchAtAge(self.fleet),
-        )
-        .at_ages(0..stock.ages)
+        );
+        self.errors.describe(source.at_ages(0..stock.ages))
     }
 
     fn record(
@@ -85,9 +84,9 @@ impl ModelPart for CatchAtAge {
         stock: &mut Stock,
         _: &mut dyn Rng,
     ) {
-        let numbers = stock.fleets[self.fleet].numbers.row_mut(truth.at.year);
-        drawn
-            .iter()
-            .for_each(|&(age, log_catch)| numbers[age] = log_catch.exp());
+        record(
+            drawn,
+            stock.fleets[self.fleet].numbers.row_mut(truth.at.year),
+        );
     }
 }

@@ -3,6 +3,7 @@
 use crate::Part;
 use crate::density::normal::Normal;
 use crate::inputs::Value;
+use crate::parameters::Kind;
 use crate::part::{Comparison, Equations, ModelPart, Source, Target};
 use crate::year::Year;
 use ccam_data::Stock;
@@ -10,6 +11,8 @@ use ccam_data::Stock;
 /// The SD of the prior on log numbers: a factor of 400 either way. Under a wider one the Hessian
 /// of the states can turn singular, which draws the search there.
 const VAGUE_SD: f64 = 3.0;
+
+pub(super) const FIRST_YEAR_MEAN: Kind = Kind::mean(0.0, "Give the first year a flat prior");
 
 #[derive(Debug, Default)]
 pub(crate) struct FirstYear {
@@ -19,10 +22,10 @@ pub(crate) struct FirstYear {
 
 impl<T: Value> Equations<T> for FirstYear {
     fn terms(&self, year: &Year<T>) -> Vec<Comparison<T>> {
-        let members = self.vague_priors.iter().map(|&(age, centre)| {
-            year.outcome(age, |y| (y == 0).then_some(0))
-                .about(centre.into(), VAGUE_SD.ln().into())
-        });
+        let members = self
+            .vague_priors
+            .iter()
+            .map(|&(age, centre)| year.first(age).about(centre.into(), VAGUE_SD.ln().into()));
         vec![Comparison::new(Target::Prior, members, Normal::INDEPENDENT)]
     }
 }

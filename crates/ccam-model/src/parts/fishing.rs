@@ -1,11 +1,13 @@
 //! A fleet's fishing mortality, and how it moves from year to year.
 
+use super::first_year::FIRST_YEAR_MEAN;
+use super::level_and_pattern::LevelAndPattern;
 use crate::density::normal::Normal;
 use crate::inputs::{Inputs, Value};
 use crate::layout::Block;
 use crate::observation::chained;
 use crate::parameters::{Kind, Parameter};
-use crate::part::{Comparison, Declared, Equations, ModelPart, Source, Target};
+use crate::part::{Comparison, Declared, Equations, ModelPart, Source, Target, Typical};
 use crate::population::{selectivity, tanh};
 use crate::year::{Conditions, Year};
 use crate::{Part, Role};
@@ -30,6 +32,9 @@ pub(super) struct Fishing {
     log_f: Block,
     log_sd: Vec<Parameter>,
     correlation: Correlation,
+    first_year_means: Vec<Parameter>,
+    /// In place of the walk.
+    level_and_pattern: Option<LevelAndPattern>,
     /// By block of years and age, where it is fitted.
     selectivity: Vec<Vec<Option<Parameter>>>,
 }
@@ -53,6 +58,19 @@ impl Fishing {
                 sd, correlation, ..
             } => (&sd[..], correlation, &[][..]),
         };
+        let steps = &stock.fleets[fleet].steps;
+        let log_f = declare.states.add(
+            "fishing mortality",
+            YearAge::filled(stock.years, sd.len(), 0.0),
+        );
+        let level_and_pattern = steps
+            .level_and_pattern
+            .as_ref()
+            .map(|names| LevelAndPattern::new(names, log_f, declare));
+        let (sd, correlation) = match level_and_pattern {
+            Some(_) => (&[][..], &StepCorrelation::Independent),
+            None => (sd, correlation),
+        };
         let parameters = &mut declare.parameters;
         let mut fitted = |age: &Selectivity| match age {
             Selectivity::Fitted(name) => Some(parameters.add(name, LOGIT_SELECTIVITY)),
@@ -60,15 +78,14 @@ impl Fishing {
         };
         Self {
             fleet,
-            log_f: declare.states.add(
-                "fishing mortality",
-                YearAge::filled(stock.years, sd.len(), 0.0),
-            ),
+            log_f,
+            level_and_pattern,
             selectivity: blocks
                 .iter()
                 .map(|block| block.ages.iter().map(&mut fitted).collect())
                 .collect(),
-            log_sd: sd.iter().map(|name| parameters.add(name, LOG_SD)).collect(),
+            log_sd: parameters.add_all(sd, LOG_SD),
+            first_year_means: parameters.add_all(&steps.first_year_means, FIRST_YEAR_MEAN),
             correlation: match correlation {
                 StepCorrelation::Independent => Correlation::None,
                 StepCorrelation::CompoundSymmetry(name) => {
@@ -123,19 +140,31 @@ impl<T: Value> Equations<T> for Fishing {
 
     /// `log F[y+1] ~ Normal(log F[y], Σ)` (Nielsen and Berg 2014).
     fn terms(&self, year: &Year<T>) -> Vec<Comparison<T>> {
-        let members = year
-            .states(self.log_f)
-            .into_iter()
-            .enumerate()
-            .map(|(state, log_f)| {
-                year.next(self.log_f.column(state))
-                    .about(log_f, year.parameter(self.log_sd[state]))
-            });
-        vec![Comparison::new(
-            Target::States { ahead: 1 },
-            members,
-            Normal(self.correlations(year)),
-        )]
+        if let Some(level_and_pattern) = &self.level_and_pattern {
+            return level_and_pattern.terms(year);
+        }
+        let (log_sd, columns) = (year.parameters(&self.log_sd), self.log_f.column(0)..);
+        let tails = vec![year.stock.fleets[self.fleet].steps.heavy_tails; log_sd.len()];
+        let term =
+            |target, expected: Vec<T>| {
+                let members = columns.clone().zip(expected).zip(&log_sd).map(
+                    |((column, expected), &log_sd)| match target {
+                        Target::Prior => year.first(column).about(expected, log_sd),
+                        _ => year.next(column).about(expected, log_sd),
+                    },
+                );
+                Comparison::with_tails(
+                    target,
+                    members,
+                    Normal(self.correlations(year)),
+                    tails.clone(),
+                )
+            };
+        let mut terms = vec![term(Target::States { ahead: 1 }, year.states(self.log_f))];
+        if !self.first_year_means.is_empty() {
+            terms.push(term(Target::Prior, year.parameters(&self.first_year_means)));
+        }
+        terms
     }
 }
 
@@ -147,6 +176,24 @@ impl ModelPart for Fishing {
                 (0..stock.ages).filter_map(|age| Some((self.log_f.column(states[age]?), age)));
             source.ages = of_ages.collect();
         }
-        Source { rank: 3, ..source }
+        Source {
+            rank: 3,
+            is_rough: stock.fleets[self.fleet].steps.heavy_tails > 0.0,
+            ..source
+        }
+    }
+
+    fn guess(&self, typical: &Typical) -> Vec<(Parameter, f64)> {
+        let first = typical.first_states[self.log_f.column(0)..].iter().copied();
+        let intercepts = self
+            .level_and_pattern
+            .iter()
+            .flat_map(|form| form.guess(typical));
+        self.first_year_means
+            .iter()
+            .copied()
+            .zip(first)
+            .chain(intercepts)
+            .collect()
     }
 }

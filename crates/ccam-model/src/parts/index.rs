@@ -1,22 +1,24 @@
 //! Surveys at age and other indices.
 
 use super::age_errors::AgeErrors;
-use crate::inputs::{Actual, Value, log_if_positive};
+use super::log_table::record;
+use crate::inputs::{Actual, Value};
 use crate::observation::log_index;
 use crate::parameters::{Kind, Parameter};
 use crate::part::{Comparison, Declared, Equations, ModelPart, Source};
+use crate::step::fbar;
 use crate::year::Year;
 use crate::{Part, Role};
 use ccam_data::Stock;
-use ccam_data::stock::Measure;
+use ccam_data::stock::{Measure, OtherMeasure};
 use rand::Rng;
 
-const LOG_Q: Kind = Kind {
+pub(super) const LOG_Q: Kind = Kind {
     role: Role::Catchability,
     start: 0.0,
     remedy: "Group its ages with their neighbours, or drop an index that has too few values",
 };
-const LOG_POWER: Kind = Kind {
+pub(super) const LOG_POWER: Kind = Kind {
     role: Role::Power,
     start: 0.0,
     remedy: "Remove the power, or group its ages",
@@ -45,13 +47,22 @@ impl Index {
                 .iter()
                 .map(|name| Some(parameters.add(name.as_ref()?, LOG_POWER)))
                 .collect(),
-            errors: AgeErrors::new(&index.errors, Role::IndexSd, declare),
+            errors: AgeErrors::new(
+                &index.name,
+                (&index.values, |_, _| true),
+                &index.errors,
+                Role::IndexSd,
+                declare,
+            ),
         }
     }
 
     /// The log of what a column is proportional to.
     fn log_level<T: Value>(&self, year: &Year<T>, seen: &Actual<T>) -> T {
         let (index, step) = (&year.stock.indices[self.position], year.step());
+        if index.other_measure == Some(OtherMeasure::Fbar) {
+            return seen.ln(fbar(&year.f, year.stock.fbar_ages));
+        }
         let (measure, columns) = (index.measures, index.values.ages());
         let summed_ages = match measure {
             Measure::NumbersAtAge { .. } | Measure::Ssb | Measure::Catch => 0..0,
@@ -98,30 +109,31 @@ fn fishable_weight<T: Value>(year: &Year<T>, age: usize) -> T {
 impl<T: Value> Equations<T> for Index {
     /// `log I[y, a] ~ Normal(log q + power · log X[y, a], Σ)` (Nielsen and Berg 2014).
     fn terms(&self, year: &Year<T>) -> Vec<Comparison<T>> {
-        let values = &year.stock.indices[self.position].values;
-        vec![self.errors.compare(
-            year,
-            |y, column| log_if_positive(values[(y, column)]),
-            |seen| {
-                let log_power = self.log_power[seen.column].map(|power| year.parameter(power));
-                log_index(
-                    year.parameter(self.log_q[seen.column]),
-                    log_power,
-                    self.log_level(year, seen),
-                )
-            },
-        )]
+        vec![self.errors.compare(year, |seen| {
+            let log_power = self.log_power[seen.column].map(|power| year.parameter(power));
+            log_index(
+                year.parameter(self.log_q[seen.column]),
+                log_power,
+                self.log_level(year, seen),
+            )
+        })]
     }
 }
 
 impl ModelPart for Index {
     fn source(&self, stock: &Stock) -> Source {
         let index = &stock.indices[self.position];
-        let source = Source::new(&index.name, Part::Index(self.position));
+        let source = self
+            .errors
+            .describe(Source::new(&index.name, Part::Index(self.position)));
         match index.measures {
             Measure::NumbersAtAge { first_age, .. } => source.at_ages(first_age..stock.ages),
             _ => source,
         }
+    }
+
+    fn intercept(&self, _: usize, column: usize) -> Option<Parameter> {
+        Some(self.log_q[column])
     }
 
     fn record(
@@ -131,9 +143,9 @@ impl ModelPart for Index {
         stock: &mut Stock,
         _: &mut dyn Rng,
     ) {
-        let values = stock.indices[self.position].values.row_mut(truth.at.year);
-        drawn
-            .iter()
-            .for_each(|&(column, log_value)| values[column] = log_value.exp());
+        record(
+            drawn,
+            stock.indices[self.position].values.row_mut(truth.at.year),
+        );
     }
 }

@@ -8,7 +8,8 @@ use crate::parameters::{Kind, Parameter};
 use crate::part::{Comparison, Declared, Equations, ModelPart, Source, Target};
 use crate::year::Year;
 use crate::{Part, Role};
-use ccam_data::{Stock, stock};
+use ccam_data::Stock;
+use ccam_data::stock::{self, Approximation};
 use rand::{Rng, RngExt};
 
 #[derive(Debug)]
@@ -70,12 +71,21 @@ impl<T: Value> Equations<T> for TotalCatch {
 
 impl ModelPart for TotalCatch {
     fn source(&self, stock: &Stock) -> Source {
-        Source::of_fleet(
-            "total catch",
-            stock,
-            self.fleet,
-            Part::TotalCatch(self.fleet),
-        )
+        let has_walls = stock.approximation == Approximation::Laplace
+            && self
+                .bounds(stock)
+                .iter()
+                .flatten()
+                .any(|bounds| bounds.half_width > 0.0);
+        Source {
+            is_rough: has_walls,
+            ..Source::of_fleet(
+                "total catch",
+                stock,
+                self.fleet,
+                Part::TotalCatch(self.fleet),
+            )
+        }
     }
 
     fn bounds(&self, stock: &Stock) -> Vec<Option<Bounds>> {
