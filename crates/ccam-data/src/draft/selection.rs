@@ -5,6 +5,7 @@ use super::folder::Folder;
 use super::role::{LOWESTOFT_ORDER, Role};
 use crate::error::all;
 use crate::lowestoft::Content;
+use crate::source::Contents;
 use crate::{Error, Result};
 use indexmap::IndexMap;
 use std::collections::BTreeMap;
@@ -286,7 +287,15 @@ impl<'a> Selection<'a> {
             .into();
         };
         let Some(role) = file.role else {
-            return "neither name nor header is that of a table that the model needs".into();
+            return match &file.file.contents {
+                Err(error) if file.file.lowestoft.is_some() => {
+                    format!("cannot be read ({})", error.message())
+                }
+                Ok(Contents::Surveys(_)) => "surveys, but its ending is not dat, txt or tun".into(),
+                _ => {
+                    "neither its name nor its header is that of a table that the model needs".into()
+                }
+            };
         };
         let what = role.described();
         match self.chosen.get(&role.slot()) {

@@ -79,6 +79,15 @@ impl<'a> Selection<'a> {
     /// The surveys of every survey file, and of every table that is named like an index.
     pub(super) fn all_surveys(&mut self) -> Result<Vec<Survey>> {
         let mut files = self.survey_files();
+        let is_listed = |file: &&Candidate| file.standing <= Standing::ListedElsewhere;
+        if files.iter().any(is_listed) {
+            for file in files.extract_if(.., |file| !is_listed(file)) {
+                let name = &file.name;
+                self.warn(format!("{name} holds surveys, but the index lists others. Add them as [[index]] if they belong"));
+                self.passed_over
+                    .insert(name.clone(), "surveys, but not listed in the index".into());
+            }
+        }
         for file in self
             .evidence
             .files

@@ -146,7 +146,10 @@ fn age_column(view: &View, year_column: Option<usize>, shape: Shape) -> Option<u
     let mut alike = others.filter(|&column| {
         labels::mentions(heading(column), &["age", "ages", "alder", "edad"])
             && labels::age(heading(column)).is_none()
-            && view.below(column).all(|text| labels::age(text).is_some())
+            && view.has_numbers(column)
+            && view
+                .below(column)
+                .all(|text| labels::age(text).is_some() || !number::is_number(text))
     });
     (alike.next()).filter(|_| shape == Shape::AtAge && is_needed && alike.next().is_none())
 }

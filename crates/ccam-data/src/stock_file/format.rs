@@ -314,7 +314,7 @@ pub(crate) struct IndexSection {
     pub(crate) f_timing: Option<f64>,
     /// The first and last age to use. By default, those of the table.
     pub(crate) ages: Option<(usize, usize)>,
-    /// Whether its last age also counts all older fish. By default it does not.
+    /// Whether its last age also counts all older fish, to which any older ages of the table are added.
     pub(crate) plus_group: Option<bool>,
     /// Ages that share a catchability. By default only the last two do.
     pub(crate) catchability_groups: Option<Groups>,

@@ -208,3 +208,15 @@ fn a_table_of_another_stock_is_only_suggested() {
         &["Not used haddock_nm.dat: perhaps natural mortality"],
     );
 }
+
+#[test]
+fn an_index_that_lists_surveys_leaves_out_the_others() {
+    let folder = numbered([1, 2, 3, 4, 5, 6, 7, 8])
+        .edit("stock.idx", "t8.txt\n", "t8.txt\nsurvey.dat\n")
+        .with("trial.dat", sam().text("survey.dat").replace('7', "8"));
+    assert_eq!(init(&folder).unwrap(), init(&sam()).unwrap());
+    assert_says(
+        &choices(&folder),
+        &["Not used trial.dat: surveys, but not listed"],
+    );
+}

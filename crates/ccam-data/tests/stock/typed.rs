@@ -65,6 +65,8 @@ fn headings_are_read() {
         read("year,mean_age\n1999,5\n2000,6\n", ""),
         "1999 0 [5.0, 6.0]"
     );
+    let with_units = "YEAR,f_AGE,n\n,years,kg\n1999,1,5\n1999,2,6\n2000,1,7\n2000,2,8\n";
+    assert_eq!(read(with_units, ""), CLEAN);
     let flr = "age,year,unit,iter,data\nall,1999,unique,1,5\nall,2000,unique,1,6\n";
     assert_eq!(read(flr, ""), "1999 0 [5.0, 6.0]");
 }
