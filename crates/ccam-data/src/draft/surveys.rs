@@ -170,8 +170,10 @@ impl<'a> Selection<'a> {
             }
         }
         if surveys.is_empty() {
-            self.warn("no survey or other index was found, so nothing but the catch informs the last years, \
-                and their SSB and F cannot be trusted. Add an [[index]]");
+            self.warn(
+                "no survey or other index was found, so nothing but catch informs the last years, \
+                and their SSB and F cannot be trusted. Add an [[index]] to stock.toml",
+            );
         }
         Ok(surveys)
     }
