@@ -48,8 +48,6 @@ fn shifted(values: &[f64], position: usize, step: f64) -> Vec<f64> {
     values
 }
 
-/// Checks the first derivatives by the mode, the second by the log determinant and the mode's
-/// response, and the third by the gradient. The differences are of plain arithmetic.
 fn check(form: &Form) {
     let Simulation {
         mut stock, truth, ..
@@ -64,20 +62,24 @@ fn check(form: &Form) {
         .collect();
     let states =
         (0..stock.years).flat_map(|year| [truth.log_n.row(year), truth.log_f.row(year)].concat());
+    check_at(&model, &parameters, states.collect());
+}
+
+/// Checks the first derivatives by the mode, the second by the log determinant and the mode's
+/// response, and the third by the gradient. The differences are of plain arithmetic.
+pub(crate) fn check_at(model: &Model, parameters: &[f64], states: Vec<f64>) {
     let mut laplace = model.laplace();
-    let point = laplace
-        .evaluate(&parameters, states.collect(), 1e-10)
-        .unwrap();
+    let point = laplace.evaluate(parameters, states, 1e-10).unwrap();
     let mode = &point.states;
     assert_relative_eq!(
         point.joint_nll,
-        model.joint_nll(mode, &parameters),
+        model.joint_nll(mode, parameters),
         epsilon = 1e-8
     );
 
     let count = mode.len();
     let slope = |states: &[f64], position| {
-        let at = |step| model.joint_nll(&shifted(states, position, step), &parameters);
+        let at = |step| model.joint_nll(&shifted(states, position, step), parameters);
         (at(STEP) - at(-STEP)) / (2.0 * STEP)
     };
     for position in 0..count {
@@ -110,7 +112,7 @@ fn check(form: &Form) {
                 .zip(&direction)
                 .map(|(state, step)| state + sign * length * step)
                 .collect();
-            model.joint_nll(&states, &parameters)
+            model.joint_nll(&states, parameters)
         };
         assert_relative_eq!(
             at(1.0) - 2.0 * at(0.0) + at(-1.0),
@@ -124,7 +126,7 @@ fn check(form: &Form) {
         let [above, below] = [STEP, -STEP].map(|step| {
             laplace
                 .clone()
-                .evaluate(&shifted(&parameters, position, step), mode.clone(), 1e-10)
+                .evaluate(&shifted(parameters, position, step), mode.clone(), 1e-10)
                 .unwrap()
         });
         assert_relative_eq!(

@@ -6,5 +6,6 @@ mod forms;
 mod hard_stocks;
 mod invariance;
 mod matched;
+mod parts;
 mod recovery;
 mod work;
