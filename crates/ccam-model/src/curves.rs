@@ -151,7 +151,7 @@ pub(crate) fn log_phi<D: DualNum<Primitive = f64> + Copy>(x: D) -> D {
 }
 
 #[cfg(test)]
-mod tests {
+pub(crate) mod tests {
     use super::*;
     use approx::assert_relative_eq;
     use num_dual::Dual3_64;
@@ -163,7 +163,7 @@ mod tests {
     }
 
     /// Each of the three derivatives must match differences of the order below it.
-    fn check_orders<C: Curve>(x: f64, shape: f64) {
+    pub(crate) fn check_orders<C: Curve>(x: f64, shape: f64) {
         let (step, at) = (2e-3, orders::<C>(x, shape));
         for order in 0..3 {
             let central = |h: f64| {
@@ -193,9 +193,6 @@ mod tests {
                 epsilon = 1e-12
             );
             check_orders::<Reciprocal>(x, 0.0);
-        }
-        for z in [0.0, 0.01, 0.03, 0.2, 5.0] {
-            check_orders::<crate::population::MeanSurvival>(z, 0.0);
         }
         for w in [0.0, 1e-9, 1e-3, 0.5, 4.0, 10.0, 30.0] {
             for outside in [-w, -3.0, -0.4, 0.0, 1.0, 6.0, 10.0, 40.0] {

@@ -125,3 +125,15 @@ pub fn centred<T: Number>(predicted: T, centre: Centre, log_sd: T) -> T {
         _ => predicted + (log_sd * 2.0).exp() * centre.shift(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::curves::tests::check_orders;
+
+    #[test]
+    fn the_derivatives_of_mean_survival_match_differences() {
+        for z in [0.0, 0.01, 0.03, 0.2, 5.0] {
+            check_orders::<super::MeanSurvival>(z, 0.0);
+        }
+    }
+}

@@ -89,7 +89,7 @@
 //! ```
 
 #[doc(inline)]
-pub use ccam_data::{Error, Files, ReadOptions, Result, Stock, YearAge, stock};
+pub use ccam_data::{Error, ErrorKind, Files, ReadOptions, Result, Stock, YearAge, stock};
 #[doc(inline)]
 pub use ccam_fit::{
     Estimate, Fit, FitOptions, Minimum, Natural, Parameter, Quantity, Simulation, Start, Truth,

@@ -11,7 +11,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
 const ROOT_3: f64 = 1.732_050_807_568_877_2;
 
-/// Each whitened error has the density `(1 − p) · normal + p · t₃` (Nielsen and Berg 2014).
+/// Each whitened error has the density `(1 − p) · normal + p · t₃`.
 ///
 /// With no shares this is [`Normal`], as a sum of squares. That form keeps the Gauss-Newton matrix
 /// positive where the covariance depends on the states.

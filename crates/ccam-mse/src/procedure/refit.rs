@@ -60,7 +60,9 @@ impl Refit {
                     first.problems.join(" ")
                 ),
             );
-            return Err(fault.remedy("Mend it with `ccam fit` first."));
+            return Err(fault
+                .of_kind(ccam_data::ErrorKind::NoConvergence)
+                .remedy("Mend it with `ccam fit` first."));
         }
         let (perceived, _) = Perceived::of_fit(&first)?;
         if perceived.year >= context.record.next_year() {

@@ -150,6 +150,7 @@ pub(super) fn write(
 ) -> Result<()> {
     let fault = |error: io::Error| {
         Error::new(format!("cannot write the shard: {error}"))
+            .of_kind(ccam_data::ErrorKind::File)
             .in_file(path)
             .remedy("Give --out a folder that you can write to, with room in it.")
     };

@@ -65,7 +65,9 @@ impl Queue {
     fn in_folder(folder: &Path, options: UserOptions) -> Result<Self> {
         let made = std::fs::create_dir_all(folder).and_then(|()| std::path::absolute(folder));
         let folder = made.map_err(|error| {
-            Error::new(format!("cannot write to this folder: {error}")).in_file(folder)
+            Error::new(format!("cannot write to this folder: {error}"))
+                .of_kind(ccam_data::ErrorKind::File)
+                .in_file(folder)
         })?;
         Ok(Self {
             folder,
@@ -81,7 +83,9 @@ impl Queue {
     fn save_script(&self, name: &str, text: &str) -> Result<()> {
         let file = self.script(name);
         std::fs::write(&file, text).map_err(|error| {
-            Error::new(format!("cannot write the job script: {error}")).in_file(&file)
+            Error::new(format!("cannot write the job script: {error}"))
+                .of_kind(ccam_data::ErrorKind::File)
+                .in_file(&file)
         })
     }
 
