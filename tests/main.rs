@@ -9,4 +9,5 @@ mod manual;
 mod plausibility;
 mod prepare;
 mod report;
+mod settings;
 mod support;

@@ -231,11 +231,7 @@ fn check_and_every_command_that_fits_give_the_warnings() {
         messages.push(warned_by(line, file, &out.join("results")));
     }
     for warned in messages {
-        assert_warned(
-            &[warned],
-            "stock.toml",
-            "nothing but catch informs the last years",
-        );
+        assert_eq!(warned.matches("catch informs the last years").count(), 1, "{warned}");
     }
 }
 

@@ -97,6 +97,9 @@ pub(crate) fn assemble(
                 .and_then(|se| vague(model, position, parameter.estimate, se)),
         );
     }
+    if model.stock().simulation.is_some() {
+        warnings.push("[simulation] is not used by a fit: this file is a template for `ccam simulate`, whose observations may only mark cells".into());
+    }
     let tables = model.layout().tables(&point.states);
     Fit {
         format_version: FORMAT_VERSION,

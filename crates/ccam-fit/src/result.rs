@@ -1,13 +1,11 @@
 //! A fitted stock: what `fit.json` holds.
 
+pub(crate) use ccam_data::normal::Z_95;
 use ccam_data::stock::Fleet;
 use ccam_data::{Stock, YearAge};
 use ccam_model::Series;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-
-/// The standard normal quantile of a 95% interval, as assessments round it.
-pub(crate) const Z_95: f64 = 1.96;
 
 /// Each series, year by year.
 pub(crate) type AllSeries = BTreeMap<Quantity, Vec<Option<Estimate>>>;

@@ -131,6 +131,9 @@ impl ProcedureFile {
         }
         conclude(&mut sheet, &decision, &working.steps, fleets);
         let mut warnings = working.warnings;
+        if settings.get("procedure.interval").is_some() {
+            warnings.push("procedure.interval: this setting has no effect, since the year of the advice is always a decision year".into());
+        }
         warnings.extend(unused_or_stale(&data.record, seen.last_data_year()));
         Ok(Advice {
             name: self.name.clone(),

@@ -3,6 +3,7 @@
 mod checks;
 pub(crate) mod file;
 pub(crate) mod fits;
+mod idle;
 mod largest;
 mod options;
 mod prepare;

@@ -114,6 +114,7 @@ impl Study {
                 place,
             )
         })?;
+        study.warn_of_idle_settings();
         Ok(study)
     }
 
