@@ -231,7 +231,11 @@ fn check_and_every_command_that_fits_give_the_warnings() {
         messages.push(warned_by(line, file, &out.join("results")));
     }
     for warned in messages {
-        assert_eq!(warned.matches("catch informs the last years").count(), 1, "{warned}");
+        assert_eq!(
+            warned.matches("catch informs the last years").count(),
+            1,
+            "{warned}"
+        );
     }
 }
 

@@ -124,7 +124,6 @@ fn circles(crate_root: &Path) -> Vec<String> {
 }
 
 #[test]
-#[ignore = "some crates still have circles"]
 fn no_source_file_is_in_a_circle_of_imports() {
     let mut roots = vec![
         PathBuf::from("tests/main.rs"),

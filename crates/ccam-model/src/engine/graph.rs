@@ -1,6 +1,7 @@
 //! The expression graph of one year.
 
 use super::program::{Kernel, kernel};
+pub(crate) use super::stage::{STAGES, Stage};
 use crate::Curve;
 use rustc_hash::FxHashMap;
 use std::any::TypeId;
@@ -17,23 +18,6 @@ pub(crate) type Positions = Rc<[u32]>;
 
 /// Reading this position gives zero, and writing to it does nothing.
 pub(crate) const ABSENT: u32 = u32::MAX;
-
-/// The passes of a program. Each reads one input vector and reuses the passes before it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Stage {
-    Data,
-    Parameters,
-    /// Settings of the approximation, in which nothing is differentiated.
-    Tuning,
-    States,
-    Hessian,
-    Probe,
-    Trace,
-    StateDirection,
-    ParameterDirection,
-}
-
-pub(crate) const STAGES: usize = Stage::ParameterDirection as usize + 1;
 
 pub(crate) enum Node {
     Constant(f64),

@@ -19,4 +19,5 @@ pub(crate) mod outputs;
 mod program;
 mod schedule;
 pub(crate) mod sites;
+mod stage;
 mod tile;

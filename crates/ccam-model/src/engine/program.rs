@@ -1,6 +1,6 @@
 //! Runs a scheduled graph over flat arrays, several years at a time.
 
-use super::graph::{STAGES, Stage};
+use super::stage::{STAGES, Stage};
 use crate::Curve;
 use multiversion::multiversion;
 use num_dual::Dual3;
