@@ -144,8 +144,14 @@ impl<T: Number> Step<'_, T> {
     #[inline]
     pub fn next_numbers(&self, age: usize, plus_group: bool) -> T {
         growing_into(age, self.n.len(), plus_group)
-            .map(|from| self.n[from] * (-self.z(from)).exp())
+            .map(|from| self.survivors(from))
             .sum()
+    }
+
+    /// `N · exp(−Z)`
+    #[inline]
+    fn survivors(&self, age: usize) -> T {
+        self.n[age] * (-self.z(age)).exp()
     }
 
     /// The log of [`Self::next_numbers`], which for a single cohort is linear in its `log_n`.
@@ -162,9 +168,11 @@ impl<T: Number> Step<'_, T> {
     #[inline]
     pub fn survive(&self, plus_group: bool, next: &mut [T]) {
         next[0] = T::from(0.0);
-        for (age, numbers) in next.iter_mut().enumerate().skip(1) {
-            *numbers = self.next_numbers(age, plus_group);
+        let oldest = self.n.len() - 1;
+        for (age, numbers) in next[1..oldest].iter_mut().enumerate() {
+            *numbers = self.survivors(age);
         }
+        next[oldest] = self.next_numbers(oldest, plus_group);
     }
 
     /// The year as an index sees it. `log_n` is read only by an index of numbers at age.

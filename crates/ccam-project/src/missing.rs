@@ -199,13 +199,13 @@ impl Missing {
         draws: &MissingDraws,
         row: usize,
         previous: f64,
-        ssb_jan1: f64,
+        ssb_jan1: impl FnOnce() -> f64,
     ) -> Linear {
         let (year, (error, _)) = (row - 1, draws.years[row - 1]);
         let fixed = match &self.landings {
             Landings::Normal { means, cv } => means[year.min(means.len() - 1)] * (1.0 + cv * error),
-            Landings::Series(series) if year == 0 => series.next(series.last, error, ssb_jan1),
-            Landings::Series(series) => series.next(previous, error, ssb_jan1),
+            Landings::Series(series) if year == 0 => series.next(series.last, error, ssb_jan1()),
+            Landings::Series(series) => series.next(previous, error, ssb_jan1()),
             Landings::TimesTac(_) | Landings::Fitted => 0.0,
         };
         Linear {

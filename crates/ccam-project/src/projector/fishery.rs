@@ -114,7 +114,7 @@ impl Fishery {
 
     /// Sets each source's landings, and gives what they ask of this stock together.
     fn missing_catch(&mut self, year: &Year) -> Linear {
-        let (mut total, ssb_jan1) = (Linear::default(), year.vitals.ssb_jan1(year.n));
+        let (mut total, ssb_jan1) = (Linear::default(), || year.vitals.ssb_jan1(year.n));
         for (source, draws) in year.future.missing.iter().enumerate() {
             let last = self.last_landings[source].fixed;
             let landings = year.model.missing[source].landings(draws, year.row, last, ssb_jan1);

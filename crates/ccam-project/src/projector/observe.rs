@@ -28,14 +28,16 @@ pub(super) fn observe_indices(
             values.row_mut(position).fill(f64::NAN);
             continue;
         }
-        for (age, value) in per_fish.iter_mut().enumerate() {
-            *value = survey.per_fish(&year.vitals, age, || fishable_weight(year, age));
-        }
+
         if matches!(index.measures, Measure::NumbersAtAge { .. }) {
             log_n
                 .iter_mut()
                 .zip(year.n)
                 .for_each(|(log, n)| *log = n.ln());
+        } else {
+            for (age, value) in per_fish.iter_mut().enumerate() {
+                *value = survey.per_fish(&year.vitals, age, || fishable_weight(year, age));
+            }
         }
         let surveyed = step.surveyed(log_n, per_fish, ssb, fishery.catch);
         for (column, value) in values.row_mut(position).iter_mut().enumerate() {
