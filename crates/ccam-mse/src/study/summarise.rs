@@ -2,7 +2,7 @@
 
 use super::sets::{SetScores, rank};
 use super::{PreparedModel, Study};
-use crate::engine::{Block, Progress, Run, Runs};
+use crate::engine::{Block, Candidate, Progress, Run, Runs};
 use crate::results::{
     Fan, ModelResults, ProcedureSummary, QUANTILES, Results, Scenario, StatisticSummary,
 };
@@ -10,10 +10,28 @@ use crate::statistic::Outcome;
 use ccam_data::{Error, Result};
 use ccam_project::OperatingModel;
 use ccam_project::numeric::{mean, quantiles};
+use indexmap::{IndexMap, IndexSet};
 use rayon::prelude::*;
 
 /// The number of replicates whose trajectories are kept, one of each mirrored pair.
 const WORMS: usize = 10;
+
+/// Each remark once, with the names of all that it is true of.
+#[derive(Default)]
+struct Remarks<'a>(IndexMap<String, IndexSet<&'a str>>);
+
+impl<'a> Remarks<'a> {
+    fn add(&mut self, remark: String, name: &'a str) {
+        self.0.entry(remark).or_default().insert(name);
+    }
+
+    fn lines(self, kind: &str) -> Vec<String> {
+        let remarks = self.0.into_iter();
+        remarks
+            .map(|(remark, names)| format!("{kind} {}: {remark}", Vec::from_iter(names).join(", ")))
+            .collect()
+    }
+}
 
 impl Study {
     /// Runs the whole study. `progress` counts up to replicates times operating models.
@@ -99,40 +117,34 @@ impl Study {
         Ok(results)
     }
 
-    /// What `of` says of the operating models, each thing once, with the models that it is true of.
-    fn of_models(
-        &self,
-        of: impl Fn(&OperatingModel) -> Vec<String>,
-    ) -> impl Iterator<Item = String> {
-        let mut remarks = indexmap::IndexMap::<String, Vec<&str>>::new();
+    /// What `of` says of the operating models.
+    fn of_models(&self, of: impl Fn(&OperatingModel) -> Vec<String>) -> Vec<String> {
+        let mut remarks = Remarks::default();
         for model in &self.models {
-            for remark in of(&model.truth) {
-                remarks.entry(remark).or_default().push(&model.name);
-            }
+            of(&model.truth)
+                .into_iter()
+                .for_each(|remark| remarks.add(remark, &model.name));
         }
-        remarks
-            .into_iter()
-            .map(|(remark, models)| format!("operating model {}: {remark}", models.join(", ")))
+        remarks.lines("operating model")
     }
 
     fn notes(&self) -> Vec<String> {
-        let mut notes: Vec<_> = self.of_models(|truth| truth.notes.clone()).collect();
+        let mut forecasts = Remarks::default();
         for model in &self.models {
-            for candidate in model.candidates.iter().filter(|one| one.manager.assesses()) {
-                let assumed = candidate
-                    .manager
+            for Candidate { name, manager, .. } in
+                model.candidates.iter().filter(|one| one.manager.assesses())
+            {
+                let assumed = manager
                     .assumptions()
-                    .unwrap_or_else(|| model.truth.assumptions(candidate.manager.forecast()));
-                let note = format!(
-                    "procedure {}: its forecast assumes {assumed}",
-                    candidate.name
-                );
-                if !notes.contains(&note) {
-                    notes.push(note);
-                }
+                    .unwrap_or_else(|| model.truth.assumptions(manager.forecast()));
+                forecasts.add(format!("the forecast assumes {assumed}"), name);
             }
         }
-        notes
+        [
+            self.of_models(|truth| truth.notes.clone()),
+            forecasts.lines("procedure"),
+        ]
+        .concat()
     }
 
     fn warnings(&self, results: &Results) -> Vec<String> {
