@@ -4,12 +4,19 @@
 //! given by their names in `parameters.csv`; two places that give the same name share it.
 
 mod edit;
+mod effects;
 mod fleet;
 mod index;
 mod parts;
 mod query;
 mod validate;
 
+pub use effects::{
+    ActsOn, Composition, CompositionForm, Correlations, CovariateObservation, CurveValue,
+    FirstNumbers, IndexAges, LatentCovariate, MortalityMean, MortalityModel, NumbersOptions,
+    RandomEffects, Selection, SelectivityCurve, SelectivityForm, SeparableOptions, TotalErrors,
+    VaryBy,
+};
 pub use fleet::{
     CatchLikelihood, CatchScale, Fishing, Fleet, Selectivity, SelectivityBlock, StepCorrelation,
     TotalCatch,
@@ -77,6 +84,18 @@ pub struct Stock {
     /// Parameters that are one with another: each name, and the name that stands for it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub shared: BTreeMap<String, String>,
+    /// How the numbers at age arise.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub numbers: NumbersOptions,
+    /// The selectivity curves of fleets and indices.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub selectivities: Vec<SelectivityCurve>,
+    /// Covariates that are seen with error.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub latent_covariates: Vec<LatentCovariate>,
+    /// The model of M, if that is not simply given.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub mortality: Option<MortalityModel>,
     /// Starting values, by parameter name.
     pub initial: BTreeMap<String, f64>,
     /// Parameters held at a value.

@@ -1,5 +1,6 @@
 //! A fleet: its fishing mortality, its catch and their likelihood.
 
+use super::effects::{Composition, SeparableOptions, TotalErrors};
 use super::index::AgeErrors;
 use super::parts::{Landings, StepOptions, TableProcess, is_default};
 use crate::YearAge;
@@ -23,6 +24,15 @@ pub struct Fleet {
     pub total: Option<TotalCatch>,
     /// For each year, whether the fishery was closed: F is 0 and catches have no term.
     pub closed: Vec<bool>,
+    /// What changes its separable fishing.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub separable: SeparableOptions,
+    /// What changes the errors of its lognormal total.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub total_errors: TotalErrors,
+    /// In place of `likelihood`, which is then `Proportions` with SDs that are no parameters.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub composition: Option<Composition>,
     /// What changes the yearly steps of its log F.
     #[serde(default, skip_serializing_if = "is_default")]
     pub steps: StepOptions,

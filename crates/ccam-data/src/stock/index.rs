@@ -1,5 +1,6 @@
 //! Indices of abundance, and errors across ages.
 
+use super::effects::Selection;
 use super::parts::{ErrorOptions, OtherMeasure, is_default};
 use crate::YearAge;
 use serde::{Deserialize, Serialize};
@@ -40,6 +41,9 @@ pub struct Index {
     /// A measure in place of `measures`, which is then `Catch`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub other_measure: Option<OtherMeasure>,
+    /// The selectivity of a total biomass or total numbers.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub selection: Option<Selection>,
     /// A row for each model year, zeros kept: a column for each age it covers, or one column.
     pub values: YearAge,
     /// The share of the year's M that comes before it.
@@ -61,6 +65,7 @@ impl Index {
             name: name.to_owned(),
             measures: Measure::TotalBiomass,
             other_measure: None,
+            selection: None,
             values,
             timing,
             f_timing: timing,

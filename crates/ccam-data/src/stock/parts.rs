@@ -30,6 +30,8 @@ pub struct ErrorOptions {
     pub given_correlations: BTreeMap<usize, YearAge>,
     /// The share of heavy tails.
     pub heavy_tails: f64,
+    /// What the prediction is of the observation.
+    pub centre: Centre,
     /// Makes the errors additive logistic normal, and excludes the other options.
     pub ratios: Option<LogRatios>,
 }

@@ -39,6 +39,10 @@ impl Reader<'_> {
         let name = settings.name.to_owned();
         let mut fleet = Fleet {
             steps: Default::default(),
+            separable: Default::default(),
+            total_errors: Default::default(),
+            composition: Default::default(),
+
             f_before_spawning: Default::default(),
             landings: Default::default(),
             weight_process: Default::default(),

@@ -85,6 +85,7 @@ impl Reader<'_> {
         )?;
         Ok(Index {
             other_measure: None,
+            selection: None,
             name: section.name.clone(),
             measures,
             values,

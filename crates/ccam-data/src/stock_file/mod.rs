@@ -74,6 +74,11 @@ impl Stock {
             tags: Default::default(),
             spawning_index: Default::default(),
             shared: Default::default(),
+            numbers: Default::default(),
+            selectivities: Default::default(),
+            latent_covariates: Default::default(),
+            mortality: Default::default(),
+
             fleets,
             indices,
             initial: file.initial.clone(),

@@ -48,7 +48,10 @@ impl OperatingModel {
             } else {
                 "stock"
             };
-            return Err(place.error(source, message).remedy(remedy));
+            return Err(place
+                .error(source, message)
+                .of_kind(ccam_data::ErrorKind::NoConvergence)
+                .remedy(remedy));
         }
         let basis = Basis {
             stock: Some(&fit.stock),
