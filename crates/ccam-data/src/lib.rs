@@ -8,6 +8,8 @@ mod lowestoft;
 #[doc(hidden)]
 pub mod normal;
 mod plausibility;
+mod r_data;
+mod sam;
 mod settings;
 mod source;
 mod spline;
@@ -22,6 +24,8 @@ mod year_age;
 pub use draft::Draft;
 pub use error::{Error, ErrorKind, Faults, Result};
 pub use files::Files;
+#[doc(hidden)]
+pub use sam::SavedSam;
 pub use settings::{ReadOptions, Settings};
 pub use source::{TableSource, YearTable};
 pub use spline::smoothing_spline;

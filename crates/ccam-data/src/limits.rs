@@ -16,3 +16,11 @@ pub const LAST_YEAR: i32 = 9999;
 pub const SERIES: usize = 100;
 /// The fewest years of a stock.
 pub const FEWEST_YEARS: usize = 3;
+/// Bytes that the contents of an R file take up, once unpacked.
+pub(crate) const R_BYTES: u64 = 1_000_000_000;
+/// Objects in an R file. A saved fit has about 100,000.
+pub(crate) const R_OBJECTS: usize = 5_000_000;
+/// Levels of objects within objects in an R file.
+pub(crate) const R_DEPTH: usize = 2000;
+/// Years that a fitted table may run past its observations.
+pub(crate) const YEARS_AHEAD: usize = 100;

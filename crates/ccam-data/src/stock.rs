@@ -3,13 +3,17 @@
 //! Years and ages are positions counted from zero unless a field says otherwise. Parameters are
 //! given by their names in `parameters.csv`; two places that give the same name share it.
 
+mod check;
 mod edit;
+mod edit_parts;
 mod effects;
 mod fleet;
 mod index;
+mod parameters;
 mod parts;
 mod query;
 mod validate;
+mod validate_parts;
 
 pub use effects::{
     ActsOn, Composition, CompositionForm, Correlations, CovariateObservation, CurveValue,
@@ -183,6 +187,31 @@ pub struct Recruitment {
     /// Later periods of mean recruitment, in order.
     #[serde(default, skip_serializing_if = "is_default")]
     pub periods: Vec<RecruitmentPeriod>,
+}
+
+impl Recruitment {
+    pub(crate) fn of_model(model: RecruitmentModel) -> Self {
+        Self {
+            model,
+            covariates: Vec::new(),
+            curve: None,
+            periods: Vec::new(),
+        }
+    }
+
+    /// A curve that [`RecruitmentModel`] has a name for is held under that name.
+    pub(crate) fn of_curve(curve: RecruitmentCurve) -> Self {
+        let (model, curve) = match (curve.form, curve.depensation) {
+            (CurveForm::BevertonHolt, None) => (RecruitmentModel::BevertonHolt, None),
+            (CurveForm::Ricker, None) => (RecruitmentModel::Ricker, None),
+            (CurveForm::Autoregressive, _) => (RecruitmentModel::Mean, Some(curve)),
+            _ => (RecruitmentModel::BevertonHolt, Some(curve)),
+        };
+        Self {
+            curve,
+            ..Self::of_model(model)
+        }
+    }
 }
 
 /// The form of the stock-recruit relation.

@@ -71,6 +71,43 @@ impl YearAge {
         self.years += 1;
     }
 
+    /// Cuts the table, or lengthens it with missing values.
+    pub(crate) fn resize(&mut self, years: usize) {
+        self.years = years;
+        self.values.resize(years * self.ages, f64::NAN);
+    }
+
+    /// Makes missing the last year that has a value, and the years before it up to this count.
+    pub(crate) fn clear_last_recorded(&mut self, count: usize) {
+        let last = self.values.iter().rposition(|value| !value.is_nan());
+        let end = last.map_or(0, |last| last / self.ages + 1);
+        self.values[end.saturating_sub(count) * self.ages..].fill(f64::NAN);
+    }
+
+    /// The table with each missing value taken from the nearest year that has one at that age, or
+    /// else from the nearest age.
+    pub(crate) fn with_gaps_filled(&self) -> Self {
+        fn nearest(count: usize, position: usize, value: impl Fn(usize) -> f64) -> f64 {
+            let around = (0..count).flat_map(|step| [position.wrapping_sub(step), position + step]);
+            let mut values = around.filter(|&other| other < count).map(value);
+            values.find(|value| !value.is_nan()).unwrap_or(f64::NAN)
+        }
+        let (years, ages) = (self.years, self.ages);
+        let by_year = Self::from_fn(years, ages, |year, age| {
+            nearest(years, year, |other| self[(other, age)])
+        });
+        Self::from_fn(years, ages, |year, age| {
+            nearest(ages, age, |other| by_year[(year, other)])
+        })
+    }
+
+    /// The table with a function of each value in its place.
+    pub(crate) fn map(&self, function: impl Fn(f64) -> f64) -> Self {
+        Self::from_fn(self.years, self.ages, |year, age| {
+            function(self[(year, age)])
+        })
+    }
+
     /// Keeps the first `years` rows.
     pub fn truncate(&mut self, years: usize) {
         self.years = self.years.min(years);

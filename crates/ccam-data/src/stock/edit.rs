@@ -35,14 +35,14 @@ impl Stock {
                 fleet.numbers.row_mut(year).fill(f64::NAN);
                 fleet.set_total(year, None);
             }
-            if !(0..kept).any(|year| fleet.has_catch(year)) {
-                return Err(too_many());
-            }
         }
         for index in &mut stock.indices {
-            for year in cut(&|year| recorded(&index.values, year)) {
-                index.values.row_mut(year).fill(f64::NAN);
-            }
+            index.values.clear_last_recorded(years);
+        }
+        stock.peel_parts(years);
+        if !(0..stock.fleets.len()).all(|fleet| (0..kept).any(|year| stock.has_catch(fleet, year)))
+        {
+            return Err(too_many());
         }
         stock.resize(kept);
         stock.drop_unobserved();
@@ -66,16 +66,19 @@ impl Stock {
     /// Adds a year at the end, and returns its position.
     ///
     /// Its biology and catch weights repeat the last known, its covariates are 0, its fisheries are
-    /// open, and it has no observations. Write those into the tables, and [`Fleet::set_total`].
+    /// open, and it has no observations, of a fitted table either. Write those into the tables, and [`Fleet::set_total`].
     pub fn push_year(&mut self) -> usize {
         let year = self.years;
         self.resize(year + 1);
-        let weights = self.fleets.iter_mut().map(|fleet| &mut fleet.weight);
-        for table in self.biology.tables_mut().chain(weights) {
+        let of_fleets = self.fleets.iter_mut().flat_map(Fleet::tables_mut);
+        for table in self.biology.tables_mut().chain(of_fleets) {
             if let Some(known) = (0..year).rfind(|&earlier| !table[(earlier, 0)].is_nan()) {
                 let row = table.row(known).to_vec();
                 table.row_mut(year).copy_from_slice(&row);
             }
+        }
+        for process in self.table_processes_mut() {
+            process.observed.resize(process.observed.years() + 1);
         }
         year
     }
@@ -83,23 +86,20 @@ impl Stock {
     /// Cuts every yearly table, or lengthens it with missing values.
     fn resize(&mut self, years: usize) {
         self.years = years;
+        self.resize_parts(years);
         let mut tables: Vec<&mut YearAge> = self.biology.tables_mut().collect();
         tables.extend(self.indices.iter_mut().map(|index| &mut index.values));
         for fleet in &mut self.fleets {
-            tables.extend([&mut fleet.numbers, &mut fleet.weight]);
+            fleet.numbers.resize(years);
             fleet.closed.resize(years, false);
             match &mut fleet.total {
                 Some(TotalCatch::Censored { bounds, .. }) => bounds.resize(years, None),
                 Some(TotalCatch::Lognormal { values, .. }) => values.resize(years, None),
                 None => {}
             }
+            tables.extend(fleet.tables_mut());
         }
-        for table in tables {
-            table.truncate(years);
-            while table.years() < years {
-                table.push_year(&vec![f64::NAN; table.ages()]);
-            }
-        }
+        tables.into_iter().for_each(|table| table.resize(years));
         for covariate in &mut self.recruitment.covariates {
             covariate.values.resize(years, 0.0);
         }
@@ -118,7 +118,11 @@ impl Stock {
             })
             .collect();
         self.indices.retain(super::Index::has_values);
-        self.fleets.iter_mut().for_each(Fleet::drop_unobserved);
+        for fleet in 0..self.fleets.len() {
+            let last = (0..self.years).rfind(|&year| self.has_catch(fleet, year));
+            self.fleets[fleet].drop_unobserved(last.unwrap_or(0));
+        }
+        notes.extend(self.drop_unobserved_parts());
         let known: Vec<String> = self
             .parameter_names()
             .into_iter()
@@ -145,43 +149,6 @@ impl Stock {
             *years = (years.0.clamp(first, last), years.1.clamp(first, last));
         }
         notes
-    }
-
-    /// The catchabilities, powers and observation SDs that only ages without data use.
-    fn idle_parameters(&self) -> Vec<String> {
-        let observed = |table: &YearAge, column: usize| {
-            (0..self.years).any(|year| table[(year, column)] > 0.0)
-        };
-        let mut uses: Vec<(&String, bool)> =
-            self.process_sd.iter().map(|name| (name, true)).collect();
-        for fleet in &self.fleets {
-            let (sd, sampled) = match &fleet.likelihood {
-                CatchLikelihood::Lognormal { errors, .. } => (&errors.sd, false),
-                // A zero is data here.
-                CatchLikelihood::Proportions { sd, .. } => {
-                    (sd, fleet.numbers.values().iter().any(|&count| count > 0.0))
-                }
-            };
-            uses.extend((0..self.ages).filter_map(|age| {
-                Some((sd[age].as_ref()?, sampled || observed(&fleet.numbers, age)))
-            }));
-        }
-        for index in &self.indices {
-            for (column, q) in index.catchability.iter().enumerate() {
-                let names = index.power[column]
-                    .iter()
-                    .chain(&index.errors.sd[column])
-                    .chain([q]);
-                uses.extend(names.map(|name| (name, observed(&index.values, column))));
-            }
-        }
-        // Sorted, a name's uses with data come first.
-        uses.sort_by_key(|&(name, has_data)| (name, !has_data));
-        uses.dedup_by_key(|(name, _)| *name);
-        uses.into_iter()
-            .filter(|(_, has_data)| !has_data)
-            .map(|(name, _)| name.clone())
-            .collect()
     }
 }
 
@@ -215,9 +182,23 @@ impl Fleet {
         }
     }
 
-    fn drop_unobserved(&mut self) {
+    /// The tables that describe its catch, and are no observations.
+    fn tables_mut(&mut self) -> impl Iterator<Item = &mut YearAge> {
+        let landings = self.landings.iter_mut().flat_map(|landings| {
+            [
+                &mut landings.share,
+                &mut landings.weight,
+                &mut landings.discard_weight,
+            ]
+        });
+        landings
+            .chain([&mut self.weight])
+            .chain(&mut self.f_before_spawning)
+    }
+
+    /// `last` is its last year with a catch.
+    fn drop_unobserved(&mut self, last: usize) {
         let years = self.closed.len();
-        let last = (0..years).rfind(|&year| self.has_catch(year)).unwrap_or(0);
         if let Fishing::Separable { blocks, .. } = &mut self.fishing {
             blocks.retain(|block| block.from_year <= last);
             let superseded = blocks

@@ -198,6 +198,20 @@ pub struct TableProcess {
     pub observation_sd: Vec<String>,
 }
 
+impl TableProcess {
+    /// As many as SAM has.
+    pub(crate) const USUAL_YEARS_AHEAD: usize = 10;
+
+    /// The stock's table before any fit: what was observed, with its gaps filled.
+    pub(crate) fn stand_in(&self, years: usize) -> YearAge {
+        let mut table = self.observed.clone();
+        table.resize(years.max(table.years()));
+        table = table.with_gaps_filled();
+        table.resize(years);
+        table
+    }
+}
+
 /// A stock-recruit curve with parameters `a`, `b` and `g`, at the SSB `S`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]

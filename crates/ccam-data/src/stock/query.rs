@@ -1,71 +1,57 @@
-//! Questions about a stock's data and parameters.
+//! Questions about a stock's data.
 
 use super::{
-    AgeCorrelation, AgeErrors, Biology, CatchLikelihood, Fishing, Fleet, Index, Measure,
-    RecruitmentModel, Selectivity, StepCorrelation, Stock, TotalCatch,
+    AgeErrors, Biology, CatchLikelihood, Fleet, Index, Measure, OtherMeasure, Stock, TableProcess,
+    TotalCatch,
 };
 use crate::YearAge;
-use std::collections::BTreeSet;
 
 impl Stock {
-    /// The name of every parameter of the model.
-    pub(crate) fn parameter_names(&self) -> BTreeSet<&str> {
-        let mut names: Vec<&String> = self.process_sd.iter().collect();
-        names.extend(
-            self.recruitment
-                .covariates
-                .iter()
-                .map(|covariate| &covariate.coefficient),
-        );
-        for fleet in &self.fleets {
-            names.extend(fleet.fishing.parameter_names());
-            match &fleet.likelihood {
-                CatchLikelihood::Proportions { sd, .. } => names.extend(sd.iter().flatten()),
-                CatchLikelihood::Lognormal { errors, scaling } => {
-                    names.extend(
-                        errors
-                            .parameter_names()
-                            .chain(scaling.iter().map(|cell| &cell.parameter)),
-                    );
-                }
-            }
-            if let Some(TotalCatch::Lognormal { sd, .. }) = &fleet.total {
-                names.push(sd);
-            }
-        }
-        for index in &self.indices {
-            names.extend(
-                index
-                    .catchability
-                    .iter()
-                    .chain(index.power.iter().flatten())
-                    .chain(index.errors.parameter_names()),
-            );
-        }
-        let curve: &[&str] = match self.recruitment.model {
-            RecruitmentModel::BevertonHolt | RecruitmentModel::Ricker => &["log_alpha", "log_beta"],
-            RecruitmentModel::Mean => &["log_alpha"],
-            RecruitmentModel::RandomWalk => &[],
-        };
-        names
-            .into_iter()
-            .map(String::as_str)
-            .chain(curve.iter().copied())
-            .collect()
-    }
-
     /// Whether the model can predict the value, if any, that an index has in a year.
     pub(crate) fn can_predict(&self, index: &Index, year: usize) -> bool {
         let weighed = |fleet: &Fleet| !fleet.weight[(year, 0)].is_nan();
         let fleets = || self.fleets.iter();
+        let value = index.values[(year, 0)];
+        // A zero among total catches is a state.
+        let counts = value > 0.0 || (value == 0.0 && index.is_total_catch());
+        let is_open = || fleets().any(|fleet| !fleet.closed[year]);
         match index.measures {
-            Measure::Catch if index.values[(year, 0)] > 0.0 => {
-                fleets().all(|fleet| weighed(fleet) || fleet.closed[year])
-                    && fleets().any(|fleet| !fleet.closed[year])
+            _ if !counts => true,
+            _ if index.other_measure == Some(OtherMeasure::Fbar) => is_open(),
+            Measure::Catch => {
+                fleets().all(|fleet| weighed(fleet) || fleet.closed[year]) && is_open()
             }
-            Measure::FishableBiomass if index.values[(year, 0)] > 0.0 => fleets().all(weighed),
+            Measure::FishableBiomass => fleets().all(weighed),
             _ => true,
         }
+    }
+
+    /// Whether the fleet at a position is open in a year, and its catch is observed: alone, in a
+    /// sum of fleets, or in the total of all fleets.
+    #[doc(hidden)]
+    pub fn has_catch(&self, fleet: usize, year: usize) -> bool {
+        let sums = self
+            .fleet_sums
+            .iter()
+            .filter(|sum| sum.fleets.contains(&fleet));
+        let totals = self.indices.iter().filter(|index| index.is_total_catch());
+        let mut joint = (sums.map(|sum| &sum.numbers)).chain(totals.map(|index| &index.values));
+        let fleet = &self.fleets[fleet];
+        fleet.has_catch(year)
+            || (!fleet.closed[year]
+                && joint.any(|table| table.row(year).iter().any(|&value| value > 0.0)))
+    }
+
+    /// Each table that is fitted.
+    pub(crate) fn table_processes(&self) -> impl Iterator<Item = &TableProcess> {
+        let fitted = &self.biology.processes;
+        let own = [
+            &fitted.natural_mortality,
+            &fitted.maturity,
+            &fitted.stock_weight,
+        ];
+        let of_fleets = self.fleets.iter().map(|fleet| &fleet.weight_process);
+        own.into_iter().chain(of_fleets).flatten()
     }
 }
 
@@ -88,45 +74,29 @@ impl Biology {
     }
 }
 
-impl Fishing {
-    fn parameter_names(&self) -> Vec<&String> {
-        match self {
-            Self::Separable { sd, blocks } => {
-                let fitted =
-                    blocks
-                        .iter()
-                        .flat_map(|block| &block.ages)
-                        .filter_map(|age| match age {
-                            Selectivity::Fitted(name) => Some(name),
-                            _ => None,
-                        });
-                fitted.chain([sd]).collect()
-            }
-            Self::AtAge {
-                sd,
-                correlation: StepCorrelation::Independent,
-                ..
-            } => sd.iter().collect(),
-            Self::AtAge {
-                sd,
-                correlation: StepCorrelation::Ar1(rho) | StepCorrelation::CompoundSymmetry(rho),
-                ..
-            } => sd.iter().chain([rho]).collect(),
-        }
-    }
-}
-
 impl AgeErrors {
-    fn parameter_names(&self) -> impl Iterator<Item = &String> {
-        let correlation = match &self.correlation {
-            AgeCorrelation::Independent => &[][..],
-            AgeCorrelation::Ar(names) | AgeCorrelation::Unstructured(names) => names,
-        };
-        self.sd.iter().flatten().chain(correlation)
+    /// The columns whose SD is a parameter, and that the correlation spans.
+    pub(crate) fn fitted_columns(&self) -> Vec<usize> {
+        let observed = (0..self.sd.len()).filter(|&column| self.sd[column].is_some());
+        let mut columns: Vec<usize> = observed.collect();
+        columns.pop_if(|_| self.options.ratios.is_some());
+        columns
     }
 }
 
 impl Fleet {
+    pub(crate) fn lognormal_errors(&self) -> Option<&AgeErrors> {
+        match &self.likelihood {
+            CatchLikelihood::Lognormal { errors, .. } => Some(errors),
+            CatchLikelihood::Proportions { .. } => None,
+        }
+    }
+
+    /// Whether its errors can make up those of a sum of fleets or of a total catch.
+    pub(crate) fn can_lend_errors(&self) -> bool {
+        (self.lognormal_errors()).is_some_and(|errors| errors.options.ratios.is_none())
+    }
+
     /// A year's bounds on total catch, which are equal unless it is censored.
     pub fn total_bounds(&self, year: usize) -> Option<(f64, f64)> {
         match self.total.as_ref()? {
@@ -144,6 +114,12 @@ impl Fleet {
 }
 
 impl Index {
+    /// Whether it is the catch or the landings themselves, without parameters of its own.
+    pub(crate) fn is_total_catch(&self) -> bool {
+        use OtherMeasure::{TotalCatch, TotalLandings};
+        matches!(self.other_measure, Some(TotalCatch | TotalLandings))
+    }
+
     pub(crate) fn has_values(&self) -> bool {
         self.values.values().iter().any(|&value| value > 0.0)
     }

@@ -1,33 +1,11 @@
 //! Checks the shapes and values of a stock that was loaded or built in memory.
 
+use super::check::{Check, is_amount, is_observation, is_positive, is_share, require};
 use super::{
     AgeCorrelation, AgeErrors, CatchLikelihood, Fishing, Fleet, Index, Measure,
     ReferencePointSettings, Selectivity, Stock, TotalCatch,
 };
 use crate::{Error, Result, YearAge, limits};
-
-/// What is wrong, if anything.
-type Check = std::result::Result<(), String>;
-
-fn require(holds: bool, what: &str) -> Check {
-    if holds { Ok(()) } else { Err(what.to_owned()) }
-}
-
-fn is_positive(value: f64) -> bool {
-    value > 0.0 && value.is_finite()
-}
-
-fn is_share(value: f64) -> bool {
-    (0.0..=1.0).contains(&value)
-}
-
-fn is_amount(value: f64) -> bool {
-    value >= 0.0 && value.is_finite()
-}
-
-fn is_observation(value: f64) -> bool {
-    value.is_nan() || is_amount(value)
-}
 
 impl Stock {
     /// Checks everything that the documentation of the fields promises, so that no later step can
@@ -73,6 +51,7 @@ impl Stock {
             self.check_index(index)
                 .map_err(|what| format!("{what} in index {}", index.name))?;
         }
+        self.check_parts()?;
         require(
             self.initial
                 .values()
@@ -95,11 +74,6 @@ impl Stock {
             .iter()
             .flat_map(|start| start.f.iter().chain([&start.recruits]));
         require(starts.copied().all(is_positive), "simulation settings")
-    }
-
-    fn holds(&self, table: &YearAge, columns: usize, is_valid: fn(f64) -> bool) -> bool {
-        (table.years(), table.ages()) == (self.years, columns)
-            && table.values().iter().copied().all(is_valid)
     }
 
     fn check_biology(&self) -> Check {
@@ -258,7 +232,7 @@ impl Stock {
 impl AgeErrors {
     fn check(&self, columns: usize) -> Check {
         require(self.sd.len() == columns, "SDs")?;
-        let observed = self.sd.iter().flatten().count();
+        let observed = self.fitted_columns().len();
         let holds = match &self.correlation {
             AgeCorrelation::Independent => true,
             AgeCorrelation::Ar(distances) => distances.len() + 1 == observed,

@@ -37,3 +37,34 @@ fn the_mackerel_stock_files_give_the_published_inputs() {
         assert!(bare(ours) == bare(published));
     }
 }
+
+/// Every saved fit of SAM under `../shared`.
+fn saved_fits() -> Vec<std::path::PathBuf> {
+    let folders = ["ices", "sam-suite"].map(|folder| std::fs::read_dir(shared(folder)).unwrap());
+    let mut files: Vec<_> = (folders
+        .into_iter()
+        .flatten()
+        .map(|entry| entry.unwrap().path()))
+    .filter(|path| path.extension().is_some_and(|ending| ending != "md"))
+    .collect();
+    files.sort();
+    assert_eq!(files.len(), 89);
+    files
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_saved_fit_of_sam_gives_a_stock_with_an_estimate_of_each_parameter() {
+    let mut faults = Vec::new();
+    for path in saved_fits() {
+        match ccam_data::SavedSam::read(&path, None) {
+            Err(error) => faults.push(error.plain()),
+            Ok(saved) => {
+                println!("{} {:?}", path.file_name().unwrap().display(), saved.notes);
+                let names = saved.parameters.keys().map(String::as_str);
+                assert!(names.eq(saved.stock.parameter_names()), "{path:?}");
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
