@@ -83,6 +83,7 @@ pub(crate) fn assemble(
         point,
         covariance,
         problems,
+        warnings: at_limits,
         ..
     } = judgement;
     let parameters = parameters(model, &point, covariance.as_ref());
@@ -90,6 +91,7 @@ pub(crate) fn assemble(
     let mut warnings: Vec<String> = ages
         .map(|age| unobserved::cohort_warning(model.stock(), age))
         .collect();
+    warnings.extend(at_limits);
     for (position, parameter) in parameters.iter().enumerate() {
         warnings.extend(
             parameter
@@ -126,7 +128,7 @@ pub(crate) fn assemble(
         other_states: tables.others,
         unobserved_ages: model.vague_ages(),
         f_at_age: model.fleet_f(&point.states, &point.parameters),
-        stock: model.stock_with(&point.states),
+        stock: model.stock_with(&point.states, &point.parameters),
     }
 }
 
@@ -138,7 +140,8 @@ fn parameters(model: &Model, point: &Point, covariance: Option<&DMatrix<f64>>) -
         );
         let se = covariance
             .filter(|_| !fixed)
-            .map(|covariance| covariance[(position, position)].sqrt());
+            .map(|covariance| covariance[(position, position)].sqrt())
+            .filter(|&se| se > 0.0);
         let natural = |value: f64| match name.split_once('_') {
             Some(("log", _)) => value.exp().min(f64::MAX),
             Some(("logit", _)) => logistic(value),

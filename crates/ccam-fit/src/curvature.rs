@@ -17,7 +17,7 @@ const WIDE_TOLERANCE: f64 = 1e-7;
 /// The step of a parameter at a boundary, whose gradient changes too little over a shorter one.
 const BOUNDARY_STEP: f64 = 0.25;
 /// A direction with less curvature than this has a standard error over 10.
-const NEARLY_FLAT: f64 = 1e-2;
+pub(crate) const NEARLY_FLAT: f64 = 1e-2;
 /// The least curvature that the guess gives to any direction.
 const LEAST_CURVATURE: f64 = 0.25;
 
@@ -83,7 +83,7 @@ pub(crate) fn exact(
         .map(is_at_boundary)
         .collect();
     // An SD near zero makes every gradient too rough for the shortest step.
-    let is_rough = at_boundary.contains(&true);
+    let is_rough = at_boundary.contains(&true) || objective.is_stiff;
     let share = count.div_ceil(rayon::current_num_threads()).max(1);
     let columns = |(part, responses): (usize, &[Response])| {
         let mut objective = objective.clone();

@@ -1,7 +1,9 @@
 //! Judges the point where the search ended: what keeps it from being a fit, and what to try.
 
 use crate::bounds::{narrowest_edge, without_scale};
+use crate::curvature::NEARLY_FLAT;
 use crate::objective::{GRADIENT_LIMIT, Objective};
+use crate::optimiser::NEAR_BOUNDARY;
 use crate::result::{AllSeries, Z_95};
 use crate::{Quantity, curvature, unobserved};
 use ccam_data::{Error, ErrorKind};
@@ -26,6 +28,7 @@ pub(crate) struct Judgement {
     /// Of all parameters, if the Hessian is positive definite.
     pub(crate) covariance: Option<DMatrix<f64>>,
     pub(crate) problems: Vec<String>,
+    pub(crate) warnings: Vec<String>,
 }
 
 /// Leaves the engine at the judged point.
@@ -36,8 +39,12 @@ pub(crate) fn judge(model: &Model, objective: &mut Objective, end: &Point) -> Ju
         curvature::exact(objective, point, &responses, narrowest_edge(model.stock()))
     });
     let point = settled.unwrap_or_else(|_| end.clone());
+    let mut held = Vec::new();
     let inverse = match hessian {
-        Ok(hessian) => invert(model, objective, &hessian),
+        Ok(hessian) => invert(model, objective, &hessian).or_else(|problems| {
+            held = at_limits(objective, &point, &hessian);
+            invert_holding(&hessian, &held).ok_or(problems)
+        }),
         Err(fault) => Err(vec![format!(
             "Next to the estimates, {fault}. Try more starts (--starts), or a simpler model."
         )]),
@@ -62,12 +69,64 @@ pub(crate) fn judge(model: &Model, objective: &mut Objective, end: &Point) -> Ju
     let covariance = inverse
         .ok()
         .map(|inverse| over_all_parameters(objective, &inverse, point.parameters.len()));
+    let held = held
+        .iter()
+        .filter(|_| covariance.is_some())
+        .map(|&i| objective.free[i].0);
+    let warnings = held
+        .map(|position| at_limit(model, position, point.parameters[position]))
+        .collect();
     Judgement {
+        warnings,
         point,
         responses,
         covariance,
         problems,
     }
+}
+
+/// The free SDs, correlations and selectivities in which the likelihood is flat, if any has run to a
+/// limit. The others go with it, as the correlation of errors does when their SD is 0.
+fn at_limits(objective: &Objective, point: &Point, hessian: &DMatrix<f64>) -> Vec<usize> {
+    let has_limit = |role: Role| role.is_spread() || role == Role::Selectivity;
+    let flat: Vec<usize> = (0..objective.free.len())
+        .filter(|&i| has_limit(objective.free[i].1) && hessian[(i, i)].abs() < NEARLY_FLAT)
+        .collect();
+    let any_far = flat
+        .iter()
+        .any(|&i| point.parameters[objective.free[i].0].abs() > NEAR_BOUNDARY);
+    if any_far { flat } else { Vec::new() }
+}
+
+/// The inverse of the Hessian of the others, with zeros for those that are `held`.
+fn invert_holding(hessian: &DMatrix<f64>, held: &[usize]) -> Option<DMatrix<f64>> {
+    let mut apart = hessian.clone();
+    for &i in held {
+        apart.fill_row(i, 0.0);
+        apart.fill_column(i, 0.0);
+        apart[(i, i)] = 1.0;
+    }
+    let mut inverse = inverse_if_curved(&apart)?;
+    held.iter().for_each(|&i| inverse[(i, i)] = 0.0);
+    Some(inverse)
+}
+
+fn inverse_if_curved(hessian: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+    (hessian - DMatrix::identity(hessian.nrows(), hessian.nrows()) * FLAT).cholesky()?;
+    Some(hessian.clone().cholesky()?.inverse())
+}
+
+fn at_limit(model: &Model, position: usize, estimate: f64) -> String {
+    let cause = if estimate.abs() > NEAR_BOUNDARY {
+        "has run to its limit"
+    } else {
+        "has no effect while another parameter is at its limit"
+    };
+    format!(
+        "{} {cause}, and is held at {estimate:.2}. {}",
+        model.parameters().name(position),
+        remedy(model, position)
+    )
 }
 
 fn over_all_parameters(objective: &Objective, free: &DMatrix<f64>, count: usize) -> DMatrix<f64> {
@@ -136,12 +195,8 @@ fn invert(
     hessian: &DMatrix<f64>,
 ) -> Result<DMatrix<f64>, Vec<String>> {
     let count = hessian.nrows();
-    if (hessian - DMatrix::identity(count, count) * FLAT)
-        .cholesky()
-        .is_some()
-        && let Some(cholesky) = hessian.clone().cholesky()
-    {
-        return Ok(cholesky.inverse());
+    if let Some(inverse) = inverse_if_curved(hessian) {
+        return Ok(inverse);
     }
     let eigen = hessian.clone().symmetric_eigen();
     let flat: Vec<usize> = (0..count)

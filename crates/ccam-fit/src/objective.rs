@@ -17,6 +17,8 @@ pub(crate) struct Objective {
     /// The positions and roles of the parameters that are not fixed.
     pub(crate) free: Vec<(usize, Role)>,
     priors: Vec<(usize, Prior)>,
+    /// Whether states without error leave rounding in the nll and its gradient.
+    pub(crate) is_stiff: bool,
 }
 
 impl Objective {
@@ -29,6 +31,7 @@ impl Objective {
             .filter(|(_, (name, _))| !stock.fixed.contains_key(*name));
         Ok(Self {
             laplace: model.laplace(),
+            is_stiff: model.is_stiff(),
             free: free.map(|(position, (_, role))| (position, role)).collect(),
             priors: stock
                 .priors

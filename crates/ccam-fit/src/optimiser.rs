@@ -16,7 +16,8 @@ const MAX_DISTANCE_GAIN: f64 = 3.0;
 const SUFFICIENT_DECREASE: f64 = 1e-4;
 /// A change in nll this small may be rounding, so the slope judges the step.
 const ROUNDING: f64 = 1e-8;
-/// The same where there are sites. The gradient holds them fixed, so its root is not quite the minimum.
+/// The same with states that have no error; or with sites, which the gradient holds fixed, so that
+/// its root is not quite the minimum.
 const SITE_NOISE: f64 = 1e-2;
 /// A step that gains this much started far from the minimum.
 const FAR_GAIN: f64 = 3.0;
@@ -27,7 +28,7 @@ const LOOSENESS: f64 = 5e-4;
 const BRAKE: f64 = 1e-4;
 /// Beyond this, an SD or correlation whose gradient is flat has reached its boundary. It is held
 /// there, since nearer still the states' Hessian is too ill-conditioned to solve.
-const NEAR_BOUNDARY: f64 = 4.0;
+pub(crate) const NEAR_BOUNDARY: f64 = 4.0;
 const HOLD: f64 = 1e12;
 const MAX_RETREATS: usize = 8;
 /// After this many trials in which a state ran away, the search is being drawn to that edge.
@@ -162,7 +163,7 @@ impl Bfgs<'_> {
         // Each inner search starts from the last mode, moved as its derivative predicts.
         let drift = objective.laplace.response(direction).states;
         let tolerance = (LOOSENESS * objective.max_gradient(point)).clamp(TIGHT, 10.0 * LOOSENESS);
-        let noise = if point.sites.is_empty() {
+        let noise = if point.sites.is_empty() && !objective.is_stiff {
             ROUNDING
         } else {
             SITE_NOISE

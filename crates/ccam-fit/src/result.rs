@@ -77,7 +77,7 @@ pub struct Parameter {
     pub name: String,
     /// Its estimate, or its value if fixed.
     pub estimate: f64,
-    /// Its standard error, unless it is fixed or the Hessian could not be inverted.
+    /// Its standard error, unless it is fixed or held at a limit, or the Hessian could not be inverted.
     pub se: Option<f64>,
     /// Whether it was held at its value.
     pub fixed: bool,

@@ -2,6 +2,7 @@
 
 use crate::Model;
 use crate::inputs::At;
+use crate::number::finite_mean;
 use crate::part::{Target, Typical};
 
 impl Model<'_> {
@@ -13,17 +14,10 @@ impl Model<'_> {
         let log_ssb = years
             .clone()
             .map(|year| self.series(year, states, parameters).ssb.ln());
-        let in_column = |column| {
-            years
-                .clone()
-                .filter_map(move |year| Some(states[self.layout().position(year, column)?]))
-        };
         let typical = Typical {
             log_ssb: finite_mean(log_ssb),
-            mean_states: (0..self.block())
-                .map(|column| finite_mean(in_column(column)))
-                .collect(),
-            first_states: states[..self.block()].to_vec(),
+            layout: self.layout(),
+            states,
         };
         for (parameter, value) in self
             .structure
@@ -64,12 +58,4 @@ impl Model<'_> {
             *value += finite_mean(residuals.into_iter());
         }
     }
-}
-
-/// The mean of the finite values, or zero.
-#[doc(hidden)]
-pub fn finite_mean(values: impl Iterator<Item = f64>) -> f64 {
-    let finite = values.filter(|value| value.is_finite());
-    let (sum, count) = finite.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-    sum / f64::max(count, 1.0)
 }

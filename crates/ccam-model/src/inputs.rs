@@ -73,12 +73,14 @@ pub(crate) struct Inputs<'a, T> {
     pub(crate) layout: &'a Layout,
     pub(crate) names: &'a Parameters,
     pub(crate) at: At<'a>,
+    /// How many years earlier everything is read; the first year stands in for any before it.
+    pub(crate) lag: usize,
     pub(crate) number: PhantomData<T>,
 }
 
 impl<T: Value> Inputs<'_, T> {
     pub(crate) fn data(&self, value: impl Fn(usize) -> f64) -> T {
-        T::data(&self.at, value)
+        T::data(&self.at, |year| value(year.saturating_sub(self.lag)))
     }
 
     /// One in the years where a condition holds, otherwise zero.
@@ -112,7 +114,9 @@ impl<T: Value> Inputs<'_, T> {
 
     /// The parameter that each year has, or zero.
     pub(crate) fn yearly_parameter(&self, of_year: impl Fn(usize) -> Option<Parameter>) -> T {
-        T::parameter(&self.at, |year| Some(self.names.locate(of_year(year)?)))
+        T::parameter(&self.at, |year| {
+            Some(self.names.locate(of_year(year.saturating_sub(self.lag))?))
+        })
     }
 
     /// This year's states of a block.
@@ -129,9 +133,23 @@ impl<T: Value> Inputs<'_, T> {
 
     /// The state in the year and column that each row refers to; zero if there is none.
     pub(crate) fn state_at(&self, cell: impl Fn(usize) -> Option<(usize, usize)>) -> T {
-        T::state(&self.at, |row| {
-            cell(row).and_then(|(year, column)| self.layout.position(year, column))
-        })
+        let state = T::state(&self.at, |row| {
+            self.random_state(cell(row.saturating_sub(self.lag))?)
+        });
+        if self.layout.pins.is_empty() {
+            return state;
+        }
+        state
+            + self.yearly_parameter(|row| {
+                cell(row).and_then(|(year, column)| self.layout.pin(year, column))
+            })
+    }
+
+    /// The position of a year and column's state, unless a parameter takes its place.
+    fn random_state(&self, (year, column): (usize, usize)) -> Option<usize> {
+        self.layout
+            .position(year, column)
+            .filter(|_| self.layout.pin(year, column).is_none())
     }
 
     /// An observation, which some years may lack.
@@ -153,11 +171,11 @@ impl<T: Value> Inputs<'_, T> {
         column: usize,
         in_year: impl Fn(usize) -> Option<usize>,
     ) -> Actual<T> {
-        let position = |year| self.layout.position(in_year(year)?, column);
+        let position = |year| self.random_state((in_year(year)?, column));
         Actual {
             column,
             present: self.when(|year| position(year).is_some()),
-            value: T::state(&self.at, position),
+            value: T::state(&self.at, |year| position(year.saturating_sub(self.lag))),
         }
     }
 

@@ -1,5 +1,7 @@
-//! Where each state lies. States are ordered by year, and within a year by block.
+//! Where each state lies. States are ordered by year, and within a year by block. Those that all
+//! years share come last.
 
+use crate::parameters::Parameter;
 use ccam_data::YearAge;
 use std::collections::BTreeMap;
 
@@ -8,6 +10,7 @@ use std::collections::BTreeMap;
 pub(crate) struct Block {
     first_column: usize,
     pub(crate) width: usize,
+    is_shared: bool,
 }
 
 impl Block {
@@ -19,32 +22,55 @@ impl Block {
 
 /// The blocks that the parts have declared so far: log N, each fleet's log F, then any others.
 #[derive(Default)]
-pub(crate) struct DeclaredBlocks(Vec<(String, Block, YearAge)>);
+pub(crate) struct DeclaredBlocks {
+    blocks: Vec<(String, Block, YearAge)>,
+    pins: BTreeMap<(usize, usize), Parameter>,
+}
 
 impl DeclaredBlocks {
     /// Adds a block with a state for each value of `start`. A missing value has no state, so a
     /// block may differ between years, and may outlast the model's.
     pub(crate) fn add(&mut self, name: &str, start: YearAge) -> Block {
-        let last = self.0.last();
+        self.push(name, start, false)
+    }
+
+    /// Adds one row of states that all years share.
+    pub(crate) fn add_shared(&mut self, name: &str, width: usize) -> Block {
+        self.push(name, YearAge::filled(1, width, 0.0), true)
+    }
+
+    fn push(&mut self, name: &str, start: YearAge, is_shared: bool) -> Block {
+        let first_column = self
+            .blocks
+            .last()
+            .map_or(0, |(_, block, _)| block.column(block.width));
         let block = Block {
-            first_column: last.map_or(0, |(_, block, _)| block.column(block.width)),
+            first_column,
             width: start.ages(),
+            is_shared,
         };
-        self.0.push((name.to_owned(), block, start));
+        self.blocks.push((name.to_owned(), block, start));
         block
     }
 
+    /// Makes a parameter take the place of a year's state.
+    pub(crate) fn pin(&mut self, year: usize, column: usize, parameter: Parameter) {
+        self.pins.insert((year, column), parameter);
+    }
+
     pub(crate) fn finish(self, fleets: usize) -> Layout {
-        let years = self.0.iter().map(|(.., start)| start.years()).max();
+        let years = self.blocks.iter().map(|(.., start)| start.years()).max();
         let mut layout = Layout {
             fleets,
+            pins: self.pins,
             ..Layout::default()
         };
         for year in 0..years.unwrap_or(0) {
             let mut positions = Vec::new();
-            for (.., start) in &self.0 {
+            for (_, block, start) in &self.blocks {
                 for i in 0..start.ages() {
-                    let is_state = year < start.years() && !start[(year, i)].is_nan();
+                    let is_state =
+                        !block.is_shared && year < start.years() && !start[(year, i)].is_nan();
                     positions.push(is_state.then_some(layout.start.len()));
                     layout.start.extend(is_state.then(|| start[(year, i)]));
                 }
@@ -52,7 +78,16 @@ impl DeclaredBlocks {
             layout.positions.push(positions);
             layout.year_ends.push(layout.start.len());
         }
-        layout.blocks = self.0;
+        for (_, block, start) in self.blocks.iter().filter(|(_, block, _)| block.is_shared) {
+            for (i, &value) in start.values().iter().enumerate() {
+                layout
+                    .positions
+                    .iter_mut()
+                    .for_each(|year| year[block.column(i)] = Some(layout.start.len()));
+                layout.start.push(value);
+            }
+        }
+        layout.blocks = self.blocks;
         layout
     }
 }
@@ -63,7 +98,9 @@ pub struct Layout {
     blocks: Vec<(String, Block, YearAge)>,
     fleets: usize,
     positions: Vec<Vec<Option<usize>>>,
-    pub(crate) year_ends: Vec<usize>,
+    year_ends: Vec<usize>,
+    /// The parameters that take the place of states, by year and column.
+    pub(crate) pins: BTreeMap<(usize, usize), Parameter>,
     start: Vec<f64>,
 }
 
@@ -84,9 +121,9 @@ impl Layout {
         *self.positions.get(year)?.get(column)?
     }
 
-    /// The year and column of a state.
+    /// The year and column of a state; the first year for one that all share.
     pub fn place(&self, state: usize) -> (usize, usize) {
-        let year = self.year_ends.partition_point(|&end| end <= state);
+        let year = self.year_ends.partition_point(|&end| end <= state) % self.year_ends.len();
         let column = self.positions[year]
             .iter()
             .position(|&at| at == Some(state));
@@ -111,6 +148,15 @@ impl Layout {
         self.start.clone()
     }
 
+    pub(crate) fn pin(&self, year: usize, column: usize) -> Option<Parameter> {
+        self.pins.get(&(year, column)).copied()
+    }
+
+    /// The number of states up to the end of each year, and of all states.
+    pub(crate) fn counts(&self) -> (&[usize], usize) {
+        (&self.year_ends, self.count())
+    }
+
     pub(crate) fn log_n(&self) -> Block {
         self.blocks[0].1
     }
@@ -130,7 +176,11 @@ impl Layout {
         {
             start.truncate(0);
         }
-        DeclaredBlocks(blocks).finish(self.fleets)
+        DeclaredBlocks {
+            blocks,
+            pins: BTreeMap::new(),
+        }
+        .finish(self.fleets)
     }
 
     /// The states as tables.

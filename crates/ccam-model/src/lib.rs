@@ -39,8 +39,8 @@ pub use term::{Density, Member, Part, Term};
 pub use {
     engine::gradient::JointGradient,
     engine::sites::{Bounds, Moments, Site},
-    guess::finite_mean,
     layout::{Layout, StateTables},
+    number::finite_mean,
     part::{Source, Target},
     residuals::{Place, Standardised},
 };

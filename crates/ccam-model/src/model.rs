@@ -47,8 +47,18 @@ pub struct Model<'a> {
 pub(crate) struct Page {
     /// The part that has them; none for the model's years.
     pub(crate) owner: Option<usize>,
-    /// The year of each row.
-    pub(crate) years: Vec<usize>,
+    /// The year of each row; none before the model's.
+    pub(crate) years: Vec<Option<usize>>,
+}
+
+impl Page {
+    /// Each row that is not before the model's years, with its year.
+    pub(crate) fn dated_rows(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.years
+            .iter()
+            .enumerate()
+            .filter_map(|(row, year)| Some((row, (*year)?)))
+    }
 }
 
 impl<'a> Model<'a> {
@@ -122,8 +132,9 @@ impl<'a> Model<'a> {
         terms: impl FnOnce(&Year<Expr>) -> Vec<SourcedTerm<Expr>>,
     ) -> Laplace {
         let sheets = self.sheets(self.stock.approximation, terms);
-        let mut laplace = Laplace::new(Joint::new(sheets, &self.layout().year_ends, parameters));
+        let mut laplace = Laplace::new(Joint::new(sheets, self.layout().counts(), parameters));
         laplace.fields = self.fields();
+        laplace.set_stiff(self.is_stiff());
         laplace
     }
 
@@ -180,7 +191,7 @@ impl<'a> Model<'a> {
                     || self.own_terms(position, &inputs),
                     |_| Vec::new(),
                 );
-                let joint = Joint::new(vec![prior], &layout.year_ends, self.parameters().count());
+                let joint = Joint::new(vec![prior], layout.counts(), self.parameters().count());
                 Some(Field {
                     prior: Laplace::new(joint),
                     start: layout.start(),
@@ -198,27 +209,67 @@ impl<'a> Model<'a> {
     /// Whether a [`Sequence`](crate::Sequence) can take every observation in turn.
     #[doc(hidden)]
     pub fn is_sequential(&self) -> bool {
-        self.layout().count() == self.stock.years * self.block()
-            && self
-                .sources()
-                .iter()
-                .all(|source| source.is_divisible && source.part.is_some())
+        let is_plain = self.layout().count() == self.stock.years * self.block()
+            && self.layout().pins.is_empty();
+        let mut sources = self.sources()[..self.structure.first_year].iter();
+        is_plain
+            && !self.is_stiff()
+            && sources.all(|source| source.is_divisible && source.part.is_some())
     }
 
-    /// The stock, with the states in each table that they take the place of.
+    /// Whether some states have no error, so that their terms act as constraints.
     #[doc(hidden)]
-    pub fn stock_with(&self, states: &[f64]) -> Stock {
+    pub fn is_stiff(&self) -> bool {
+        self.sources().iter().any(|source| source.is_stiff)
+    }
+
+    /// Whether any term ties three years.
+    #[doc(hidden)]
+    pub fn looks_back(&self) -> bool {
+        self.sources().iter().any(|source| source.looks_back)
+    }
+
+    /// The columns whose states a filter can follow from year to year.
+    #[doc(hidden)]
+    pub fn filtered_columns(&self) -> Vec<usize> {
+        let blocks = self.sources().iter().filter_map(|source| source.filtered);
+        (0..self.block())
+            .chain(blocks.flat_map(|block| block.column(0)..block.column(block.width)))
+            .collect()
+    }
+
+    /// The stock, with the model's values in each table of biology or weights that is fitted.
+    #[doc(hidden)]
+    pub fn stock_with(&self, states: &[f64], parameters: &[f64]) -> Stock {
         let mut stock = self.stock.clone();
-        for year in 0..stock.years {
-            let inputs = self.inputs(At {
-                year,
-                states,
-                parameters: &[],
-            });
-            self.structure
-                .parts
-                .iter()
-                .for_each(|part| part.write_estimates(&inputs, &mut stock));
+        let is_fitted = self.sources().iter().any(|source| source.shapes_tables);
+        for year in (0..stock.years).filter(|_| is_fitted) {
+            let (fitted, biology) = (
+                self.year::<f64>(At {
+                    year,
+                    states,
+                    parameters,
+                })
+                .conditions,
+                &mut stock.biology,
+            );
+            let tables = [
+                (&mut biology.natural_mortality, &fitted.m),
+                (&mut biology.maturity, &fitted.maturity),
+                (&mut biology.stock_weight, &fitted.stock_weight),
+                (&mut biology.jan1_weight, &fitted.jan1_weight),
+            ];
+            let weights = stock
+                .fleets
+                .iter_mut()
+                .zip(&fitted.fleets)
+                .map(|(fleet, fitted)| (&mut fleet.weight, &fitted.weight));
+            // A year without catch weights has zeros here, and stays missing.
+            let weights = weights.filter(|(_, values)| values.iter().any(|&weight| weight > 0.0));
+            tables
+                .into_iter()
+                .chain(weights)
+                .for_each(|(table, values)| table.row_mut(year).copy_from_slice(values));
         }
         stock
     }
@@ -323,6 +374,7 @@ impl<'a> Model<'a> {
             layout: self.layout(),
             names: self.parameters(),
             at,
+            lag: 0,
             number: PhantomData,
         }
     }
@@ -340,7 +392,7 @@ impl<'a> Model<'a> {
         });
         [Page {
             owner: None,
-            years: (0..self.stock.years).collect(),
+            years: (0..self.stock.years).map(Some).collect(),
         }]
         .into_iter()
         .chain(own)
@@ -375,7 +427,20 @@ impl<'a> Model<'a> {
     where
         dyn ModelPart: Equations<T>,
     {
-        let inputs = self.inputs(at);
+        let mut year = self.shaped(self.inputs(at));
+        year.previous = self.looks_back().then(|| {
+            Box::new(self.shaped(Inputs {
+                lag: 1,
+                ..self.inputs(at)
+            }))
+        });
+        year
+    }
+
+    fn shaped<'s, T: Value>(&'s self, inputs: Inputs<'s, T>) -> Year<'s, T>
+    where
+        dyn ModelPart: Equations<T>,
+    {
         let mut conditions = Conditions::of_tables(&inputs);
         for part in &self.structure.parts {
             Equations::<T>::shape(&**part, &inputs, &mut conditions);

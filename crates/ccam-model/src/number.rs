@@ -72,3 +72,11 @@ impl Number for f64 {
         f64::ln(self)
     }
 }
+
+/// The mean of the finite values, or zero.
+#[doc(hidden)]
+pub fn finite_mean(values: impl Iterator<Item = f64>) -> f64 {
+    let finite = values.filter(|value| value.is_finite());
+    let (sum, count) = finite.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    sum / f64::max(count, 1.0)
+}

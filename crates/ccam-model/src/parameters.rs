@@ -32,7 +32,7 @@ pub enum Role {
     Covariate,
     /// The logit of a selectivity.
     Selectivity,
-    /// The log of a catch scaling factor.
+    /// The log of a catch scaling factor, or another fixed effect such as a year's F.
     CatchScale,
 }
 

@@ -6,7 +6,8 @@ use crate::density::normal::Normal;
 use crate::engine::expr::Expr;
 use crate::engine::sites::Bounds;
 use crate::inputs::{Inputs, Value};
-use crate::layout::{Block, DeclaredBlocks};
+use crate::layout::{Block, DeclaredBlocks, Layout};
+use crate::number::finite_mean;
 use crate::parameters::{DeclaredParameters, Parameter};
 use crate::year::{Conditions, Year};
 use crate::{Member, Part};
@@ -56,9 +57,6 @@ pub(crate) trait ModelPart: Equations<f64> + Equations<Expr> + Debug + Send + Sy
         None
     }
 
-    /// Writes a year's states into the stock's table that they take the place of.
-    fn write_estimates(&self, _year: &Inputs<f64>, _stock: &mut Stock) {}
-
     /// As [`Self::record`], for one of its own rows.
     fn record_own(&self, _row: usize, _drawn: &[(usize, f64)], _stock: &mut Stock) {}
 
@@ -79,12 +77,24 @@ pub(crate) trait ModelPart: Equations<f64> + Equations<Expr> + Debug + Send + Sy
 }
 
 /// What a rough analysis says of a stock.
-pub(crate) struct Typical {
+pub(crate) struct Typical<'a> {
     pub(crate) log_ssb: f64,
-    /// The mean over years of each log N and log F, by column.
-    pub(crate) mean_states: Vec<f64>,
-    /// The same in the first year.
-    pub(crate) first_states: Vec<f64>,
+    pub(crate) layout: &'a Layout,
+    pub(crate) states: &'a [f64],
+}
+
+impl Typical<'_> {
+    /// Not a number where there is no state.
+    pub(crate) fn state(&self, year: usize, column: usize) -> f64 {
+        self.layout
+            .position(year, column)
+            .map_or(f64::NAN, |position| self.states[position])
+    }
+
+    /// A column's mean over the years.
+    pub(crate) fn mean(&self, column: usize) -> f64 {
+        finite_mean((0..self.layout.counts().0.len()).map(|year| self.state(year, column)))
+    }
 }
 
 /// How a part is named in residuals and terms, and what sets it apart.
@@ -99,8 +109,8 @@ pub struct Source {
     pub ages: Vec<(usize, usize)>,
     /// The name of its terms in [`Model::terms`](crate::Model::terms), which omits those without.
     pub part: Option<Part>,
-    /// The year of each row, if the part has rows other than the model's years.
-    pub(crate) own_rows: Vec<usize>,
+    /// The year of each row, if the part has rows other than the model's years; none before those.
+    pub(crate) own_rows: Vec<Option<usize>>,
     /// The states whose normal prior those rows are, but for its constant.
     pub(crate) field: Option<Block>,
     /// The states that stand in for missing observations.
@@ -109,6 +119,14 @@ pub struct Source {
     pub(crate) is_rough: bool,
     /// Whether its observations can be taken one at a time.
     pub(crate) is_divisible: bool,
+    /// Its own states that a filter can follow from year to year.
+    pub(crate) filtered: Option<Block>,
+    /// Whether its terms read the year before, and so tie three years.
+    pub(crate) looks_back: bool,
+    /// Whether it has terms so tight that they act as constraints.
+    pub(crate) is_stiff: bool,
+    /// Whether it takes the place of a table of biology or weights.
+    pub(crate) shapes_tables: bool,
 }
 
 impl Source {
@@ -123,6 +141,10 @@ impl Source {
             missing: None,
             is_rough: false,
             is_divisible: true,
+            filtered: None,
+            looks_back: false,
+            is_stiff: false,
+            shapes_tables: false,
         }
     }
 

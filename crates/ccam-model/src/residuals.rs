@@ -45,7 +45,7 @@ impl Model<'_> {
     pub fn plain_residuals(&self, states: &[f64], parameters: &[f64]) -> Vec<(Place, f64)> {
         let mut residuals = Vec::new();
         for page in self.pages() {
-            for (row, &year) in page.years.iter().enumerate() {
+            for (row, year) in page.dated_rows() {
                 let terms = self.page_terms::<f64>(
                     &page,
                     At {
@@ -81,11 +81,9 @@ impl Model<'_> {
                     .collect()
             });
             let linearised = linearise(graph, &nodes, states, parameters);
-            for (row, &year) in page
-                .years
-                .iter()
-                .enumerate()
-                .filter(|(_, year)| **year < self.stock.years)
+            for (row, year) in page
+                .dated_rows()
+                .filter(|&(_, year)| year < self.stock.years)
             {
                 let mut differences = linearised.iter().map(|rows| &rows[row]);
                 let terms = self.page_terms::<f64>(
@@ -159,7 +157,7 @@ fn standardise(
         })
         .collect();
     for j in present(term) {
-        let step = STEP * members[j].log_sd.exp();
+        let step = STEP * members[j].log_sd.exp().max(1e-2);
         members[j].predicted -= step;
         let moved = term.density.residuals(&members);
         members[j].predicted = term.members[j].predicted;

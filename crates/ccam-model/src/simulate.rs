@@ -39,14 +39,22 @@ pub fn redraw_states(
     rng: &mut impl Rng,
 ) -> Vec<f64> {
     let layout = model.layout();
+    for (&(year, column), &parameter) in &layout.pins {
+        layout
+            .position(year, column)
+            .into_iter()
+            .for_each(|at| states[at] = parameters[model.parameters().locate(parameter)]);
+    }
     let blocks = model.sources().iter().filter_map(|source| source.field);
     for (mut field, block) in model.fields().into_iter().zip(blocks) {
         let mean = field
             .integral(parameters)
             .map_or(vec![f64::NAN; field.start.len()], |point| point.states);
+        let own = layout.only(block);
         let errors = field.prior.draw_errors(|| rng.sample(StandardNormal));
         for (cell, (mean, error)) in mean.iter().zip(errors).enumerate() {
-            let position = layout.position(cell / block.width, block.column(cell % block.width));
+            let (year, column) = own.place(cell);
+            let position = layout.position(year, column);
             position
                 .into_iter()
                 .for_each(|at| states[at] = mean + error);

@@ -100,15 +100,16 @@ impl Vitals<'_, f64> {
 ///
 /// `N[a] = N[a−1] · exp(−Z[a−1])`, and a plus group is the geometric series `N / (1 − exp(−Z))`
 /// (Beverton and Holt 1957).
-pub fn equilibrium(m: &[f64], f: &[f64], plus_group: bool, n: &mut [f64]) {
-    let (mut survivors, ages) = (1.0, n.len());
+pub fn equilibrium<T: Number>(m: &[T], f: &[T], plus_group: bool, n: &mut [T]) {
+    let (one, ages) = (T::from(1.0), n.len());
+    let mut survivors = one;
     for age in 0..ages {
-        let survival = alive(1.0, m[age], f[age], 1.0, 1.0);
+        let survival = alive(one, m[age], f[age], one, one);
         if plus_group && age + 1 == ages {
-            survivors /= 1.0 - survival;
+            survivors = survivors / (one - survival);
         }
         n[age] = survivors;
-        survivors *= survival;
+        survivors = survivors * survival;
     }
 }
 

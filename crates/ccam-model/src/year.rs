@@ -3,6 +3,7 @@
 use crate::inputs::{Inputs, Value};
 use crate::step::{Step, Vitals, weight_of};
 use ccam_data::YearAge;
+use ccam_data::stock::Selection;
 use std::ops::Deref;
 
 /// The rates that the stock meets in a year, by age. They are the stock's tables, until a part
@@ -17,6 +18,11 @@ pub(crate) struct Conditions<T> {
     proportion_female: Vec<T>,
     fecundity: Vec<T>,
     pub(crate) fleets: Vec<FleetConditions<T>>,
+    /// The stock's selectivity curves.
+    pub(crate) selectivities: Vec<Vec<T>>,
+    /// What is added to the parameters of next year's recruits.
+    pub(crate) log_alpha_shift: T,
+    pub(crate) log_beta_shift: T,
 }
 
 pub(crate) struct FleetConditions<T> {
@@ -43,6 +49,9 @@ impl<T: Value> Conditions<T> {
             proportion_female: optional(&biology.proportion_female).unwrap_or_default(),
             fecundity: optional(&biology.fecundity).unwrap_or_default(),
             fleets: fleets.collect(),
+            selectivities: vec![Vec::new(); inputs.stock.selectivities.len()],
+            log_alpha_shift: 0.0.into(),
+            log_beta_shift: 0.0.into(),
         }
     }
 
@@ -70,6 +79,8 @@ pub(crate) struct Year<'a, T> {
     pub(crate) fleet_f: Vec<Vec<T>>,
     pub(crate) fleet_catch: Vec<Vec<T>>,
     pub(crate) ssb: T,
+    /// The year before, if any part looks back.
+    pub(crate) previous: Option<Box<Self>>,
 }
 
 impl<'a, T> Deref for Year<'a, T> {
@@ -141,6 +152,7 @@ impl<'a, T: Value> Year<'a, T> {
             fleet_f,
             fleet_catch,
             ssb,
+            previous: None,
         }
     }
 
@@ -150,6 +162,20 @@ impl<'a, T: Value> Year<'a, T> {
             n: &self.n,
             f: &self.f,
         }
+    }
+
+    /// What one fish of each age adds to an index that has a selectivity.
+    pub(crate) fn selected(&self, selection: &Selection, in_weight: bool) -> Vec<T> {
+        let weight = match &selection.weight {
+            _ if !in_weight => vec![1.0.into(); self.stock.ages],
+            Some(table) => self.row(table),
+            None => self.conditions.stock_weight.clone(),
+        };
+        self.conditions.selectivities[selection.curve]
+            .iter()
+            .zip(weight)
+            .map(|(&share, weight)| share * weight)
+            .collect()
     }
 
     /// A fleet without catch weights in the year adds nothing.

@@ -29,6 +29,7 @@ pub(super) fn one_step_ahead(
         let mut filter = Filter::new(model);
         (0..model.block()).for_each(|state| filter.start(state, mode[state] - anchor[state]));
         surprises.clear();
+        let linearised_at = anchor.clone();
         for (year, mut rows) in model
             .standardised(&anchor, parameters)
             .into_iter()
@@ -46,11 +47,13 @@ pub(super) fn one_step_ahead(
                     Target::Prior => {}
                 }
             }
-            for state in
-                (0..model.block()).filter_map(|column| filter.layout.position(year, column))
+            for state in model
+                .filtered_columns()
+                .into_iter()
+                .filter_map(|column| filter.layout.position(year, column))
             {
-                let filtered =
-                    anchor[state] + filter.slots[state].map_or(0.0, |slot| filter.mean[slot]);
+                let filtered = linearised_at[state]
+                    + filter.slots[state].map_or(0.0, |slot| filter.mean[slot]);
                 anchor[state] = mode[state] + (filtered - mode[state]).clamp(-MAX_SHIFT, MAX_SHIFT);
             }
         }
@@ -87,7 +90,7 @@ fn quantile_residual(middle: f64, half_width: f64, share: f64) -> f64 {
     }
 }
 
-/// The distribution of log N and log F about the anchor: two years of them, and the recruits to
+/// The distribution of the yearly states about the anchor: two or three years of them, and the recruits to
 /// come. Any other state is held at the anchor.
 struct Filter<'a> {
     layout: &'a Layout,
@@ -99,13 +102,18 @@ struct Filter<'a> {
 
 impl<'a> Filter<'a> {
     fn new(model: &'a Model) -> Self {
-        let (layout, block, recruit_slots) =
-            (model.layout(), model.block(), model.stock().first_age + 2);
+        let (layout, columns) = (model.layout(), model.filtered_columns());
+        let (depth, recruit_slots) = (
+            2 + usize::from(model.looks_back()),
+            model.stock().first_age + 3,
+        );
         let slots = (0..layout.count()).map(|state| match layout.place(state) {
-            (year, 0) => Some(2 * block + year % recruit_slots),
-            (year, column) => (column < block).then_some(year % 2 * block + column),
+            (year, 0) => Some(depth * columns.len() + year % recruit_slots),
+            (year, column) => Some(
+                year % depth * columns.len() + columns.iter().position(|&other| other == column)?,
+            ),
         });
-        let size = 2 * block + recruit_slots;
+        let size = depth * columns.len() + recruit_slots;
         Self {
             layout,
             slots: slots.collect(),
@@ -159,9 +167,11 @@ impl<'a> Filter<'a> {
     /// Takes in an observation, and gives its surprise unless the prediction was too vague.
     fn observe(&mut self, row: &Standardised) -> Option<Surprise> {
         // An observation of held states alone has no prediction apart from itself.
-        row.slopes
-            .iter()
-            .find_map(|&(state, _)| self.slots[state])?;
+        if !row.slopes.is_empty() {
+            row.slopes
+                .iter()
+                .find_map(|&(state, _)| self.slots[state])?;
+        }
         let (mean, variance, with_states) = self.moments(row, None);
         let sd = variance.sqrt();
         let surprise = Surprise {

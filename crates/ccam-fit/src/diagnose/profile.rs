@@ -43,7 +43,7 @@ pub(super) fn chosen(fit: &Fit, names: Option<&[String]>) -> Result<Vec<usize>> 
     let model = fit.model()?;
     let Some(names) = names else {
         let mut free: Vec<usize> = (0..fit.parameters.len())
-            .filter(|&position| !fit.parameters[position].fixed)
+            .filter(|&position| fit.parameters[position].se.is_some())
             .collect();
         if free.len() > MOST_BY_DEFAULT {
             free.dedup_by_key(|position| model.parameters().role(*position));

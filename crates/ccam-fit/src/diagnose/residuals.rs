@@ -10,6 +10,9 @@ use ccam_model::{Model, Place, Target};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
+/// A process with no more SD than this has no error, and so no residuals.
+const NO_ERROR: f64 = 1e-4;
+
 /// A kind of residual. Each is in standard deviations, and positive above the prediction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -73,7 +76,8 @@ pub fn residuals(fit: &Fit, seed: u64) -> Result<Vec<Residuals>> {
         &objective.laplace.draw_errors(|| rng.sample(StandardNormal)),
     );
     let process = model.standardised(&drawn, parameters).into_iter().flatten();
-    let process = process.filter(|row| matches!(row.place.target, Target::States { .. }));
+    let process = process
+        .filter(|row| matches!(row.place.target, Target::States { .. }) && row.sd > NO_ERROR);
     let process = process.map(|row| (row.place, row.value)).collect();
     let mut one_step = filter::one_step_ahead(&model, mode, parameters, &mut rng);
     sequential::refine(&mut one_step, &model, mode, parameters);

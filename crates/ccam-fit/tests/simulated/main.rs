@@ -8,4 +8,5 @@ mod invariance;
 mod matched;
 mod parts;
 mod recovery;
+mod wham_parts;
 mod work;

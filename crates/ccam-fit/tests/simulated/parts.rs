@@ -1,4 +1,4 @@
-//! Each of SAM's further parts, on a simulated stock that also has catch bounds.
+//! Each of SAM's further parts, and of WHAM's, on a simulated stock that also has catch bounds.
 
 use crate::derivatives::check_at;
 use crate::forms::{FISHINGS, Form, INDICES, fit_by_default};
@@ -15,14 +15,14 @@ use ccam_model::{Model, StateTables};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-const YEARS: usize = 30;
-const AGES: usize = 5;
+pub(crate) const YEARS: usize = 30;
+pub(crate) const AGES: usize = 5;
 
 fn names<const N: usize>(names: [&str; N]) -> Vec<String> {
     names.map(str::to_owned).into()
 }
 
-fn made<T: Default>(fill: impl FnOnce(&mut T)) -> T {
+pub(crate) fn made<T: Default>(fill: impl FnOnce(&mut T)) -> T {
     let mut value = T::default();
     fill(&mut value);
     value
@@ -134,7 +134,7 @@ fn add_spawning_index(stock: &mut Stock) {
     }));
 }
 
-type Change = fn(&mut Stock);
+pub(crate) type Change = fn(&mut Stock);
 
 const PARTS: [(&str, Change); 20] = [
     ("weights, extra SDs and given correlations", |stock| {
@@ -237,6 +237,10 @@ const PARTS: [(&str, Change); 20] = [
     ),
 ];
 
+fn all_parts() -> impl Iterator<Item = (&'static str, Change)> {
+    PARTS.into_iter().chain(crate::wham_parts::PARTS)
+}
+
 /// A stock with a part, and the values from which to simulate it.
 struct Case {
     stock: Stock,
@@ -300,7 +304,8 @@ impl Case {
 
 #[test]
 fn the_derivatives_of_each_part_agree_with_differences() {
-    for (name, change) in PARTS {
+    // Differences cannot measure across the constraints of states without error.
+    for (name, change) in all_parts().filter(|(name, _)| !name.starts_with("exact")) {
         println!("{name}");
         let case = Case::new(change);
         let (stock, states) = case.draw(&mut ChaCha8Rng::seed_from_u64(1));
@@ -313,10 +318,7 @@ fn the_derivatives_of_each_part_agree_with_differences() {
 fn the_nll_and_the_residuals_of_each_part_agree_with_its_draws() {
     const DRAWS: usize = 60;
     // A value that stands in for a missing one is not drawn, and the first year's states are not.
-    for (name, change) in PARTS
-        .into_iter()
-        .filter(|(name, _)| *name != "the first year's prior")
-    {
+    for (name, change) in all_parts().filter(|(name, _)| *name != "the first year's prior") {
         let (mut case, rng) = (Case::new(change), &mut ChaCha8Rng::seed_from_u64(2));
         let tables = case.stock.indices.iter_mut().map(|index| &mut index.values);
         for table in tables.chain(case.stock.fleet_sums.iter_mut().map(|sum| &mut sum.numbers)) {
@@ -399,7 +401,7 @@ fn moments(values: &[f64]) -> (f64, f64) {
 
 #[test]
 fn each_part_is_fitted_with_matched_bounds_and_is_saved_simulated_and_checked() {
-    for (name, change) in PARTS {
+    for (name, change) in all_parts() {
         let case = Case::new(change);
         let (mut stock, states) = case.draw(&mut ChaCha8Rng::seed_from_u64(3));
         stock.approximation = Approximation::MomentMatched;

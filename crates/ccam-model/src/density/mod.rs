@@ -2,6 +2,9 @@
 
 pub(crate) mod beta;
 pub(crate) mod censored;
+pub(crate) mod constant;
+pub(crate) mod counts;
+pub(crate) mod dirichlet;
 pub(crate) mod heavy_tailed;
 pub(crate) mod log_ratios;
 pub(crate) mod negative_binomial;
@@ -39,6 +42,22 @@ pub(crate) struct Deviate {
 }
 
 impl Deviate {
+    /// The normal values that have the chance of a count (Dunn and Smyth 1996), from the chances of
+    /// less and of no more. The least and the greatest count lack one of the two.
+    fn between(below: Option<f64>, up_to: Option<f64>) -> Self {
+        /// Nearly all of a tail lies within this of its start.
+        const REACH: f64 = 10.0;
+        let (lower, upper) = match (below.map(normal_quantile), up_to.map(normal_quantile)) {
+            (Some(lower), upper) => (lower, upper.unwrap_or(lower + REACH)),
+            (None, Some(upper)) => (upper - REACH, upper),
+            (None, None) => (f64::NAN, f64::NAN),
+        };
+        Self {
+            middle: lower.midpoint(upper),
+            half_width: (upper - lower) / 2.0,
+        }
+    }
+
     pub(crate) fn exactly(middle: f64) -> Self {
         Self {
             middle,

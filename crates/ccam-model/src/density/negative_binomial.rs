@@ -1,15 +1,12 @@
 //! Counts that scatter more than Poisson counts do.
 
-use super::{Deviate, ErrorDensity, normal_quantile};
+use super::{Deviate, ErrorDensity};
 use crate::curves::{LogGamma, Softplus};
 use crate::population::logistic;
 use crate::{Member, Number};
 use rand::{Rng, RngExt};
 use rand_distr::{Gamma, Poisson};
 use statrs::function::beta::checked_beta_reg;
-
-/// A count of 0 stands for every normal value below its own, which is nearly all within this reach.
-const REACH_BELOW: f64 = 10.0;
 
 /// Each member's actual value is a count, and its prediction the log of its mean.
 pub(crate) struct NegativeBinomial<T> {
@@ -50,7 +47,6 @@ impl<T: Number> ErrorDensity<T> for NegativeBinomial<T> {
         counts.collect()
     }
 
-    /// The normal values that have the chance of the count (Dunn and Smyth 1996).
     fn residuals(&self, members: &[Member<f64>]) -> Vec<Deviate>
     where
         T: Into<f64>,
@@ -58,14 +54,8 @@ impl<T: Number> ErrorDensity<T> for NegativeBinomial<T> {
         let logit_phi: f64 = self.logit_phi.into();
         let deviates = members.iter().map(|member| {
             let (count, n) = (member.actual.floor(), (member.predicted + logit_phi).exp());
-            let below =
-                |count: f64| checked_beta_reg(n, count, logistic(logit_phi)).map(normal_quantile);
-            let upper = below(count + 1.0).unwrap_or(f64::NAN);
-            let lower = below(count).unwrap_or(upper - REACH_BELOW);
-            Deviate {
-                middle: lower.midpoint(upper),
-                half_width: (upper - lower) / 2.0,
-            }
+            let below = |count: f64| checked_beta_reg(n, count, logistic(logit_phi)).ok();
+            Deviate::between(below(count), below(count + 1.0))
         });
         deviates.collect()
     }

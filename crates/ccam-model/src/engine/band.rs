@@ -3,28 +3,68 @@
 use super::tile::{self, Column, EMPTY, SIDE, Tile};
 use multiversion::multiversion;
 
-/// Which tiles on and below the diagonal a matrix keeps. They lie column after column.
+/// Which tiles on and below the diagonal a matrix keeps: a band, and whole last rows, the border.
+/// They lie column after column.
 pub(super) struct Band {
     order: usize,
     /// Where each column of tiles starts, and where the last ends.
     starts: Vec<usize>,
     /// For each row of tiles, the first column that reaches it.
     first_columns: Vec<usize>,
+    /// The first row of tiles of the border.
+    border: usize,
 }
 
 impl Band {
     /// The narrowest band that holds each column `j` down to `last_rows[j]`, and the factor's fill.
-    pub(super) fn new(last_rows: &[usize]) -> Self {
+    /// The `shared` rows that follow those columns are whole.
+    pub(super) fn new(last_rows: &[usize], shared: usize) -> Self {
+        let order = last_rows.len() + shared;
+        let columns = order.div_ceil(SIDE);
+        let border = if shared == 0 {
+            columns
+        } else {
+            last_rows.len() / SIDE
+        };
         let (mut starts, mut first_columns) = (vec![0], Vec::new());
-        for (j, rows) in last_rows.chunks(SIDE).enumerate() {
-            let reach = rows.iter().fold(j, |reach, row| reach.max(row / SIDE));
+        for (j, rows) in last_rows.chunks(SIDE).take(border).enumerate() {
+            let reach = rows
+                .iter()
+                .fold(j, |reach, row| reach.max(row / SIDE))
+                .min(border - 1);
             first_columns.resize(first_columns.len().max(reach + 1), j);
-            starts.push(starts[j] + first_columns.len() - j);
+            starts.push(starts[j] + first_columns.len() - j + columns - border);
         }
+        for j in border..columns {
+            starts.push(starts[j] + columns - j);
+        }
+        first_columns.resize(columns, 0);
         Self {
-            order: last_rows.len(),
+            order,
             starts,
             first_columns,
+            border,
+        }
+    }
+
+    /// Where the tile of a row and column lies.
+    #[inline(always)]
+    fn tile(&self, row: usize, column: usize) -> usize {
+        if row < self.border {
+            self.starts[column] + row - column
+        } else {
+            self.starts[column + 1] + row - self.columns()
+        }
+    }
+
+    /// The row of the tile that is so many `below` a column's diagonal.
+    #[inline(always)]
+    fn row(&self, column: usize, below: usize) -> usize {
+        let from_end = self.starts[column + 1] - self.starts[column] - below;
+        if from_end > self.columns() - self.border {
+            column + below
+        } else {
+            self.columns() - from_end
         }
     }
 
@@ -44,7 +84,7 @@ impl Band {
     /// Where an entry lies among the flattened tiles. Of a mirrored pair it is the lower one.
     pub(super) fn position(&self, i: usize, j: usize) -> usize {
         let (row, column) = (i.max(j), i.min(j));
-        let tile = self.starts[column / SIDE] + row / SIDE - column / SIDE;
+        let tile = self.tile(row / SIDE, column / SIDE);
         (tile * SIDE + column % SIDE) * SIDE + row % SIDE
     }
 }
@@ -78,9 +118,13 @@ pub(super) fn factor(band: &Band, matrix: &[Tile], ridge: f64, factor: &mut Fact
         let mut pivot = EMPTY;
         for below in 0..band.starts[j + 1] - start {
             let mut entry = matrix[start + below];
-            for k in band.first_columns[j + below]..j {
-                let level = band.starts[k] + j - k;
-                tile::subtract_product(&mut entry, &tiles[level + below], &flipped[level]);
+            let i = band.row(j, below);
+            for k in band.first_columns[i].max(band.first_columns[j])..j {
+                tile::subtract_product(
+                    &mut entry,
+                    &tiles[band.tile(i, k)],
+                    &flipped[band.tile(j, k)],
+                );
             }
             if below == 0 {
                 for (i, column) in entry.iter_mut().enumerate() {
@@ -123,7 +167,7 @@ pub(super) fn solve_forward(band: &Band, factor: &Factor, vector: &mut [f64]) {
         let mut part = parts[j];
         let first = band.first_columns[j];
         for (k, solved) in (first..j).zip(&parts[first..j]) {
-            tile::subtract_times(&mut part, &factor.tiles[band.starts[k] + j - k], solved);
+            tile::subtract_times(&mut part, &factor.tiles[band.tile(j, k)], solved);
         }
         parts[j] = tile::times(&factor.tiles[band.starts[j]], &part);
     }
@@ -137,7 +181,7 @@ pub(super) fn solve_backward(band: &Band, factor: &Factor, vector: &mut [f64]) {
         let column = &factor.flipped[band.starts[j]..band.starts[j + 1]];
         let mut part = parts[j];
         for below in (1..column.len()).rev() {
-            tile::subtract_times(&mut part, &column[below], &parts[j + below]);
+            tile::subtract_times(&mut part, &column[below], &parts[band.row(j, below)]);
         }
         parts[j] = tile::times(&column[0], &part);
     }
@@ -152,12 +196,12 @@ pub(super) fn invert(band: &Band, factor: &Factor, inverse: &mut [Tile], flipped
         let column = &factor.tiles[start..end];
         for i in (0..column.len()).rev() {
             let mut entry = if i == 0 { factor.flipped[start] } else { EMPTY };
-            let row_start = band.starts[j + i];
+            let row = band.row(j, i);
             for (k, multiplier) in column.iter().enumerate().skip(1) {
                 let known = if k <= i {
-                    &inverse[band.starts[j + k] + i - k]
+                    &inverse[band.tile(row, band.row(j, k))]
                 } else {
-                    &flipped[row_start + k - i]
+                    &flipped[band.tile(band.row(j, k), row)]
                 };
                 tile::subtract_product(&mut entry, known, multiplier);
             }
@@ -174,18 +218,21 @@ mod tests {
     use nalgebra::{DMatrix, DVector};
 
     #[test]
-    fn a_ragged_band_matches_dense_algebra() {
-        let order = 23;
-        let last_rows: Vec<usize> = (0..order)
-            .map(|j| (j + 1 + j * 5 % 9).min(order - 1))
-            .collect();
-        let band = Band::new(&last_rows);
+    fn a_ragged_band_matches_dense_algebra_with_and_without_a_border() {
+        [0, 1, 6].into_iter().for_each(check_against_dense);
+    }
+
+    fn check_against_dense(shared: usize) {
+        let (own, order) = (23, 23 + shared);
+        let last_rows: Vec<usize> = (0..own).map(|j| (j + 1 + j * 5 % 9).min(own - 1)).collect();
+        let band = Band::new(&last_rows, shared);
         let (mut matrix, mut dense) = (band.zeros(), DMatrix::zeros(order, order));
         let entries = || {
             last_rows
                 .iter()
                 .enumerate()
                 .flat_map(|(j, &last)| (j..=last).map(move |i| (i, j)))
+                .chain((own..order).flat_map(|i| (0..=i).map(move |j| (i, j))))
         };
         for (i, j) in entries() {
             let value = if i == j {

@@ -45,14 +45,19 @@ pub(crate) struct Joint {
 }
 
 impl Joint {
-    /// Compiles the sum of the sheets. `year_ends` counts the states up to the end of each year.
+    /// Compiles the sum of the sheets. `year_ends` counts the states up to the end of each year,
+    /// and those that all years share follow, up to `states`.
     pub(crate) fn new(
         sheets: Vec<Sheet>,
-        year_ends: &[usize],
+        (year_ends, states): (&[usize], usize),
         parameters: usize,
     ) -> (Self, Vec<Lanes>) {
         let sheets: Vec<_> = sheets.into_iter().map(Differentiated::new).collect();
-        let band = band_of(sheets.iter().flat_map(|sheet| &sheet.hessian), year_ends);
+        let band = band_of(
+            sheets.iter().flat_map(|sheet| &sheet.hessian),
+            year_ends,
+            states,
+        );
         let (mut programs, mut memory, mut probes) = (Programs::default(), Vec::new(), Vec::new());
         for mut sheet in sheets {
             let mut outputs = sheet.laplace_outputs(&band, parameters);
@@ -61,7 +66,6 @@ impl Joint {
             programs.0.push(program);
             memory.append(&mut lanes);
         }
-        let states = year_ends.last().copied().unwrap_or(0);
         (
             Self {
                 programs,
@@ -260,13 +264,22 @@ impl HessianEntry {
 }
 
 /// The band holds each year's whole block too, for the variances of yearly quantities.
-fn band_of<'a>(entries: impl Iterator<Item = &'a HessianEntry>, year_ends: &[usize]) -> Band {
+fn band_of<'a>(
+    entries: impl Iterator<Item = &'a HessianEntry>,
+    year_ends: &[usize],
+    states: usize,
+) -> Band {
     let mut last_rows = Vec::new();
     for &end in year_ends {
         last_rows.resize(end, end.saturating_sub(1));
     }
-    for (i, j) in entries.flat_map(HessianEntry::cells).flatten() {
+    let yearly = last_rows.len();
+    for (i, j) in entries
+        .flat_map(HessianEntry::cells)
+        .flatten()
+        .filter(|&(i, j)| i.max(j) < yearly)
+    {
         last_rows[i.min(j)] = last_rows[i.min(j)].max(i.max(j));
     }
-    Band::new(&last_rows)
+    Band::new(&last_rows, states - yearly)
 }

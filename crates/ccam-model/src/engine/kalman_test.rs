@@ -55,7 +55,7 @@ fn compiled() -> Laplace {
         nll: nodes[0],
         bounded: Vec::new(),
     };
-    Laplace::new(Joint::new(vec![sheet], &year_ends, 3))
+    Laplace::new(Joint::new(vec![sheet], (&year_ends, 2 * YEARS), 3))
 }
 
 fn kalman([damping, step_sd, noise_sd]: [f64; 3]) -> f64 {

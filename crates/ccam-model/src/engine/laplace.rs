@@ -117,6 +117,10 @@ impl Laplace {
         }
     }
 
+    pub(crate) fn set_stiff(&mut self, is_stiff: bool) {
+        self.newton.is_stiff = is_stiff;
+    }
+
     /// Sets how sharp the densities are: 1 for the model proper, and 0 for their normal
     /// likenesses, an easier problem that warms up a cold start.
     pub fn set_sharpness(&mut self, sharpness: f64) {
@@ -255,7 +259,9 @@ impl Laplace {
             let worst = mismatches
                 .iter()
                 .fold(0.0, |worst, mismatch| mismatch.abs().max(worst));
-            if worst <= tolerance.max(CLOSEST_MATCH) && gain <= tolerance * tolerance {
+            if worst <= tolerance.max(CLOSEST_MATCH)
+                && (gain <= tolerance * tolerance || self.newton.is_stiff)
+            {
                 let correction = matched.iter().map(|one| one.correction).sum();
                 return Ok(Settled {
                     joint_nll,
@@ -269,7 +275,9 @@ impl Laplace {
             }
             self.tune(sites);
             self.newton.take_step(states);
-            self.newton.follow(states);
+            if !self.newton.is_stiff {
+                self.newton.follow(states);
+            }
             mode_tolerance = tolerance.max(MODE_SHARE * worst.min(1.0));
         }
         Err(NoMode::Stalled)

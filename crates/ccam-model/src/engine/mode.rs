@@ -18,6 +18,9 @@ const RUNAWAY_DISTANCE: f64 = 25.0;
 const ROUNDING_GAIN: f64 = 1e-8;
 /// Until the predicted gain is this small, Gauss-Newton steps do as well and never fail.
 const NEAR_GAIN: f64 = 1.0;
+/// After steps this short, constraints hold closely enough for the exact Hessian, and to rounding.
+const CONSTRAINED_NEAR: f64 = 1e-5;
+const CONSTRAINED_SETTLED: f64 = 1e-8;
 const SUFFICIENT_DECREASE: f64 = 1e-4;
 
 /// Why the states have no mode at some parameters.
@@ -59,6 +62,8 @@ pub(super) struct Newton {
     pub(super) step: Vec<f64>,
     trial: Vec<f64>,
     pub(super) work: Work,
+    /// Whether some terms are so tight that they act as constraints.
+    pub(super) is_stiff: bool,
 }
 
 impl Newton {
@@ -72,6 +77,7 @@ impl Newton {
             step: vec![0.0; band.padded()],
             trial: vec![0.0; joint.states],
             work: Work::default(),
+            is_stiff: false,
             joint: Arc::new(joint),
         }
     }
@@ -123,19 +129,16 @@ impl Newton {
     ) -> Result<(f64, f64), NoMode> {
         self.trial.copy_from_slice(states);
         let mut value = self.value_at_trial().ok_or(NoMode::NotFinite)?;
+        if self.is_stiff {
+            return self.search_along_constraints(states, value);
+        }
         let origin = states.clone();
         let mut last_gain = 0.0;
         for _ in 0..MAX_NEWTON_STEPS {
             let is_near = last_gain < NEAR_GAIN;
             let is_exact = self.factor_hessian(is_near)?;
             let gain = self.solve_step();
-            let longest = self.step.iter().fold(0.0, |longest, step| {
-                if step.abs() > longest {
-                    step.abs()
-                } else {
-                    longest
-                }
-            });
+            let longest = self.longest_step();
             last_gain = gain;
             if gain <= tolerance * tolerance && longest < SETTLED_MOVE && is_near {
                 return if is_exact {
@@ -156,6 +159,51 @@ impl Newton {
             }
         }
         Err(NoMode::Stalled)
+    }
+
+    /// Any step along a curved constraint leaves it and raises f, so f cannot judge the steps. They
+    /// are taken whole, and shortened only if they stop shrinking. The exact Hessian needs the
+    /// constraints to hold to rounding, so it comes last.
+    fn search_along_constraints(
+        &mut self,
+        states: &mut [f64],
+        mut value: f64,
+    ) -> Result<(f64, f64), NoMode> {
+        let (mut last, mut share) = (f64::INFINITY, 1.0_f64);
+        for _ in 0..MAX_NEWTON_STEPS {
+            let is_exact = self.factor_hessian(last < CONSTRAINED_NEAR)?;
+            let (gain, longest) = (self.solve_step(), self.longest_step());
+            if is_exact && last < CONSTRAINED_SETTLED && longest < CONSTRAINED_SETTLED {
+                return Ok((value, gain));
+            }
+            share = if longest > 0.9 * last && (CONSTRAINED_NEAR..1.0).contains(&longest) {
+                (share * 0.7).max(0.2)
+            } else {
+                (share * 1.2).min(1.0)
+            };
+            let length = if is_exact {
+                1.0
+            } else {
+                share.min(1.0 / longest)
+            };
+            states
+                .iter_mut()
+                .zip(&self.step)
+                .for_each(|(state, step)| *state -= length * step);
+            self.trial.copy_from_slice(states);
+            (value, last) = (self.value_at_trial().ok_or(NoMode::NotFinite)?, longest);
+        }
+        Err(NoMode::Stalled)
+    }
+
+    fn longest_step(&self) -> f64 {
+        self.step.iter().fold(0.0, |longest, step| {
+            if step.abs() > longest {
+                step.abs()
+            } else {
+                longest
+            }
+        })
     }
 
     /// f at the trial states, if finite. Its gradient is left in the results.

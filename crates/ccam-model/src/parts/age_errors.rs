@@ -8,9 +8,10 @@ use crate::density::normal::Normal;
 use crate::inputs::{Actual, Inputs, Value};
 use crate::parameters::{Kind, Parameter};
 use crate::part::{Comparison, Declared, Source, Target};
+use crate::population::centred;
 use crate::{Curve, Role};
 use ccam_data::YearAge;
-use ccam_data::stock;
+use ccam_data::stock::{self, Centre};
 use num_dual::DualNum;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -35,6 +36,7 @@ pub(super) struct AgeErrors {
     log_links: Vec<Option<Parameter>>,
     given_correlations: BTreeMap<usize, YearAge>,
     heavy_tails: f64,
+    centre: Centre,
     /// For log ratios: the log SD of the sum, and the years that have another.
     log_total_sd: Option<(Parameter, FxHashMap<usize, Parameter>)>,
 }
@@ -96,6 +98,7 @@ impl AgeErrors {
             log_links,
             given_correlations: options.given_correlations.clone(),
             heavy_tails: options.heavy_tails,
+            centre: options.centre,
             log_total_sd,
         }
     }
@@ -124,7 +127,8 @@ impl AgeErrors {
             .map(|(i, &column)| {
                 let actual = self.table.actual(inputs, column);
                 let predicted = predicted(&actual);
-                actual.about(predicted, self.log_sd(inputs, i, predicted))
+                let log_sd = self.log_sd(inputs, i, predicted);
+                actual.about(centred(predicted, self.centre, log_sd), log_sd)
             });
         let normal = Normal(self.correlations(inputs));
         if self.log_total_sd.is_some() {

@@ -73,23 +73,12 @@ impl Table {
         }
     }
 
-    /// The stock's own table, and its process.
-    fn in_stock(self, stock: &mut Stock) -> (&mut YearAge, &mut Option<TableProcess>) {
-        let biology = &mut stock.biology;
+    fn process(self, stock: &mut Stock) -> &mut Option<TableProcess> {
         match self {
-            Self::NaturalMortality => (
-                &mut biology.natural_mortality,
-                &mut biology.processes.natural_mortality,
-            ),
-            Self::Maturity => (&mut biology.maturity, &mut biology.processes.maturity),
-            Self::StockWeight(_) => (
-                &mut biology.stock_weight,
-                &mut biology.processes.stock_weight,
-            ),
-            Self::CatchWeight(fleet) => {
-                let fleet = &mut stock.fleets[fleet];
-                (&mut fleet.weight, &mut fleet.weight_process)
-            }
+            Self::NaturalMortality => &mut stock.biology.processes.natural_mortality,
+            Self::Maturity => &mut stock.biology.processes.maturity,
+            Self::StockWeight(_) => &mut stock.biology.processes.stock_weight,
+            Self::CatchWeight(fleet) => &mut stock.fleets[fleet].weight_process,
         }
     }
 
@@ -240,32 +229,10 @@ impl<T: Value> Equations<T> for Field {
 impl ModelPart for Field {
     fn source(&self, stock: &Stock) -> Source {
         Source {
-            own_rows: (0..self.years).collect(),
+            own_rows: (0..self.years).map(Some).collect(),
+            shapes_tables: true,
             field: Some(self.block),
             ..self.table.source(stock)
-        }
-    }
-
-    fn write_estimates(&self, inputs: &Inputs<f64>, stock: &mut Stock) {
-        let year = inputs.at.year;
-        if year < self.own_years {
-            let values: Vec<f64> = inputs
-                .states(self.block)
-                .into_iter()
-                .map(|state| self.table.of_state(state))
-                .collect();
-            self.table
-                .in_stock(stock)
-                .0
-                .row_mut(year)
-                .copy_from_slice(&values);
-            if self.table == Table::StockWeight(true) {
-                stock
-                    .biology
-                    .jan1_weight
-                    .row_mut(year)
-                    .copy_from_slice(&values);
-            }
         }
     }
 }
@@ -324,13 +291,13 @@ impl<T: Value> Equations<T> for Observed {
 impl ModelPart for Observed {
     fn source(&self, stock: &Stock) -> Source {
         Source {
-            own_rows: (0..self.values.years()).collect(),
+            own_rows: (0..self.values.years()).map(Some).collect(),
             ..self.table.source(stock).at_ages(0..stock.ages)
         }
     }
 
     fn record_own(&self, year: usize, drawn: &[(usize, f64)], stock: &mut Stock) {
-        if let Some(process) = self.table.in_stock(stock).1 {
+        if let Some(process) = self.table.process(stock) {
             drawn.iter().for_each(|&(age, state)| {
                 process.observed[(year, age)] = self.table.of_state(state)
             });

@@ -1,6 +1,7 @@
 //! A fleet's fishing mortality, and how it moves from year to year.
 
 use super::first_year::FIRST_YEAR_MEAN;
+use super::fixed_effects::FIXED_EFFECT;
 use super::level_and_pattern::LevelAndPattern;
 use crate::density::normal::Normal;
 use crate::inputs::{Inputs, Value};
@@ -67,9 +68,27 @@ impl Fishing {
             .level_and_pattern
             .as_ref()
             .map(|names| LevelAndPattern::new(names, log_f, declare));
-        let (sd, correlation) = match level_and_pattern {
-            Some(_) => (&[][..], &StepCorrelation::Independent),
-            None => (sd, correlation),
+        let yearly_f = stock.fleets[fleet].separable.yearly_f.as_ref();
+        let fished: Vec<usize> = (0..stock.years)
+            .filter(|&year| yearly_f.is_some() && stock.fleets[fleet].has_catch(year))
+            .collect();
+        for year in 0..stock.years {
+            let own = fished
+                .iter()
+                .rfind(|&&fished| fished <= year)
+                .or(fished.first());
+            if let Some((name, &own)) = yearly_f.zip(own) {
+                let parameter = declare
+                    .parameters
+                    .add(&format!("{name}_{}", stock.year(own)), FIXED_EFFECT);
+                declare.states.pin(year, log_f.column(0), parameter);
+            }
+        }
+        let is_walk = level_and_pattern.is_none() && yearly_f.is_none();
+        let (sd, correlation) = if is_walk {
+            (sd, correlation)
+        } else {
+            (&[][..], &StepCorrelation::Independent)
         };
         let parameters = &mut declare.parameters;
         let mut fitted = |age: &Selectivity| match age {
@@ -127,7 +146,19 @@ impl<T: Value> Equations<T> for Fishing {
     /// `F[y, a] = F[y] · selectivity[a]`, or the F of the age's state.
     fn shape(&self, inputs: &Inputs<T>, conditions: &mut Conditions<T>) {
         let f: Vec<T> = inputs.states(self.log_f).into_iter().map(T::exp).collect();
+        let (curves, all) = (
+            &inputs.stock.fleets[self.fleet].separable.curves,
+            &conditions.selectivities,
+        );
+        let of_curves = |age: usize| -> T {
+            (0..all.len())
+                .map(|curve| all[curve][age] * inputs.when(|year| curves[year] == curve))
+                .sum()
+        };
         conditions.fleets[self.fleet].potential_f = match &inputs.stock.fleets[self.fleet].fishing {
+            _ if !curves.is_empty() => (0..inputs.stock.ages)
+                .map(|age| of_curves(age) * f[0])
+                .collect(),
             stock::Fishing::Separable { blocks, .. } => (0..inputs.stock.ages)
                 .map(|age| self.selectivity(inputs, blocks, age) * f[0])
                 .collect(),
@@ -184,7 +215,7 @@ impl ModelPart for Fishing {
     }
 
     fn guess(&self, typical: &Typical) -> Vec<(Parameter, f64)> {
-        let first = typical.first_states[self.log_f.column(0)..].iter().copied();
+        let first = (0..self.log_f.width).map(|state| typical.state(0, self.log_f.column(state)));
         let intercepts = self
             .level_and_pattern
             .iter()

@@ -69,7 +69,7 @@ impl Index {
             _ => 0..year.stock.ages,
         };
         // A year without the index may also lack a catch or catch weights.
-        let per_fish: Vec<T> = summed_ages
+        let mut per_fish: Vec<T> = summed_ages
             .map(|age| {
                 seen.positive(
                     step.vitals
@@ -77,6 +77,13 @@ impl Index {
                 )
             })
             .collect();
+        if let Some(selection) = &index.selection {
+            let selected = year.selected(selection, measure == Measure::TotalBiomass);
+            per_fish = selected
+                .into_iter()
+                .map(|share| seen.positive(share))
+                .collect();
+        }
         let catch = if measure == Measure::Catch {
             seen.positive(year.catch_weight())
         } else {

@@ -1,6 +1,6 @@
 //! Log F as a level and a pattern at age, each of which returns toward a mean.
 
-use crate::curves::HALF_LOG_TWO_PI;
+use crate::density::constant::Constant;
 use crate::density::normal::Normal;
 use crate::inputs::{Inputs, Value};
 use crate::layout::Block;
@@ -100,24 +100,21 @@ impl LevelAndPattern {
             )
         });
         // The first year's prior is flat in u and v, which makes it 1 / K in log F.
-        let flat = inputs.observed(self.log_f.column(0), |year| (year == 0).then_some(0.0));
-        let flat = flat.about(
-            0.0.into(),
-            (((last + 1) as f64).ln() - HALF_LOG_TWO_PI).into(),
-        );
+        let flat = inputs.when(|year| year == 0) * ((last + 1) as f64).ln();
         vec![
             Comparison::new(
                 Target::States { ahead: 1 },
                 members,
                 Normal(correlations.collect()),
             ),
-            Comparison::new(Target::Prior, [flat], Normal::INDEPENDENT),
+            Comparison::new(Target::Prior, [], Constant(flat)),
         ]
     }
 
     /// The intercepts at which the typical F is the mean.
     pub(super) fn guess(&self, typical: &Typical) -> Vec<(Parameter, f64)> {
-        let log_f = &typical.mean_states[self.log_f.column(0)..self.log_f.column(self.log_f.width)];
+        let log_f: &[f64] =
+            &Vec::from_iter((0..self.log_f.width).map(|k| typical.mean(self.log_f.column(k))));
         let (level, pull) = (
             step::fbar(log_f, (0, log_f.len() - 1)),
             1.0 - ATANH_RHO.start.tanh(),

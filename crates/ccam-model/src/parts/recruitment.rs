@@ -1,13 +1,13 @@
 //! The recruits that a year gives rise to.
 
+use super::autoregression::{Correlations, Previous};
 use crate::density::normal::Normal;
 use crate::inputs::Value;
 use crate::parameters::{Kind, Parameter};
 use crate::part::{Comparison, Declared, Equations, ModelPart, Source, Target, Typical};
-use crate::population::centred;
 use crate::stock_recruit::{log_curve, scaling_parameter, starting_values};
 use crate::year::Year;
-use crate::{Part, Role};
+use crate::{Member, Part, Role};
 use ccam_data::Stock;
 use ccam_data::stock::{CurveForm, RecruitmentCurve, RecruitmentModel};
 
@@ -39,6 +39,7 @@ pub(super) struct Recruitment {
     coefficients: Vec<Parameter>,
     /// The years from what predicts the recruits to the recruits.
     lag: usize,
+    correlations: Correlations,
 }
 
 impl Recruitment {
@@ -96,6 +97,11 @@ impl Recruitment {
             } else {
                 1
             },
+            correlations: Correlations::new(
+                None,
+                stock.numbers.recruitment_by_year.as_ref(),
+                declare,
+            ),
         }
     }
 
@@ -112,36 +118,63 @@ impl Recruitment {
             .copied()
     }
 
-    /// `log R[y+ahead] ~ Normal(log curve(SSB[y]) + Σ b · x[y+ahead−1], σ)`
-    fn term<T: Value>(&self, year: &Year<T>, expected: T, ahead: usize) -> Comparison<T> {
-        let stock = year.stock;
-        let recruiting = |y: usize| {
-            Some(y + ahead)
-                .filter(|later| (1..stock.years).contains(later) && (ahead == self.lag || y == 0))
+    /// The year of the recruits that a year predicts so many years ahead, if it does.
+    fn recruiting(&self, stock: &Stock, year: usize, ahead: usize) -> Option<usize> {
+        Some(year + ahead)
+            .filter(|later| (1..stock.years).contains(later) && (ahead == self.lag || year == 0))
+    }
+
+    /// `log curve(SSB[y]) + Σ b · x[y+ahead−1]`
+    fn expected<T: Value>(&self, year: &Year<T>, ahead: usize) -> T {
+        let of_curve = match self.curve {
+            Some(curve) => {
+                let mut shape = year.parameters(&self.shape);
+                shape[1] = shape[1] + year.conditions.log_beta_shift;
+                log_curve(curve, &shape, year.ssb, year.log_n[0])
+            }
+            None if self.shape.is_empty() => year.log_n[0],
+            None => year.yearly_parameter(|y| self.scale(y)),
         };
-        let covariates = stock.recruitment.covariates.iter().zip(&self.coefficients);
+        let covariates = year
+            .stock
+            .recruitment
+            .covariates
+            .iter()
+            .zip(&self.coefficients);
         let shifts = covariates.map(|(series, &coefficient)| {
-            let value = year.data(|y| recruiting(y).map_or(0.0, |later| series.values[later - 1]));
+            let value = year.data(|y| {
+                self.recruiting(year.stock, y, ahead)
+                    .map_or(0.0, |later| series.values[later - 1])
+            });
             year.parameter(coefficient) * value
         });
-        let mut recruits = year.outcome(0, recruiting);
+        of_curve + shifts.sum::<T>() + year.conditions.log_alpha_shift
+    }
+
+    /// `log R[y+ahead] ~ Normal(expected, σ)`
+    pub(super) fn member<T: Value>(
+        &self,
+        year: &Year<T>,
+        ahead: usize,
+        correlations: Correlations,
+    ) -> Member<T> {
+        let mut recruits = year.outcome(0, |y| self.recruiting(year.stock, y, ahead));
         if ahead == 0 {
             // One input for one state keeps the Hessian's program short.
             recruits.value = year.log_n[0];
         }
-        let log_sd = year.parameter(self.log_sd);
-        let expected = centred(
-            expected + shifts.sum::<T>(),
-            stock.process.recruitment_centre,
-            log_sd,
+        let previous = year
+            .previous
+            .as_ref()
+            .map_or(Previous::none(), |before| Previous {
+                exists: year.when(|y| y > 0),
+                error: year.log_n[0] - self.expected(before, ahead),
+            });
+        let spread = (
+            year.parameter(self.log_sd),
+            year.stock.process.recruitment_centre,
         );
-        let tails = Vec::from_iter(stock.process.heavy_tails.first().copied());
-        Comparison::with_tails(
-            Target::States { ahead },
-            [recruits.about(expected, log_sd)],
-            Normal::INDEPENDENT,
-            tails,
-        )
+        correlations.compare(year, recruits, self.expected(year, ahead), previous, spread)
     }
 }
 
@@ -149,19 +182,18 @@ impl<T: Value> Equations<T> for Recruitment {
     /// The first year's SSB also stands in for the parents of the recruits that were spawned
     /// before the data begin.
     fn terms(&self, year: &Year<T>) -> Vec<Comparison<T>> {
-        let expected = match self.curve {
-            Some(curve) => log_curve(
-                curve,
-                &year.parameters(&self.shape),
-                year.ssb,
-                year.log_n[0],
-            ),
-            None if self.shape.is_empty() => year.log_n[0],
-            None => year.yearly_parameter(|y| self.scale(y)),
-        };
-        (self.lag.min(1)..=self.lag)
-            .map(|ahead| self.term(year, expected, ahead))
-            .collect()
+        let terms = (self.lag.min(1)..=self.lag)
+            .filter(|_| !year.stock.numbers.coupled)
+            .map(|ahead| {
+                let tails = Vec::from_iter(year.stock.process.heavy_tails.first().copied());
+                Comparison::with_tails(
+                    Target::States { ahead },
+                    [self.member(year, ahead, self.correlations)],
+                    Normal::INDEPENDENT,
+                    tails,
+                )
+            });
+        terms.collect()
     }
 }
 
@@ -169,6 +201,7 @@ impl ModelPart for Recruitment {
     fn source(&self, _: &Stock) -> Source {
         Source {
             rank: 1,
+            looks_back: self.correlations.by_year.is_some(),
             ..Source::new("recruitment", Part::Recruitment { ahead: self.lag })
         }
     }

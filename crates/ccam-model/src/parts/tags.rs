@@ -69,7 +69,11 @@ impl ModelPart for Tags {
     fn source(&self, stock: &Stock) -> Source {
         let tags = &stock.tags[self.position];
         Source {
-            own_rows: tags.records.iter().map(|record| record.year).collect(),
+            own_rows: tags
+                .records
+                .iter()
+                .map(|record| Some(record.year))
+                .collect(),
             ..Source::new(&tags.name, None)
         }
     }

@@ -6,6 +6,7 @@ use crate::engine::sites::Bounds;
 use crate::inputs::Value;
 use crate::parameters::{Kind, Parameter};
 use crate::part::{Comparison, Declared, Equations, ModelPart, Source, Target};
+use crate::population::centred;
 use crate::year::Year;
 use crate::{Part, Role};
 use ccam_data::Stock;
@@ -20,18 +21,22 @@ pub(super) struct TotalCatch {
 
 #[derive(Debug, Clone, Copy)]
 enum Spread {
-    LogSd(Parameter),
+    /// None where each year's SD is given.
+    LogSd(Option<Parameter>),
     Edge(f64),
 }
 
 impl TotalCatch {
     pub(super) fn new(stock: &Stock, fleet: usize, declare: &mut Declared) -> Option<Self> {
         let spread = match stock.fleets[fleet].total.as_ref()? {
-            stock::TotalCatch::Lognormal { sd, .. } => Spread::LogSd(
-                declare
-                    .parameters
-                    .add(sd, Kind::log_sd(Role::CatchSd, -0.7)),
-            ),
+            stock::TotalCatch::Lognormal { sd, .. } => {
+                let is_fitted = stock.fleets[fleet].total_errors.given_sd.is_empty();
+                Spread::LogSd(is_fitted.then(|| {
+                    declare
+                        .parameters
+                        .add(sd, Kind::log_sd(Role::CatchSd, -0.7))
+                }))
+            }
             stock::TotalCatch::Censored { edge, .. } => Spread::Edge(*edge),
         };
         Some(Self { fleet, spread })
@@ -51,11 +56,22 @@ impl<T: Value> Equations<T> for TotalCatch {
         let middle = year.observed(0, |y| logs(y).map(|(lower, upper)| lower.midpoint(upper)));
         let predicted = middle.ln(year.fleet_catch_weight(self.fleet));
         vec![match self.spread {
-            Spread::LogSd(log_sd) => Comparison::new(
-                Target::Data,
-                [middle.about(predicted, year.parameter(log_sd))],
-                Normal::INDEPENDENT,
-            ),
+            Spread::LogSd(log_sd) => {
+                let errors = &fleet.total_errors;
+                let given = year.data(|y| {
+                    errors
+                        .given_sd
+                        .get(y)
+                        .filter(|_| logs(y).is_some())
+                        .map_or(0.0, |sd| sd.ln())
+                });
+                let log_sd = year.yearly_parameter(|_| log_sd) + given;
+                Comparison::new(
+                    Target::Data,
+                    [middle.about(centred(predicted, errors.centre, log_sd), log_sd)],
+                    Normal::INDEPENDENT,
+                )
+            }
             Spread::Edge(edge) => {
                 let half_width = year
                     .data(|y| logs(y).map_or(0.0, |(lower, upper)| (upper - lower) / (2.0 * edge)));
