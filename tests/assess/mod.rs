@@ -4,7 +4,9 @@ mod compare;
 mod diagnose;
 mod fit;
 mod mackerel;
+mod matched;
 mod sam;
+mod sample;
 mod simulate;
 
 use crate::support::{Row, ccam, expect_exit, read_csv};

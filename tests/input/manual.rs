@@ -69,6 +69,7 @@ fn cod_converges_with_a_censored_catch() {
     let mut text = fs::read_to_string(&path).unwrap();
     let catch = text.find("\n[catch]").unwrap()..text.find("\n[[index]]").unwrap();
     text.replace_range(catch, &first_example("coming-from-sam.md"));
+    text.insert_str(0, "approximation = \"moment-matched\"\n");
     fs::write(&path, text).unwrap();
     assert!(check(&path).contains("between bounds in 1993-2005; known in 1963-1992, 2006-2014"));
 

@@ -58,6 +58,11 @@ NULL
 }
 
 
+`rust_sample` <- function(`fit`, `options`) {
+  .Call(savvy_rust_sample__impl, `fit`, `options`)
+}
+
+
 `rust_stock` <- function(`source`, `options`) {
   .Call(savvy_rust_stock__impl, `source`, `options`)
 }

@@ -10,12 +10,12 @@ warn_each <- function(messages) {
   }
 }
 
-warn_unconverged <- function(problems) {
-  warning(warningCondition(unconverged(problems), class = c("ccam_unconverged", "ccam_warning")))
+warn_unconverged <- function(problems, what = "The fit") {
+  warning(warningCondition(unconverged(problems, what), class = c("ccam_unconverged", "ccam_warning")))
 }
 
-unconverged <- function(problems) {
-  lines <- c("The fit did not converge. Do not base advice on it.", flags_as_arguments(problems))
+unconverged <- function(problems, what = "The fit") {
+  lines <- c(paste(what, "did not converge. Do not base advice on it."), flags_as_arguments(problems))
   paste(lines, collapse = "\n  - ")
 }
 
@@ -31,8 +31,8 @@ value_of <- function(reply) {
 
 # The library's remedies name the flags of the command.
 flags_as_arguments <- function(text) {
-  text <- gsub("--(data|self|laplace)-(dir|tests|checks)\\b", "`\\1_\\2`", text)
-  text <- gsub("--(out|tune|starts|seed|peels|jitters|profile)\\b", "`\\1`", text)
+  text <- gsub("--(data|self|laplace|warm)-(dir|tests|checks|up)\\b", "`\\1_\\2`", text)
+  text <- gsub("--(out|tune|starts|seed|peels|jitters|profile|chains|draws|thin|acceptance)\\b", "`\\1`", text)
   gsub("--set ", "", text, fixed = TRUE)
 }
 

@@ -35,7 +35,14 @@ print.ccam_fit <- function(x, ...) {
   if (!x$converged) cat(unconverged(x$problems), "\n", sep = "")
   cat(sprintf("nll %.6f, AIC %.1f, largest gradient %.0e\n", x$nll, x$aic, x$max_gradient))
   cat(sprintf("%d of %d starts reached this minimum\n\n", x$starts_at_best, x$starts))
-  last <- x$summary[nrow(x$summary), ]
+  print_last_year(x$summary)
+  for (note in x$notes) cat("", strwrap(paste("Note:", note)), sep = "\n")
+  print_table_names(x)
+  invisible(x)
+}
+
+print_last_year <- function(table) {
+  last <- table[nrow(table), ]
   series <- c("ssb", "ssb_jan1", "fbar", "recruits", "catch")
   column <- function(end) {
     vapply(last[paste0(series, end)], function(value) format(signif(value, 3), scientific = 9), "")
@@ -45,8 +52,6 @@ print.ccam_fit <- function(x, ...) {
     row.names = paste(series, last$year)
   ))
   if (isFALSE(last[["f_has_catch"]])) cat("The F of", last$year, "is not backed by catch data.\n")
-  print_table_names(x)
-  invisible(x)
 }
 
 summary.ccam_fit <- function(object, ...) {

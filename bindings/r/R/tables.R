@@ -60,7 +60,7 @@ text_columns <- c(
   "advice", "fleet", "index", "mark", "name", "note", "operating_model", "parameter",
   "procedure", "quantity", "set", "source", "statistic", "without"
 )
-flag_columns <- c("chosen", "converged", "f_has_catch", "fixed", "passes")
+flag_columns <- c("chosen", "converged", "divergent", "f_has_catch", "fixed", "passes")
 
 read_table <- function(path) {
   header <- scan(path, "", sep = ",", nlines = 1, quiet = TRUE)

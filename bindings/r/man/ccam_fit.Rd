@@ -25,7 +25,7 @@ ccam_reference_points(fit)
 }
 \value{
 A fit is a list of class \code{ccam_fit}, with \link[=summary.ccam_fit]{the usual methods}. It holds
-the \code{stock}; \code{converged}, \code{problems} and \code{warnings}; \code{nll}, \code{aic} and
+the \code{stock}; \code{converged}, \code{problems}, \code{warnings} and \code{notes}; \code{nll}, \code{aic} and
 \code{max_gradient}; \code{starts} and \code{starts_at_best}; and these data frames, whose intervals
 are 95\%:
 \item{summary}{SSB, Fbar, recruits, catch, biomass and exploitation rate, by year.}

@@ -59,6 +59,11 @@ SEXP savvy_rust_residuals__impl(SEXP c_arg__fit, SEXP c_arg__options) {
     return handle_result(res);
 }
 
+SEXP savvy_rust_sample__impl(SEXP c_arg__fit, SEXP c_arg__options) {
+    SEXP res = savvy_rust_sample__ffi(c_arg__fit, c_arg__options);
+    return handle_result(res);
+}
+
 SEXP savvy_rust_stock__impl(SEXP c_arg__source, SEXP c_arg__options) {
     SEXP res = savvy_rust_stock__ffi(c_arg__source, c_arg__options);
     return handle_result(res);
@@ -75,6 +80,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"savvy_rust_fit__impl", (DL_FUNC) &savvy_rust_fit__impl, 2},
     {"savvy_rust_read_fit__impl", (DL_FUNC) &savvy_rust_read_fit__impl, 2},
     {"savvy_rust_residuals__impl", (DL_FUNC) &savvy_rust_residuals__impl, 2},
+    {"savvy_rust_sample__impl", (DL_FUNC) &savvy_rust_sample__impl, 2},
     {"savvy_rust_stock__impl", (DL_FUNC) &savvy_rust_stock__impl, 2},
     {"savvy_rust_study__impl", (DL_FUNC) &savvy_rust_study__impl, 2},
     {NULL, NULL, 0}

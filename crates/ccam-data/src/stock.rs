@@ -251,6 +251,13 @@ pub struct Prior {
     pub sd: f64,
 }
 
+impl Prior {
+    /// A prior with this mean and standard deviation.
+    pub fn new(mean: f64, sd: f64) -> Self {
+        Self { mean, sd }
+    }
+}
+
 /// Settings of the reference points.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]

@@ -8,7 +8,7 @@ use crate::result::{AllSeries, Z_95};
 use crate::saved::FORMAT_VERSION;
 use crate::{Estimate, Fit, Natural, Parameter, Quantity, unobserved};
 use ccam_model::population::logistic;
-use ccam_model::{Linearised, Model, Moments, Point};
+use ccam_model::{Linearised, Model, Moments};
 use nalgebra::DMatrix;
 
 /// Every yearly series with its errors, at the engine's last evaluation.
@@ -86,7 +86,7 @@ pub(crate) fn assemble(
         warnings: at_limits,
         ..
     } = judgement;
-    let parameters = parameters(model, &point, covariance.as_ref());
+    let parameters = parameters(model, &point.parameters, covariance.as_ref());
     let ages = model.vague_ages().into_iter();
     let mut warnings: Vec<String> = ages
         .map(|age| unobserved::cohort_warning(model.stock(), age))
@@ -132,22 +132,28 @@ pub(crate) fn assemble(
     }
 }
 
-fn parameters(model: &Model, point: &Point, covariance: Option<&DMatrix<f64>>) -> Vec<Parameter> {
+/// A parameter on its natural scale, which its name says.
+pub(crate) fn natural(name: &str, value: f64) -> f64 {
+    match name.split_once('_') {
+        Some(("log", _)) => value.exp().min(f64::MAX),
+        Some(("logit", _)) => logistic(value),
+        Some(("atanh", _)) => value.tanh(),
+        _ => value,
+    }
+}
+
+pub(crate) fn parameters(
+    model: &Model,
+    values: &[f64],
+    covariance: Option<&DMatrix<f64>>,
+) -> Vec<Parameter> {
     let parameter = |(position, (name, _)): (usize, (&str, _))| {
-        let (estimate, fixed) = (
-            point.parameters[position],
-            model.stock().fixed.contains_key(name),
-        );
+        let (estimate, fixed) = (values[position], model.stock().fixed.contains_key(name));
         let se = covariance
             .filter(|_| !fixed)
             .map(|covariance| covariance[(position, position)].sqrt())
             .filter(|&se| se > 0.0);
-        let natural = |value: f64| match name.split_once('_') {
-            Some(("log", _)) => value.exp().min(f64::MAX),
-            Some(("logit", _)) => logistic(value),
-            Some(("atanh", _)) => value.tanh(),
-            _ => value,
-        };
+        let natural = |value: f64| natural(name, value);
         let interval = se
             .map(|se| (natural(estimate - Z_95 * se), natural(estimate + Z_95 * se)))
             .filter(|(_, hi)| *hi < f64::MAX);

@@ -1,9 +1,10 @@
 //! Whether two fits are likelihoods of the same data.
 
+use crate::bounds::has_walls;
 use ccam_data::Stock;
 use ccam_data::stock::{CatchLikelihood, Fleet, Index, TotalCatch};
 
-/// What differs between the observations of two stocks, if anything. Their AICs can be compared
+/// What differs between the likelihoods of two stocks beyond their models, if anything. Their AICs can be compared
 /// only if nothing does.
 pub fn data_difference(a: &Stock, b: &Stock) -> Option<&'static str> {
     let fleets = |same: fn(&Fleet, &Fleet) -> bool| same_in_any_order(&a.fleets, &b.fleets, same);
@@ -21,6 +22,7 @@ pub fn data_difference(a: &Stock, b: &Stock) -> Option<&'static str> {
             same_in_any_order(&a.indices, &b.indices, |a: &Index, b| a.values == b.values),
         ),
         ("priors", a.priors == b.priors),
+        ("approximations", has_walls(a) == has_walls(b)),
     ];
     checks
         .into_iter()

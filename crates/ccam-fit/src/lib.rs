@@ -9,6 +9,7 @@ pub mod diagnose;
 mod fitted;
 mod guess;
 mod judge;
+mod matched;
 mod objective;
 mod optimiser;
 mod options;
@@ -16,6 +17,7 @@ mod pipeline;
 mod propagation;
 mod random;
 mod result;
+pub mod sample;
 mod saved;
 mod search;
 mod simulate;
@@ -23,6 +25,8 @@ mod start;
 mod uncertainty;
 mod unobserved;
 
+#[doc(hidden)]
+pub use average::{quantile, sorted};
 pub use comparable::data_difference;
 pub use options::FitOptions;
 pub use pipeline::{fit, fit_counting_work};

@@ -8,6 +8,7 @@ pub(crate) enum Purpose {
     Starts,
     Simulation,
     Residuals,
+    Posterior,
 }
 
 /// The random numbers of one replicate, whatever else is drawn and on whichever thread.

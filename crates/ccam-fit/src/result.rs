@@ -1,5 +1,6 @@
 //! A fitted stock: what `fit.json` holds.
 
+use crate::average::{quantile, sorted};
 pub(crate) use ccam_data::normal::Z_95;
 use ccam_data::stock::Fleet;
 use ccam_data::{Stock, YearAge};
@@ -168,7 +169,7 @@ pub struct Estimate {
     pub value: f64,
     /// The standard error of its log, unless the Hessian could not be inverted.
     pub log_se: Option<f64>,
-    /// The 95% interval of a catch that has bounds, which is not lognormal.
+    /// A 95% interval that is not lognormal: of a catch that has bounds, or from draws.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) bounded_interval: Option<(f64, f64)>,
 }
@@ -181,6 +182,22 @@ impl Estimate {
             log_se,
             bounded_interval: None,
         }
+    }
+
+    /// The median and middle 95% of those draws that have a value, if half of them do.
+    #[doc(hidden)]
+    pub fn of_draws(draws: &[f64]) -> Option<Self> {
+        let known = sorted(draws.iter().copied().filter(|draw| draw.is_finite()));
+        let [lo, value, hi] = [0.025, 0.5, 0.975].map(|share| quantile(&known, share));
+        (2 * known.len() >= draws.len().max(1)).then(|| Self {
+            value,
+            log_se: Some(if lo > 0.0 {
+                (hi / lo).ln() / (2.0 * Z_95)
+            } else {
+                0.0
+            }),
+            bounded_interval: Some((lo, hi)),
+        })
     }
 
     /// The 95% interval, if there is a standard error and the ends are finite.

@@ -1,8 +1,10 @@
 //! Simulated data sets, from a fit or from a stock's own true values.
 
+use crate::bounds::has_walls;
 use crate::objective::check_settings;
 use crate::random::{Purpose, stream};
 use crate::{Fit, Quantity, Start};
+use ccam_data::stock::Approximation;
 use ccam_data::{Error, Result, Stock, YearAge};
 use ccam_model::Model;
 use ccam_model::population::f_at_age;
@@ -50,6 +52,14 @@ impl From<&Truth> for Start {
 }
 
 impl Simulation {
+    /// Gives a stock with catch bounds moment matching, unless its settings choose otherwise.
+    #[doc(hidden)]
+    pub fn prefer_moment_matching(&mut self) {
+        if has_walls(&self.stock) && !self.stock.chooses_approximation() {
+            self.stock.approximation = Approximation::MomentMatched;
+        }
+    }
+
     /// New observations of the fitted history. Each `replicate` of a seed is independent.
     pub fn of_fitted_history(fit: &Fit, seed: u64, replicate: u64) -> Result<Self> {
         let model = fit.model()?;

@@ -39,6 +39,7 @@ pub use term::{Density, Member, Part, Term};
 pub use {
     engine::gradient::JointGradient,
     engine::sites::{Bounds, Moments, Site},
+    engine::whitened::{Axis, Whitened},
     layout::{Layout, StateTables},
     number::finite_mean,
     part::{Source, Target},

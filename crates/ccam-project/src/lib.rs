@@ -38,6 +38,7 @@ pub use place::Place;
 pub use projector::{Events, Projection};
 pub use record::{Advice, Record};
 pub use reference::{
-    CurvePoint, GenerationTimes, ReferencePoint, ReferencePoints, Status, Zone, reference_points,
+    CurvePoint, GenerationTimes, PosteriorPoints, ReferencePoint, ReferencePoints, Status, Zone,
+    posterior_points, reference_points,
 };
 pub use survey::declared::read_index;

@@ -4,6 +4,9 @@ use crate::random::Stream;
 use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
+#[doc(inline)]
+pub use ccam_fit::{quantile, sorted};
+
 /// The arithmetic mean; NaN of nothing.
 pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let add = |(sum, count), value| (sum + value, count + 1.0);
@@ -58,23 +61,6 @@ pub(crate) fn variance(values: &[f64]) -> f64 {
 pub(crate) fn autocorrelation(values: &[f64]) -> f64 {
     let ratio = products(values, 1) / products(values, 0);
     if ratio.is_finite() { ratio } else { 0.0 }
-}
-
-/// The values in rising order.
-pub fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    values.sort_unstable_by(f64::total_cmp);
-    values
-}
-
-/// A quantile of sorted values, interpolated as R does by default; NaN of nothing.
-pub fn quantile(sorted: &[f64], probability: f64) -> f64 {
-    let Some(last) = sorted.len().checked_sub(1) else {
-        return f64::NAN;
-    };
-    let position = probability.clamp(0.0, 1.0) * last as f64;
-    let (below, above) = (sorted[position as usize], sorted[position.ceil() as usize]);
-    below + (above - below) * position.fract()
 }
 
 /// Quantiles of rising probabilities. It orders only as much of the values as they need.

@@ -13,6 +13,8 @@ mod output;
 mod overlay;
 mod page;
 pub mod prepare;
+#[doc(hidden)]
+pub mod sample;
 mod simulation;
 pub mod study;
 

@@ -9,6 +9,7 @@
 //! | Fit it | [`fit()`] | A [`Fit`], whose series are [`Estimate`]s |
 //! | Judge the stock | [`reference_points`] | [`ReferencePoints`], with each year's [`Status`] |
 //! | Judge the fit | [`diagnose`] | Residuals, peels and simulation tests |
+//! | Sample its posterior | [`sample`], [`posterior_points`] | Draws, their quantiles and their checks |
 //! | Simulate data | [`Simulation`] | A new stock, with its [`Truth`] |
 //! | Forecast, or test harvest rules | [`mse`] | Scores and trajectories |
 //!
@@ -93,11 +94,12 @@ pub use ccam_data::{Error, ErrorKind, Files, ReadOptions, Result, Stock, YearAge
 #[doc(inline)]
 pub use ccam_fit::{
     Estimate, Fit, FitOptions, Minimum, Natural, Parameter, Quantity, Simulation, Start, Truth,
-    diagnose, fit,
+    diagnose, fit, sample,
 };
 #[doc(inline)]
 pub use ccam_project::{
-    CurvePoint, GenerationTimes, ReferencePoint, ReferencePoints, Status, Zone, reference_points,
+    CurvePoint, GenerationTimes, PosteriorPoints, ReferencePoint, ReferencePoints, Status, Zone,
+    posterior_points, reference_points,
 };
 
 /// Forecasts and management strategy evaluations, with procedures of your own.

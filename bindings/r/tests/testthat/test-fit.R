@@ -73,3 +73,27 @@ test_that("bad arguments are refused by name", {
   fit$json <- substr(fit$json, 1, 100)
   expect_refusal(residuals(fit), "damaged")
 })
+
+test_that("a Laplace fit says what moment matching gives", {
+  expect_length(fit$notes, 0)
+  laplace <- ccam_fit(short_stock(approximation = "laplace"), starts = 1)
+  expect_match(laplace$notes, "Moment matching is more exact")
+  expect_output(print(laplace), "Note: This fit treats")
+})
+
+test_that("a posterior is data frames, and says when its chains are too short", {
+  expect_warning(
+    posterior <- withCallingHandlers(
+      ccam_sample(fit, chains = 1, draws = 10, warm_up = 20),
+      ccam_warning = function(w) if (!inherits(w, "ccam_unconverged")) invokeRestart("muffleWarning")
+    ),
+    class = "ccam_unconverged"
+  )
+  expect_equal(median(posterior$draws$log_q), posterior$parameters$estimate[[1]])
+  expect_equal(median(posterior$series_draws$ssb.2023), summary(posterior)$ssb[[24]], tolerance = 1e-5)
+  expect_type(posterior$draws$divergent, "logical")
+  expect_output(print(posterior), "NOT CONVERGED.*ssb 2023")
+  expect_draws(plot(posterior))
+  expect_refusal(ccam_sample(fit, warm_up = 1), "`warm_up`")
+  expect_refusal(ccam_sample(fit, acceptance = "high"), "`acceptance`")
+})

@@ -4,6 +4,7 @@ use super::role::Role;
 use super::selection::Selection;
 use crate::Pick;
 use crate::source::{Shape, Term, read_cells};
+use crate::stock::Approximation;
 use crate::stock_file::format::{CatchForm, FishingModel, FishingSection, StockFile, TotalSection};
 use crate::write::bound_columns;
 
@@ -45,6 +46,7 @@ impl Selection<'_> {
         catch.total = Some(TotalSection::censored(bound_columns(bounds)));
         (catch.likelihood, catch.sd_groups, catch.correlation) =
             (Some(CatchForm::Proportions), None, None);
+        file.approximation = Some(Approximation::MomentMatched);
         let full = file.fbar_ages.0.midpoint(file.fbar_ages.1);
         *fishing = FishingSection {
             model: Some(FishingModel::Separable),

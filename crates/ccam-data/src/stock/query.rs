@@ -7,6 +7,14 @@ use super::{
 use crate::YearAge;
 
 impl Stock {
+    /// Whether its settings choose an approximation, and do not leave it at the default.
+    #[doc(hidden)]
+    pub fn chooses_approximation(&self) -> bool {
+        let settings = self.provenance.settings.parse::<toml::Table>();
+        self.approximation != Default::default()
+            || settings.is_ok_and(|settings| settings.contains_key("approximation"))
+    }
+
     /// Whether the model can predict the value, if any, that an index has in a year.
     pub(crate) fn can_predict(&self, index: &Index, year: usize) -> bool {
         let weighed = |fleet: &Fleet| !fleet.weight[(year, 0)].is_nan();

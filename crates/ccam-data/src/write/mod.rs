@@ -37,7 +37,7 @@ impl Stock {
                 self.first_age + self.fbar_ages.0,
                 self.first_age + self.fbar_ages.1,
             ),
-            approximation: Some(self.approximation).filter(|chosen| *chosen != Default::default()),
+            approximation: self.chooses_approximation().then_some(self.approximation),
             units: Some(self.units.clone()),
             biology: self.biology_section(&mut tables),
             recruitment: Some(self.recruitment_section(&mut tables)),

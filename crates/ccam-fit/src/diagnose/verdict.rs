@@ -28,7 +28,7 @@ pub(super) fn verdicts(fit: &Fit, found: &Diagnostics) -> Vec<Verdict> {
         hindcast(found),
         left_out(fit, found),
         self_test(found),
-        laplace(found),
+        laplace(fit, found),
     ];
     [identified(fit), minimum(fit, found)]
         .into_iter()
@@ -314,7 +314,7 @@ fn self_test(found: &Diagnostics) -> Option<Verdict> {
     )
 }
 
-fn laplace(found: &Diagnostics) -> Option<Verdict> {
+fn laplace(fit: &Fit, found: &Diagnostics) -> Option<Verdict> {
     const CHECK: &str = "Laplace approximation";
     let check = found.laplace_check.as_ref()?;
     let used = format!(
@@ -342,7 +342,11 @@ fn laplace(found: &Diagnostics) -> Option<Verdict> {
         CHECK,
         Grade::when(beyond_chance > 0.3, beyond_chance > 1.0),
         finding,
-        "Allow for that bias. Wider edges on the catch bounds bring the likelihood nearer to normal.",
+        if crate::bounds::has_walls(&fit.stock) {
+            "Set approximation = \"moment-matched\" at the top of the stock file, which treats catch bounds far more exactly."
+        } else {
+            "Compare the fit with the exact posterior, from `ccam sample`."
+        },
     )
 }
 

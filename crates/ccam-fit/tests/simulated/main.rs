@@ -8,5 +8,6 @@ mod invariance;
 mod matched;
 mod parts;
 mod recovery;
+mod sampler;
 mod wham_parts;
 mod work;

@@ -108,6 +108,13 @@ impl Factor {
     }
 }
 
+/// The reciprocal of each diagonal entry of L.
+pub(super) fn inverse_diagonal(band: &Band, factor: &Factor) -> Vec<f64> {
+    (0..band.order)
+        .map(|i| factor.tiles[band.starts[i / SIDE]][i % SIDE][i % SIDE])
+        .collect()
+}
+
 /// Factors `matrix` plus `ridge` on the diagonal, and says whether that is positive definite.
 #[multiversion(targets("x86_64+avx2"))]
 pub(super) fn factor(band: &Band, matrix: &[Tile], ridge: f64, factor: &mut Factor) -> bool {

@@ -350,6 +350,12 @@ impl Laplace {
         self.solved(gradient, band::solve_forward)
     }
 
+    /// The SD of each state at the last evaluation, given the states after it.
+    #[doc(hidden)]
+    pub fn conditional_sds(&self) -> Vec<f64> {
+        band::inverse_diagonal(&self.newton.joint.band, &self.newton.factor)
+    }
+
     fn solved(
         &self,
         vector: &[f64],

@@ -21,3 +21,4 @@ mod schedule;
 pub(crate) mod sites;
 mod stage;
 mod tile;
+pub(crate) mod whitened;

@@ -4,6 +4,7 @@ mod arma;
 pub(crate) mod biology;
 pub(crate) mod changes;
 mod covariance;
+pub(crate) mod draws;
 mod growth;
 pub(crate) mod history;
 pub(crate) mod start;

@@ -1,6 +1,7 @@
 //! The errors of an assessment, from which each replicate's start is drawn.
 
 use super::covariance::{checked, square};
+use super::draws::Draws;
 use super::history::History;
 use super::start::Start;
 use crate::numeric::{Conditional, Gaussian};
@@ -25,6 +26,8 @@ pub(crate) enum Uncertain {
     Numbers(Gaussian),
     /// The recruitments and F of every year.
     History(History),
+    /// Every state and parameter of a fit, from its posterior.
+    Sampled(Draws),
 }
 
 /// The joint distribution of a fit's parameters, and of its states in the years that a start needs.
@@ -167,6 +170,8 @@ impl Uncertain {
         );
         match self {
             Self::Nothing => {}
+            Self::Sampled(_) if !streams.noise => {}
+            Self::Sampled(draws) => start = draws.start(streams),
             Self::Fitted(errors) => errors.add_to(&mut start, past, stream),
             Self::History(history) => history.rebuild(past, &mut start, stream),
             Self::Numbers(gaussian) => {

@@ -7,6 +7,7 @@ use crate::amount::Constants;
 use crate::forecast::DEFAULT_MAX_F;
 use crate::future::biology::FutureBiology;
 use crate::future::changes::Changes;
+use crate::future::draws::Draws;
 use crate::future::uncertain::Uncertain;
 use crate::missing::Missing;
 use crate::past::Past;
@@ -81,7 +82,10 @@ impl OperatingModel {
         let (past, uncertain, units) = match (basis.stock, basis.fit) {
             (_, Some(fit)) => {
                 let past = Past::from(&**fit);
-                let uncertain = Uncertain::of_fit(fit, &past)?;
+                let uncertain = match &settings.draws {
+                    Some(file) => sampled(file, fit, settings, place)?,
+                    None => Uncertain::of_fit(fit, &past)?,
+                };
                 (past, uncertain, fit.stock.units.clone())
             }
             (Some(stock), None) => (
@@ -89,6 +93,11 @@ impl OperatingModel {
                 Uncertain::Nothing,
                 stock.units.clone(),
             ),
+            (None, None) if settings.draws.is_some() => {
+                let fault =
+                    place.error("draws", "draws need the `stock` or `fit` that they are of");
+                return Err(fault.remedy("Remove them: tables have errors of their own."));
+            }
             (None, None) => {
                 let tables = place.require("tables", settings.tables.as_ref())?;
                 let past = tables.read(&place.under("tables"))?;
@@ -202,4 +211,25 @@ impl OperatingModel {
         }
         Ok(())
     }
+}
+
+fn sampled(
+    file: &str,
+    fit: &Arc<Fit>,
+    settings: &ModelSettings,
+    place: &Place,
+) -> Result<Uncertain> {
+    let draws = Draws::read(file, fit, place).map_err(|error| {
+        place.locate(
+            "draws",
+            error.context(format!("the setting {}", place.key("draws"))),
+        )
+    })?;
+    if !draws.converged && !settings.allow_unconverged {
+        let remedy = "Sample again, or set allow_unconverged = true to use them even so.";
+        return Err(place
+            .error("draws", "the chains of these draws did not converge")
+            .remedy(remedy));
+    }
+    Ok(Uncertain::Sampled(draws))
 }

@@ -41,13 +41,17 @@ impl OperatingModel {
             Uncertain::History(history) if history.is_independent() => {
                 "the history has no covariance, so its errors are drawn independently"
             }
+            Uncertain::Sampled(draws) if !draws.converged => {
+                "the chains of its draws did not converge; do not base advice on it"
+            }
             _ => return None,
         }))
     }
 
     fn vague_curve(&self) -> Option<String> {
         let se = self.fit.as_ref()?.parameter("log_alpha")?.se?;
-        (se > VAGUE_LOG_ALPHA && self.recruitment.is_fitted()).then(|| format!(
+        let is_normal = matches!(self.uncertain, Uncertain::Fitted(_));
+        (is_normal && se > VAGUE_LOG_ALPHA && self.recruitment.is_fitted()).then(|| format!(
                 "the stock-recruit curve is poorly known (log_alpha has a standard error of {se:.1}), so some replicates \
                  draw curves that the data rule out; give log_alpha a prior, or choose another recruitment model"
 ))

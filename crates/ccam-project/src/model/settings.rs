@@ -30,9 +30,12 @@ pub struct ModelSettings {
     pub starts: Option<usize>,
     /// A saved fit.json, named from the folder of this file.
     pub fit: Option<String>,
+    /// The draws.csv of `ccam sample` for that stock or fit, named from the folder of this file.
+    /// Each replicate starts from one of its draws.
+    pub(crate) draws: Option<String>,
     /// The estimates of another assessment program.
     pub(crate) tables: Option<TableSettings>,
-    /// Accepts a fit that did not converge.
+    /// Accepts a fit, or draws, that did not converge.
     pub allow_unconverged: bool,
     /// The highest F of any age; 5 by default.
     pub(crate) max_f: Option<f64>,

@@ -2,6 +2,7 @@
 
 mod data_fits;
 mod lowestoft;
+mod matched;
 mod reference;
 pub(crate) mod series;
 mod structure;
@@ -10,7 +11,11 @@ pub(crate) mod tables;
 pub mod without_catch;
 
 pub use lowestoft::add_lowestoft;
+#[doc(hidden)]
+pub use matched::moment_matched_note;
 pub use reference::add_reference_tables;
+pub(crate) use reference::add_status_tables;
+pub(crate) use tables::add_estimates;
 pub use tables::add_tables;
 
 use crate::Output;
@@ -18,8 +23,9 @@ use crate::format::{self, fixed, significant};
 use crate::labels::{self, counted};
 use crate::page::{Page, Table};
 use ccam_data::Result;
+use ccam_data::stock::SsbBasis;
 use ccam_fit::{Fit, Minimum, Quantity};
-use ccam_project::ReferencePoints;
+use ccam_project::{ReferencePoints, Status};
 
 /// Adds `report.html` and its figures.
 pub fn add_report(output: &mut Output, fit: &Fit, points: &ReferencePoints) -> Result<()> {
@@ -50,7 +56,7 @@ pub(crate) fn start_page(fit: &Fit, kind: &str) -> Page {
 /// Adds the sections that describe a fit, down to its settings and inputs.
 pub(crate) fn finish_page(page: &mut Page, fit: &Fit, points: &ReferencePoints) -> Result<()> {
     page.section(format!("Stock status in {}", fit.stock.last_year()));
-    page.headlines(&headlines(fit, points));
+    page.headlines(&headlines(fit, points.basis, &points.status));
     series::add(page, fit, points);
     page.section("Reference points");
     reference::add(page, fit, points);
@@ -72,12 +78,8 @@ pub(crate) fn finish_page(page: &mut Page, fit: &Fit, points: &ReferencePoints) 
     Ok(())
 }
 
-fn headlines(fit: &Fit, points: &ReferencePoints) -> Vec<[String; 3]> {
-    let shown = [
-        labels::ssb_on(points.basis),
-        Quantity::Fbar,
-        Quantity::Recruits,
-    ];
+pub(crate) fn headlines(fit: &Fit, basis: SsbBasis, status: &[Status]) -> Vec<[String; 3]> {
+    let shown = [labels::ssb_on(basis), Quantity::Fbar, Quantity::Recruits];
     let last = |quantity| {
         let estimate = (*fit.series(quantity).last()?)?;
         let mut note = format::interval(estimate.interval(), 3);
@@ -91,10 +93,10 @@ fn headlines(fit: &Fit, points: &ReferencePoints) -> Vec<[String; 3]> {
             note,
         ])
     };
-    let status = points.status.last().map(|status| {
+    let status = status.last().map(|status| {
         let risk = status.p_below_lrp.map(format::percent);
         [
-            format!("{} / LRP", labels::ssb_name(points.basis)),
+            format!("{} / LRP", labels::ssb_name(basis)),
             format!(
                 "{}, {}",
                 fixed(status.ssb_over_lrp.value, 2),

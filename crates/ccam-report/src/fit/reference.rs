@@ -7,37 +7,13 @@ use crate::format::{self, MISSING, fixed, significant};
 use crate::page::{Page, Table};
 use crate::{Csv, Output, labels};
 use ccam_data::Result;
+use ccam_data::stock::SsbBasis;
 use ccam_fit::{Fit, Quantity};
-use ccam_project::{CurvePoint, GenerationTimes, ReferencePoints};
+use ccam_project::{CurvePoint, GenerationTimes, ReferencePoint, ReferencePoints, Status};
 
 /// Adds the reference points, the status by year, generation times and the equilibrium curve.
 pub fn add_reference_tables(output: &mut Output, points: &ReferencePoints) -> Result<()> {
-    let basis = labels::ssb_on(points.basis).name();
-    let mut table = Csv::new(["name", "estimate", "lo", "hi", "basis", "note"]);
-    for point in &points.points {
-        let estimate = point.estimate.as_ref().ok();
-        table
-            .cell(&point.name)
-            .cell(estimate.map(|estimate| estimate.value))
-            .interval(estimate.and_then(|estimate| estimate.interval()))
-            .cell(basis)
-            .cell(point.estimate.as_ref().err())
-            .end_row();
-    }
-    output.add_csv("reference_points.csv", &table)?;
-
-    let ratio = ["ssb_over_lrp", "ssb_over_lrp_lo", "ssb_over_lrp_hi"];
-    let mut table = Csv::new([&["year", basis][..], &ratio, &["zone", "p_below_lrp"]].concat());
-    for status in &points.status {
-        table
-            .cell(status.year)
-            .cells([status.ssb, status.ssb_over_lrp.value])
-            .interval(status.ssb_over_lrp.interval())
-            .cell(status.zone.name())
-            .cell(status.p_below_lrp)
-            .end_row();
-    }
-    output.add_csv("status.csv", &table)?;
+    add_status_tables(output, points.basis, &points.points, &points.status, "")?;
 
     let mut table = Csv::new(["definition", "years"]);
     for (name, _, years) in generation_times(&points.generation_times) {
@@ -51,6 +27,42 @@ pub fn add_reference_tables(output: &mut Output, points: &ReferencePoints) -> Re
         table.cell(point.recruits).end_row();
     }
     output.add_csv("equilibrium.csv", &table)
+}
+
+/// Adds the reference points and the status, with a prefix to their names.
+pub(crate) fn add_status_tables(
+    output: &mut Output,
+    basis: SsbBasis,
+    points: &[ReferencePoint],
+    status: &[Status],
+    prefix: &str,
+) -> Result<()> {
+    let basis = labels::ssb_on(basis).name();
+    let mut table = Csv::new(["name", "estimate", "lo", "hi", "basis", "note"]);
+    for point in points {
+        let estimate = point.estimate.as_ref().ok();
+        table
+            .cell(&point.name)
+            .cell(estimate.map(|estimate| estimate.value))
+            .interval(estimate.and_then(|estimate| estimate.interval()))
+            .cell(basis)
+            .cell(point.estimate.as_ref().err())
+            .end_row();
+    }
+    output.add_csv(&format!("{prefix}reference_points.csv"), &table)?;
+
+    let ratio = ["ssb_over_lrp", "ssb_over_lrp_lo", "ssb_over_lrp_hi"];
+    let mut table = Csv::new([&["year", basis][..], &ratio, &["zone", "p_below_lrp"]].concat());
+    for status in status {
+        table
+            .cell(status.year)
+            .cells([status.ssb, status.ssb_over_lrp.value])
+            .interval(status.ssb_over_lrp.interval())
+            .cell(status.zone.name())
+            .cell(status.p_below_lrp)
+            .end_row();
+    }
+    output.add_csv(&format!("{prefix}status.csv"), &table)
 }
 
 /// Each definition's name, description and value.

@@ -14,12 +14,27 @@ pub fn add_tables(output: &mut Output, fit: &Fit) -> Result<()> {
     if !fit.converged {
         output.mark_unconverged(&fit.problems)?;
     }
-    output.add_csv("summary.csv", &series_table([], [([], fit)]))?;
-    output.add_csv("parameters.csv", &parameters(fit))?;
-    output.add_csv("numbers_at_age.csv", &by_age(stock, &numbers(fit)))?;
-    output.add_csv("f_at_age.csv", &by_age(stock, &total_f(fit)))?;
+    add_estimates(output, fit, "")
+}
+
+/// Adds those tables, with a prefix to their names.
+pub(crate) fn add_estimates(output: &mut Output, fit: &Fit, prefix: &str) -> Result<()> {
+    let stock = &fit.stock;
+    output.add_csv(
+        &format!("{prefix}summary.csv"),
+        &series_table([], [([], fit)]),
+    )?;
+    output.add_csv(&format!("{prefix}parameters.csv"), &parameters(fit))?;
+    output.add_csv(
+        &format!("{prefix}numbers_at_age.csv"),
+        &by_age(stock, &numbers(fit)),
+    )?;
+    output.add_csv(
+        &format!("{prefix}f_at_age.csv"),
+        &by_age(stock, &total_f(fit)),
+    )?;
     if stock.fleets.len() > 1 {
-        output.add_csv("f_at_age_by_fleet.csv", &f_by_fleet(fit))?;
+        output.add_csv(&format!("{prefix}f_at_age_by_fleet.csv"), &f_by_fleet(fit))?;
     }
     Ok(())
 }

@@ -85,8 +85,12 @@ impl Output {
 
     /// Adds `UNCONVERGED.txt`, and a `converged` column of `false` to every later table.
     pub fn mark_unconverged(&mut self, problems: &[String]) -> Result<()> {
+        self.mark_failed("The fit did not converge.", problems)
+    }
+
+    pub(crate) fn mark_failed(&mut self, verdict: &str, problems: &[String]) -> Result<()> {
         self.unconverged = true;
-        let mut text = "The fit did not converge. Do not base advice on these files.\n".to_owned();
+        let mut text = format!("{verdict} Do not base advice on these files.\n");
         text.extend(problems.iter().map(|problem| format!("- {problem}\n")));
         self.add("UNCONVERGED.txt", text)
     }

@@ -49,6 +49,13 @@ impl Page {
         self.alerts.push(notice(Tone::Bad, heading, problems));
     }
 
+    /// The same for the chains of a sampler.
+    pub(crate) fn unmixed(&mut self, problems: &[String]) {
+        self.stamp = Some("UNCONVERGED CHAINS: NOT FOR ADVICE");
+        let heading = "The chains did not converge. Do not base advice on this page.";
+        self.alerts.push(notice(Tone::Bad, heading, problems));
+    }
+
     /// Lists warnings, if there are any.
     pub(crate) fn warnings<'a>(&mut self, warnings: impl IntoIterator<Item = &'a String>) {
         let warnings: Vec<_> = warnings.into_iter().cloned().collect();

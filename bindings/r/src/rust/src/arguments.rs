@@ -16,9 +16,13 @@ impl Arguments {
         self.texts(name)?.pop()
     }
 
-    pub(crate) fn count(&self, name: &str) -> Option<usize> {
+    pub(crate) fn number(&self, name: &str) -> Option<f64> {
         let numbers = RealSexp::try_from(self.0.get(name)?).ok()?;
-        numbers.as_slice().first().map(|&count| count as usize)
+        numbers.iter().next().copied()
+    }
+
+    pub(crate) fn count(&self, name: &str) -> Option<usize> {
+        self.number(name).map(|count| count as usize)
     }
 
     pub(crate) fn flag(&self, name: &str) -> bool {

@@ -7,6 +7,7 @@ use ccam_data::{Error, Result, Stock};
 use ccam_fit::{Fit, FitOptions, diagnose};
 use ccam_project::{ReferencePoints, reference_points};
 use ccam_report::Output;
+use ccam_report::fit::moment_matched_note;
 use savvy::{ListSexp, Sexp, savvy};
 
 #[savvy]
@@ -30,12 +31,15 @@ fn rust_fit(stock: &str, options: ListSexp) -> savvy::Result<Sexp> {
         })?;
         stock.validate()?;
         search.stop = caller.stop.clone();
-        let fit = ccam_fit::fit(&stock, &search)?;
+        let mut fit = ccam_fit::fit(&stock, &search)?;
         let points = add_fit(output, &fit)?;
+        let note = moment_matched_note(&fit);
+        let described = describe_fit(&fit, note.as_deref());
         if report {
+            fit.warnings.extend(note);
             ccam_report::fit::add_report(output, &fit, &points)?;
         }
-        describe_fit(&fit)
+        described
     })
 }
 
@@ -45,7 +49,7 @@ fn rust_read_fit(file: &str, options: ListSexp) -> savvy::Result<Sexp> {
     files::write("fit", &Arguments(options), move |output, _| {
         let fit = Fit::read(file)?;
         add_fit(output, &fit)?;
-        describe_fit(&fit)
+        describe_fit(&fit, moment_matched_note(&fit).as_deref())
     })
 }
 
@@ -75,9 +79,11 @@ fn rust_diagnose(fit: &str, options: ListSexp) -> savvy::Result<Sexp> {
     amounts.profiles = options.texts("profile");
     amounts.seed = options.seed().unwrap_or_default();
     files::write("diagnose", &options, move |output, caller| {
-        let fit = Fit::from_json(&fit)?;
+        let mut fit = Fit::from_json(&fit)?;
         let found = diagnose::diagnose(&fit, &amounts, &|_, _| caller.go_on().is_ok())?;
         let points = add_fit(output, &fit)?;
+        let note = report.then(|| moment_matched_note(&fit));
+        fit.warnings.extend(note.flatten());
         ccam_report::diagnose::add(output, &fit, &points, &found, report)?;
         let refits = found.retrospective.peels.iter().chain(&found.left_out);
         let failures = refits.filter_map(|refit| {
@@ -122,7 +128,7 @@ fn describe_stock(stock: &Stock) -> Result<Value> {
     ]))
 }
 
-fn describe_fit(fit: &Fit) -> Result<Value> {
+fn describe_fit(fit: &Fit, note: Option<&str>) -> Result<Value> {
     let unknown = || vec![f64::NAN; fit.parameters.len().pow(2)];
     let covariance = fit
         .covariance
@@ -132,6 +138,7 @@ fn describe_fit(fit: &Fit) -> Result<Value> {
         ("converged", Value::Flag(fit.converged)),
         ("problems", Value::texts(&fit.problems)),
         ("warnings", Value::texts(&fit.warnings)),
+        ("notes", Value::texts(note)),
         ("nll", Value::number(fit.nll)),
         ("aic", Value::number(fit.aic)),
         ("max_gradient", Value::number(fit.max_gradient)),

@@ -8,5 +8,6 @@ mod assess;
 mod files;
 mod job;
 mod rule;
+mod sample;
 mod study;
 mod value;

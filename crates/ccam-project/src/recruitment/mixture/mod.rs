@@ -2,7 +2,6 @@
 //!
 //! Each replicate keeps one form, and one posterior draw of its parameters.
 
-mod convergence;
 pub(super) mod pairs;
 mod posterior;
 #[cfg(test)]

@@ -1,11 +1,11 @@
 //! The posterior of one stock-recruit curve, by Metropolis sampling.
 
-use super::convergence::Convergence;
 use super::pairs::{Errors, Pairs};
 use crate::numeric::mean;
 use crate::random::{Purpose, Stream, Streams};
 use crate::stock_recruit::{Form, StockRecruit};
 use ccam_data::{Error, Result};
+use ccam_fit::sample::Convergence;
 
 const CHAINS: u64 = 4;
 const DRAWS_PER_CHAIN: usize = 250;

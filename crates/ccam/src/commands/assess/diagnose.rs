@@ -1,6 +1,8 @@
 //! `ccam diagnose`.
 
-use super::fit::{add_fit, fit_stock, outcome, read_stock, show};
+use super::fit::{
+    add_fit, fit_stock, note_better_approximation, outcome, read_stock, say_note, show,
+};
 use crate::commands::Outcome;
 use crate::console;
 use crate::options::{InputFlags, OutputFlags, RunFlags};
@@ -41,10 +43,11 @@ pub(crate) struct Args {
 impl Args {
     pub(super) fn run(self) -> Result<Outcome> {
         self.run.start_threads()?;
-        let (fit, points, found) = self.output.write(Run::results("diagnose"), |output| {
-            let fit = fit_stock(&read_stock(&self.stock, &self.input)?, &self.run)?;
+        let (fit, points, found, note) = self.output.write(Run::results("diagnose"), |output| {
+            let mut fit = fit_stock(&read_stock(&self.stock, &self.input)?, &self.run)?;
             let points = add_fit(output, &fit)?;
             let found = fit.converged.then(|| self.diagnose(&fit)).transpose()?;
+            let note = note_better_approximation(&mut fit, &self.output);
             match &found {
                 Some(found) => ccam_report::diagnose::add(
                     output,
@@ -56,7 +59,7 @@ impl Args {
                 None if self.output.no_report => {}
                 None => ccam_report::fit::add_report(output, &fit, &points)?,
             }
-            Ok((fit, points, found))
+            Ok((fit, points, found, note))
         })?;
         match &found {
             Some(found) => warn_of_failed_refits(found),
@@ -64,6 +67,7 @@ impl Args {
         }
         if !self.output.quiet {
             show(&fit, &points);
+            note.iter().for_each(say_note);
             found.iter().for_each(show_verdicts);
             self.output.say_where();
         }

@@ -3,9 +3,10 @@
 use crate::commands::Outcome;
 use crate::console;
 use crate::options::{InputFlags, OutputFlags, RunFlags};
+use ccam_data::stock::SsbBasis;
 use ccam_data::{Error, ReadOptions, Result, Stock};
 use ccam_fit::{Fit, Quantity};
-use ccam_project::{ReferencePoints, reference_points};
+use ccam_project::{ReferencePoints, Status, reference_points};
 use ccam_report::fit::without_catch;
 use ccam_report::format::{fixed, interval, percent, significant};
 use ccam_report::{Output, Run, ssb_name};
@@ -30,19 +31,21 @@ pub(crate) struct Args {
 impl Args {
     pub(super) fn run(self) -> Result<Outcome> {
         self.run.start_threads()?;
-        let (fit, points) = self.output.write(Run::results("fit"), |output| {
-            let fit = fit_stock(&read_stock(&self.stock, &self.input)?, &self.run)?;
+        let (fit, points, note) = self.output.write(Run::results("fit"), |output| {
+            let mut fit = fit_stock(&read_stock(&self.stock, &self.input)?, &self.run)?;
             let points = add_fit(output, &fit)?;
             if self.lowestoft {
                 ccam_report::fit::add_lowestoft(output, &fit)?;
             }
+            let note = note_better_approximation(&mut fit, &self.output);
             if !self.output.no_report {
                 ccam_report::fit::add_report(output, &fit, &points)?;
             }
-            Ok((fit, points))
+            Ok((fit, points, note))
         })?;
         if !self.output.quiet {
             show(&fit, &points);
+            note.iter().for_each(say_note);
             self.output.say_where();
         }
         Ok(outcome(&fit))
@@ -88,6 +91,21 @@ pub(super) fn add_fit(output: &mut Output, fit: &Fit) -> Result<ReferencePoints>
     ccam_report::fit::add_reference_tables(output, &points)?;
     output.add("fit.json", json?)?;
     Ok(points)
+}
+
+/// What moment matching would give, if anyone will read it. It joins the fit's warnings for the
+/// report, so call this once `fit.json` is added.
+pub(super) fn note_better_approximation(fit: &mut Fit, flags: &OutputFlags) -> Option<String> {
+    if flags.quiet && flags.no_report {
+        return None;
+    }
+    let note = ccam_report::fit::moment_matched_note(fit)?;
+    fit.warnings.push(note.clone());
+    Some(note)
+}
+
+pub(super) fn say_note(note: &String) {
+    console::say(format_args!("note: {note}"));
 }
 
 /// Says why a fit did not converge, if it did not.
@@ -172,21 +190,8 @@ pub(super) fn show(fit: &Fit, points: &ReferencePoints) {
 
 fn show_status(fit: &Fit, points: &ReferencePoints) {
     if let Some(status) = points.status.last() {
-        let risk = status.p_below_lrp.map_or(String::new(), |p| {
-            format!("; P(SSB < LRP) is {}", percent(p))
-        });
-        console::say(format_args!(
-            "In {} {} ({} {}) is {} times the LRP, in the {} zone{risk}.",
-            status.year,
-            ssb_name(points.basis),
-            significant(status.ssb, 3),
-            fit.stock.units.biomass,
-            fixed(status.ssb_over_lrp.value, 2),
-            status.zone.name()
-        ));
-        if let Some(remark) = &points.lrp_remark {
-            console::say(format_args!("note: {remark}"));
-        }
+        say_status(fit, points.basis, status);
+        points.lrp_remark.iter().for_each(say_note);
     } else if let Some(reason) = points
         .points
         .iter()
@@ -195,4 +200,19 @@ fn show_status(fit: &Fit, points: &ReferencePoints) {
     {
         console::say(format_args!("There is no LRP, and so no status: {reason}."));
     }
+}
+
+pub(super) fn say_status(fit: &Fit, basis: SsbBasis, status: &Status) {
+    let risk = status.p_below_lrp.map_or(String::new(), |p| {
+        format!("; P(SSB < LRP) is {}", percent(p))
+    });
+    console::say(format_args!(
+        "In {} {} ({} {}) is {} times the LRP, in the {} zone{risk}.",
+        status.year,
+        ssb_name(basis),
+        significant(status.ssb, 3),
+        fit.stock.units.biomass,
+        fixed(status.ssb_over_lrp.value, 2),
+        status.zone.name()
+    ));
 }

@@ -3,6 +3,7 @@
 mod compare;
 mod diagnose;
 mod fit;
+mod sample;
 mod simulate;
 mod vary;
 
@@ -15,6 +16,8 @@ pub(crate) enum Command {
     Fit(fit::Args),
     /// Fit a stock, and run every diagnostic
     Diagnose(diagnose::Args),
+    /// Draw from the exact posterior of a stock's parameters and states
+    Sample(sample::Args),
     /// Set several fits, or one setting over a range, side by side
     Compare(compare::Args),
     /// Write a simulated data set, with the truth behind it
@@ -26,6 +29,7 @@ impl Command {
         match self {
             Self::Fit(args) => args.run(),
             Self::Diagnose(args) => args.run(),
+            Self::Sample(args) => args.run(),
             Self::Compare(args) => args.run(),
             Self::Simulate(args) => args.run(),
         }

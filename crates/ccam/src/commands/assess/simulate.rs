@@ -40,7 +40,7 @@ impl Args {
                 ending = outcome(&fit);
                 self.of_fit(&fit, seed)
             };
-            let simulation = match saved_fit(&self.source, &self.input.read_options())? {
+            let mut simulation = match saved_fit(&self.source, &self.input.read_options())? {
                 Some(fit) => of_fit(fit)?,
                 None => match read_stock(&self.source, &self.input)? {
                     template if template.simulation.is_some() => {
@@ -49,6 +49,7 @@ impl Args {
                     stock => of_fit(fit_stock(&stock, &self.run)?)?,
                 },
             };
+            simulation.prefer_moment_matching();
             ccam_report::add_simulation(output, simulation, seed)
         });
         match (written, ending) {
