@@ -26,7 +26,7 @@ approximation = 'moment-matched'
 biology = { natural_mortality = 0.2, maturity = [0.2, 0.8, 1, 1], stock_weight = [0.2, 0.4, 0.6, 0.8] }
 recruitment = { model = 'mean' }
 fishing = { model = 'separable', fully_selected_from = 2 }
-index = [{ name = 'survey', timing = 0.5, catchability_groups = [[1, 2, 3, 4]] }]
+index = [{ name = 'survey', measures = 'numbers-at-age', timing = 0.5, catchability_groups = [[1, 2, 3, 4]] }]
 simulation = { recruits = 1e5, f = 0.4 }
 
 [catch]

@@ -105,7 +105,7 @@ mod tests {
             fishing = { model = 'separable', fully_selected_from = 1 }\n\
             catch = { likelihood = 'lognormal', weight = 1 }\n\
             biology = { natural_mortality = 0.2, maturity = 1, stock_weight = 1 }\n\
-            index = [{ name = 'survey', timing = 0.5 , catchability_groups = [[1, 2, 3, 4]] }]\n\
+            index = [{ name = 'survey', measures = 'numbers-at-age', timing = 0.5, catchability_groups = [[1, 2, 3, 4]] }]\n\
             fixed = { log_sd_catch = -1.5 }\n\
             initial = { log_q = -2, log_sd_f = -2, log_sd_recruitment = -1, log_sd_survival = -2, \
             log_sd_index = -1, log_alpha = 11.5 }";

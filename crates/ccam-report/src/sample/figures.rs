@@ -36,8 +36,7 @@ pub(super) fn series(sampled: Sampled, quantity: Quantity) -> Figure {
         .with(end(|ends| ends.1))
         .with(
             Mark::line(values(fit, quantity), VERMILION)
-                .size(1.3)
-                .dash(DASHED)
+                .size(1.0)
                 .named("Fit"),
         )
         .with_all(lrp.map(|lrp| Mark::horizontal(lrp, INK).dash(DASHED).named("Median LRP")));
@@ -54,8 +53,7 @@ pub(super) fn risk(sampled: Sampled) -> Figure {
         .with(line(&sampled.points.status, BLUE).named("Posterior"))
         .with(
             line(&sampled.fit_points.status, VERMILION)
-                .size(1.3)
-                .dash(DASHED)
+                .size(1.0)
                 .named("Fit"),
         );
     let caption = "The share of the draws whose SSB is below their own LRP.";
