@@ -203,7 +203,7 @@ fn both_rules_for_the_catch_at_an_f_take_one_forecast_with_its_settings() {
     let folder = tempfile::tempdir().unwrap();
     let weights = folder.path().join("weights.csv");
     let rows =
-        (1974..=2023).map(|year| format!("{year}{}\n", format!(",0.{}", 4 + year % 3).repeat(10)));
+        (1974..=2023).map(|year| format!("{year}{}\n", format!(",0.{}", 4 + year % 4).repeat(10)));
     fs::write(
         &weights,
         format!("year,1,2,3,4,5,6,7,8,9,10\n{}", rows.collect::<String>()),

@@ -39,7 +39,7 @@ pub fn sample(
 ) -> Result<Posterior> {
     let model = fit.model()?;
     options.check(model.layout().count() + fit.parameters.len())?;
-    let priors = priors::of(&model);
+    let priors = priors::of(fit, &model);
     let guide = whitening::guide(fit, &priors)?;
     let target = whitening::whiten(&guide)?;
 

@@ -1,7 +1,7 @@
 //! A proper prior for every free parameter.
 
 use crate::average::{mean, variance};
-use crate::guess;
+use crate::{Fit, Parameter, guess};
 use ccam_data::stock::Covariate;
 use ccam_model::{Model, Role};
 
@@ -9,6 +9,8 @@ use ccam_model::{Model, Role};
 const LOG_SD: (f64, f64) = (-1.0, 1.5);
 /// The SD of the prior of a log or logit parameter, unless its role has another.
 const USUAL_SD: f64 = 2.0;
+/// The same for a level that the data's units set.
+const LEVEL_SD: f64 = 5.0;
 
 /// The normal prior of one free parameter, on the scale on which it is fitted.
 #[derive(Debug, Clone, PartialEq)]
@@ -27,14 +29,21 @@ pub struct UsedPrior {
 /// The stock's priors, and weak ones for the other free parameters.
 ///
 /// Those that depend on the units of the data are centred on a rough cohort analysis, and not on
-/// the estimates, which may lie far out along a ridge.
-pub(super) fn of(model: &Model) -> Vec<UsedPrior> {
+/// the estimates, which may lie far out along a ridge. It says nothing of the mean of a process.
+pub(super) fn of(fit: &Fit, model: &Model) -> Vec<UsedPrior> {
     let stock = model.stock();
     let (guesses, _) = guess::parameters_and_states(model, guess::USUAL_F);
     let parameters = model.parameters().iter().zip(guesses);
     parameters
         .filter(|((name, _), _)| !stock.fixed.contains_key(*name))
         .map(|((name, role), guess)| {
+            let is_known_mean = |fitted: &&Parameter| {
+                role == Role::Covariate && fitted.se.is_some_and(|se| se < LEVEL_SD)
+            };
+            let guess = fit
+                .parameter(name)
+                .filter(is_known_mean)
+                .map_or(guess, |fitted| fitted.estimate);
             let given = stock.priors.get(name).map(|prior| (prior.mean, prior.sd));
             let (mean, sd) = given.unwrap_or_else(|| weak(model, name, role, guess));
             UsedPrior {
@@ -52,13 +61,13 @@ fn weak(model: &Model, name: &str, role: Role, guess: f64) -> (f64, f64) {
     let covariates = &model.stock().recruitment.covariates;
     let (mean, sd) = match role {
         _ if name.starts_with("log_sd") => LOG_SD,
-        Role::Catchability => (guess, 5.0),
-        Role::Power | Role::CatchScale => (0.0, 1.0),
+        Role::Catchability => (guess, LEVEL_SD),
+        Role::Power | Role::CatchScale => (guess, 1.0),
         Role::Selectivity => (0.0, 3.0),
         Role::AgeDistance | Role::AgeCorrelation | Role::FishingCorrelation => (0.0, USUAL_SD),
         Role::Covariate => {
             let own = covariates.iter().find(|one| one.coefficient == name);
-            (0.0, own.map_or(USUAL_SD, effect_sd))
+            own.map_or((guess, LEVEL_SD), |own| (0.0, effect_sd(own)))
         }
         // A covariate that does not average zero shifts the intercept by its effect.
         Role::Productivity => {

@@ -112,7 +112,7 @@ mod tests {
         let template = Stock::parse(text, Files::in_memory([("", ""); 0])).unwrap();
         let stock = Simulation::of_template(&template, 1).unwrap().stock;
         let fitted = fit(&stock, &FitOptions::default()).unwrap();
-        let priors = crate::sample::priors::of(&fitted.model().unwrap());
+        let priors = crate::sample::priors::of(&fitted, &fitted.model().unwrap());
         let mut target = whiten(&guide(&fitted, &priors).unwrap()).unwrap();
         let count = target.dimension();
         assert_eq!(count, 15 * 5 + 6);

@@ -422,6 +422,7 @@ fn each_part_is_fitted_with_matched_bounds_and_is_saved_simulated_and_checked() 
             fit.other_states
         );
         Simulation::of_new_history(&fit, 0, 0).unwrap();
+        crate::sampler::assert_draws_lie_about(&fit, name);
         let one_step = residuals(&fit, 0)
             .unwrap()
             .into_iter()

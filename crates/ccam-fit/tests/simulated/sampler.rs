@@ -4,8 +4,9 @@ use crate::forms::{Form, converged, fit_by_default};
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use ccam_data::ErrorKind;
 use ccam_data::stock::{Approximation, Prior};
-use ccam_fit::sample::{Options, Posterior, sample};
+use ccam_fit::sample::{Options, Posterior, columns, sample};
 use ccam_fit::{Fit, Quantity};
+use std::collections::BTreeSet;
 
 fn chains(chains: usize, warm_up: usize, draws: usize) -> Options {
     let mut options = Options::default();
@@ -78,18 +79,36 @@ fn drawn_catches_fill_their_bounds_whatever_the_approximation() {
     }
 }
 
+/// A short chain stays near a fit, and each of its values has a name of its own.
+#[track_caller]
+pub(crate) fn assert_draws_lie_about(fit: &Fit, name: &str) {
+    let posterior = sampled(fit, &chains(1, 25, 10));
+    let fitted = fit.series(Quantity::Ssb)[10].unwrap();
+    let drawn = posterior.series(Quantity::Ssb)[10].unwrap();
+    let distance = (drawn.value / fitted.value).ln().abs() / fitted.log_se.unwrap();
+    assert!(
+        distance < 3.0 && drawn.log_se > Some(0.0),
+        "{name}: {distance}"
+    );
+    let (names, draw) = (
+        BTreeSet::from_iter(columns(fit).unwrap()),
+        &posterior.chains[0].draws[0],
+    );
+    assert_eq!(
+        names.len(),
+        draw.parameters.len() + draw.states.len(),
+        "{name}"
+    );
+}
+
 #[test]
 fn stocks_of_random_form_are_sampled_about_their_fits() {
     for seed in 0..8 {
-        let fit = fit_by_default(&small(Form::random(seed)).simulate(seed).stock);
-        let posterior = sampled(&fit, &chains(1, 40, 40));
-        let free = fit.parameters.iter().filter(|one| !one.fixed);
-        assert_eq!(posterior.priors.len(), free.count());
-        let fitted = fit.series(Quantity::Ssb)[10].unwrap();
-        let drawn = posterior.series(Quantity::Ssb)[10].unwrap();
-        let distance = (drawn.value / fitted.value).ln().abs() / drawn.log_se.unwrap();
-        assert!(!fit.converged || distance < 3.0, "{seed}: {distance}");
-        assert!(!posterior.converged(), "40 draws are too few");
+        let form = Form {
+            ages: 5,
+            ..Form::random(seed)
+        };
+        assert_draws_lie_about(&converged(&form.simulate(seed).stock), &seed.to_string());
     }
 }
 

@@ -77,7 +77,8 @@ pub(super) fn for_procedure(
 }
 
 /// The settings that act only through random draws.
-const OF_CHANCE: [&str; 4] = [
+const OF_CHANCE: [&str; 5] = [
+    "draws",
     "survival_sd",
     "tables.log_numbers_sd",
     "tables.covariance",
