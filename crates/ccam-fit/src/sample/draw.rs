@@ -60,7 +60,7 @@ impl Draw {
             other_states: tables.others,
             f_at_age: model.fleet_f(&self.states, &self.parameters),
             series: series.collect(),
-            stock: model.stock_with(&self.states),
+            stock: model.stock_with(&self.states, &self.parameters),
             ..fit.clone()
         })
     }

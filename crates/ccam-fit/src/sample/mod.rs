@@ -38,6 +38,13 @@ pub fn sample(
     watch: &(dyn Fn(usize, usize) -> bool + Sync),
 ) -> Result<Posterior> {
     let model = fit.model()?;
+    if model.is_stiff() {
+        let message = "a model with exact survival, or an exact equilibrium in its first year, cannot be sampled: no step of the sampler would keep to it";
+        let remedy = "Give survival a process error, whose SD may be fixed at 0.05 or more, and estimate the first year's numbers.";
+        return Err(Error::new(message)
+            .in_file(&fit.stock.provenance.file)
+            .remedy(remedy));
+    }
     options.check(model.layout().count() + fit.parameters.len())?;
     let priors = priors::of(fit, &model);
     let guide = whitening::guide(fit, &priors)?;

@@ -29,7 +29,7 @@ pub struct UsedPrior {
 /// The stock's priors, and weak ones for the other free parameters.
 ///
 /// Those that depend on the units of the data are centred on a rough cohort analysis, and not on
-/// the estimates, which may lie far out along a ridge. It says nothing of the mean of a process.
+/// the estimates, which may lie far out along a ridge.
 pub(super) fn of(fit: &Fit, model: &Model) -> Vec<UsedPrior> {
     let stock = model.stock();
     let (guesses, _) = guess::parameters_and_states(model, guess::USUAL_F);
@@ -37,15 +37,8 @@ pub(super) fn of(fit: &Fit, model: &Model) -> Vec<UsedPrior> {
     parameters
         .filter(|((name, _), _)| !stock.fixed.contains_key(*name))
         .map(|((name, role), guess)| {
-            let is_known_mean = |fitted: &&Parameter| {
-                role == Role::Covariate && fitted.se.is_some_and(|se| se < LEVEL_SD)
-            };
-            let guess = fit
-                .parameter(name)
-                .filter(is_known_mean)
-                .map_or(guess, |fitted| fitted.estimate);
             let given = stock.priors.get(name).map(|prior| (prior.mean, prior.sd));
-            let (mean, sd) = given.unwrap_or_else(|| weak(model, name, role, guess));
+            let (mean, sd) = given.unwrap_or_else(|| weak(fit, name, role, guess));
             UsedPrior {
                 name: name.to_owned(),
                 mean,
@@ -57,17 +50,21 @@ pub(super) fn of(fit: &Fit, model: &Model) -> Vec<UsedPrior> {
 }
 
 /// The mean and SD of a default prior, rounded so that a user can copy them.
-fn weak(model: &Model, name: &str, role: Role, guess: f64) -> (f64, f64) {
-    let covariates = &model.stock().recruitment.covariates;
+fn weak(fit: &Fit, name: &str, role: Role, guess: f64) -> (f64, f64) {
+    let covariates = &fit.stock.recruitment.covariates;
+    let covariate = covariates.iter().find(|one| one.coefficient == name);
     let (mean, sd) = match role {
         _ if name.starts_with("log_sd") => LOG_SD,
         Role::Catchability => (guess, LEVEL_SD),
-        Role::Power | Role::CatchScale => (guess, 1.0),
+        _ if name.starts_with("log_power") || name.starts_with("log_scale") => (0.0, 1.0),
         Role::Selectivity => (0.0, 3.0),
         Role::AgeDistance | Role::AgeCorrelation | Role::FishingCorrelation => (0.0, USUAL_SD),
-        Role::Covariate => {
-            let own = covariates.iter().find(|one| one.coefficient == name);
-            own.map_or((guess, LEVEL_SD), |own| (0.0, effect_sd(own)))
+        Role::Covariate if let Some(covariate) = covariate => (0.0, effect_sd(covariate)),
+        // The means of processes, and the like, of which a cohort analysis says nothing.
+        Role::Covariate | Role::Power | Role::CatchScale => {
+            let is_known = |fitted: &&Parameter| fitted.se.is_some_and(|se| se < LEVEL_SD);
+            let fitted = fit.parameter(name).filter(is_known);
+            (fitted.map_or(guess, |fitted| fitted.estimate), LEVEL_SD)
         }
         // A covariate that does not average zero shifts the intercept by its effect.
         Role::Productivity => {

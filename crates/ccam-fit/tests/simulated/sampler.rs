@@ -82,7 +82,17 @@ fn drawn_catches_fill_their_bounds_whatever_the_approximation() {
 /// A short chain stays near a fit, and each of its values has a name of its own.
 #[track_caller]
 pub(crate) fn assert_draws_lie_about(fit: &Fit, name: &str) {
-    let posterior = sampled(fit, &chains(1, 25, 10));
+    let posterior = sample(fit, &chains(1, 25, 10), &|_, _| true);
+    if name.starts_with("exact") {
+        assert!(
+            posterior
+                .unwrap_err()
+                .message()
+                .contains("cannot be sampled")
+        );
+        return;
+    }
+    let posterior = posterior.unwrap();
     let fitted = fit.series(Quantity::Ssb)[10].unwrap();
     let drawn = posterior.series(Quantity::Ssb)[10].unwrap();
     let distance = (drawn.value / fitted.value).ln().abs() / fitted.log_se.unwrap();
