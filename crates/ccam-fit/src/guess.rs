@@ -59,11 +59,12 @@ struct Cohorts {
 impl Cohorts {
     fn new(stock: &Stock, terminal_f: f64) -> Self {
         let (years, ages, m) = (stock.years, stock.ages, &stock.biology.natural_mortality);
-        let fleet_catch: Vec<_> = stock
+        let mut fleet_catch: Vec<_> = stock
             .fleets
             .iter()
             .map(|fleet| filled_catch(stock, fleet))
             .collect();
+        raise_to_sums(stock, &mut fleet_catch);
         let catch = YearAge::from_fn(years, ages, |year, age| {
             fleet_catch.iter().map(|catch| catch[(year, age)]).sum()
         });
@@ -166,6 +167,25 @@ fn full_ages(fleet: &Fleet) -> impl Iterator<Item = usize> {
         Fishing::AtAge { .. } => &[],
     };
     (0..ages.len()).filter(move |&age| ages[age] == Selectivity::Full)
+}
+
+/// Makes the fleets' catches add up to those that are known only as sums.
+fn raise_to_sums(stock: &Stock, fleet_catch: &mut [YearAge]) {
+    for sum in &stock.fleet_sums {
+        for cell in (0..stock.years).flat_map(|year| (0..stock.ages).map(move |age| (year, age))) {
+            let raising = sum.numbers[cell]
+                / sum
+                    .fleets
+                    .iter()
+                    .map(|&fleet| fleet_catch[fleet][cell])
+                    .sum::<f64>();
+            if raising.is_normal() {
+                sum.fleets
+                    .iter()
+                    .for_each(|&fleet| fleet_catch[fleet][cell] *= raising);
+            }
+        }
+    }
 }
 
 /// A fleet's catch numbers, positive at every fished age, and raised to its total catch.

@@ -15,7 +15,7 @@ const MAX_MOVE: f64 = 1.0;
 const MAX_DISTANCE_GAIN: f64 = 3.0;
 const SUFFICIENT_DECREASE: f64 = 1e-4;
 /// A change in nll this small may be rounding, so the slope judges the step.
-const ROUNDING: f64 = 1e-8;
+const ROUNDING: f64 = 1e-5;
 /// The same with states that have no error; or with sites, which the gradient holds fixed, so that
 /// its root is not quite the minimum.
 const SITE_NOISE: f64 = 1e-2;

@@ -11,7 +11,7 @@
 use super::band;
 use super::graph::Stage;
 use super::joint::{Joint, Probe};
-use super::mode::{Newton, NoMode, Work, dot};
+use super::mode::{NOISE_GAIN, Newton, NoMode, Work, dot};
 use super::program::Lanes;
 use super::sites::{Matched, Moments, Relaxation, Site, match_moments};
 use super::tile::Tile;
@@ -260,7 +260,7 @@ impl Laplace {
                 .iter()
                 .fold(0.0, |worst, mismatch| mismatch.abs().max(worst));
             if worst <= tolerance.max(CLOSEST_MATCH)
-                && (gain <= tolerance * tolerance || self.newton.is_stiff)
+                && (gain <= (tolerance * tolerance).max(NOISE_GAIN) || self.newton.is_stiff)
             {
                 let correction = matched.iter().map(|one| one.correction).sum();
                 return Ok(Settled {

@@ -15,7 +15,10 @@ const SETTLED_MOVE: f64 = 1e-2;
 /// A state that ends this far from where the search began is running off to infinity.
 const RUNAWAY_DISTANCE: f64 = 25.0;
 /// Below this predicted gain, rounding in f would decide the line search, so the step is taken.
-const ROUNDING_GAIN: f64 = 1e-8;
+/// A correlation near 1 makes that rounding far larger than usual.
+const ROUNDING_GAIN: f64 = 1e-5;
+/// A gain this small that no longer falls is rounding itself.
+pub(super) const NOISE_GAIN: f64 = 1e-12;
 /// Until the predicted gain is this small, Gauss-Newton steps do as well and never fail.
 const NEAR_GAIN: f64 = 1.0;
 /// After steps this short, constraints hold closely enough for the exact Hessian, and to rounding.
@@ -139,8 +142,9 @@ impl Newton {
             let is_exact = self.factor_hessian(is_near)?;
             let gain = self.solve_step();
             let longest = self.longest_step();
+            let is_noise = gain < NOISE_GAIN && (0.0 < last_gain && last_gain < 4.0 * gain);
             last_gain = gain;
-            if gain <= tolerance * tolerance && longest < SETTLED_MOVE && is_near {
+            if (gain <= tolerance * tolerance || is_noise) && longest < SETTLED_MOVE && is_near {
                 return if is_exact {
                     Ok((value, gain))
                 } else {
