@@ -3,7 +3,7 @@
 use crate::bounds::{FittedCatch, catch_interval};
 use crate::judge::{Judgement, vague};
 use crate::objective::Objective;
-use crate::propagation::{Propagation, given_parameters};
+use crate::propagation::{SeriesErrors, given_parameters};
 use crate::result::{AllSeries, Z_95};
 use crate::saved::FORMAT_VERSION;
 use crate::{Estimate, Fit, Natural, Parameter, Quantity, unobserved};
@@ -12,16 +12,16 @@ use ccam_model::{Linearised, Model, Moments};
 use nalgebra::DMatrix;
 
 /// Every yearly series with its errors, at the engine's last evaluation.
-pub(crate) fn series(model: &Model, objective: &Objective, judgement: &Judgement) -> AllSeries {
-    let Judgement {
-        point,
-        responses,
-        covariance,
-        ..
-    } = judgement;
-    let propagation = covariance
-        .clone()
-        .map(|covariance| Propagation::new(objective, responses, covariance));
+pub(crate) fn series(
+    model: &Model,
+    objective: &Objective,
+    errors: &SeriesErrors,
+    point: &Point,
+) -> AllSeries {
+    let SeriesErrors {
+        linearised,
+        propagation,
+    } = errors;
     let estimate = |quantity: &Linearised| {
         let log_se = propagation
             .as_ref()
@@ -37,9 +37,8 @@ pub(crate) fn series(model: &Model, objective: &Objective, judgement: &Judgement
             .is_finite()
             .then(|| Estimate::new(quantity.value, log_se))
     };
-    let linearised = model.linearised_series(&point.states, &point.parameters);
-    let all = Quantity::ALL.iter().map(|&quantity| {
-        let years = quantity.of(&linearised).iter().enumerate();
+    let all = Quantity::all_of(model.stock()).into_iter().map(|quantity| {
+        let years = quantity.of(linearised).iter().enumerate();
         let years = years.map(|(year, value)| {
             estimate(value).filter(|_| quantity.is_defined(model.stock(), year))
         });
@@ -52,7 +51,7 @@ pub(crate) fn series(model: &Model, objective: &Objective, judgement: &Judgement
         .flatten()
         .zip(&linearised.catch);
     for (year, (estimate, catch)) in catches.enumerate() {
-        if let (Some(estimate), Some(propagation)) = (estimate, &propagation) {
+        if let (Some(estimate), Some(propagation)) = (estimate, propagation) {
             let (square, usual) = (
                 catch.value * catch.value,
                 estimate.interval().unwrap_or((0.0, f64::INFINITY)),

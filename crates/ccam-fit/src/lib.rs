@@ -4,6 +4,7 @@ mod assemble;
 mod average;
 mod bounds;
 mod comparable;
+mod confounding;
 mod curvature;
 pub mod diagnose;
 mod fitted;

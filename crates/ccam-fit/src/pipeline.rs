@@ -1,8 +1,10 @@
 //! A fit, from top to bottom: start, search, judge, errors, result.
 
 use crate::assemble::{assemble, series};
+use crate::confounding::m_or_catch;
 use crate::fitted::model_holding;
 use crate::judge::{cannot_start, judge, unfixed_size};
+use crate::propagation::SeriesErrors;
 use crate::search::search_holding_unobserved;
 use crate::{Fit, FitOptions};
 use ccam_data::{Result, Stock};
@@ -28,7 +30,11 @@ pub fn fit_counting_work(stock: &Stock, options: &FitOptions) -> Result<(Fit, Ve
         .map_err(|fault| cannot_start(&model, fault))?;
 
     let mut judgement = judge(&model, &mut objective, best);
-    let series = series(&model, &objective, &judgement);
+    let errors = SeriesErrors::new(&model, &objective, &judgement);
+    let series = series(&model, &objective, &errors, &judgement.point);
+    judgement
+        .warnings
+        .extend(m_or_catch(stock, &objective.laplace, &errors));
     judgement.problems.extend(unfixed_size(&series));
 
     let fit = Fit {

@@ -3,9 +3,28 @@
 //! With V the covariance of the parameters and D the derivative of the mode in them,
 //! `Var(h) = h_u H^-1 h_u' + (h_theta + h_u D) V (h_theta + h_u D)'`.
 
+use crate::judge::Judgement;
 use crate::objective::Objective;
-use ccam_model::{Laplace, Linearised, Response};
+use ccam_model::{Laplace, Linearised, Model, Response, Series};
 use nalgebra::{DMatrix, DVector};
+
+/// The yearly series to first order, and how errors reach them if the fit has any.
+pub(crate) struct SeriesErrors {
+    pub(crate) linearised: Series<Vec<Linearised>>,
+    pub(crate) propagation: Option<Propagation>,
+}
+
+impl SeriesErrors {
+    pub(crate) fn new(model: &Model, objective: &Objective, judgement: &Judgement) -> Self {
+        let covariance = judgement.covariance.clone();
+        Self {
+            linearised: model
+                .linearised_series(&judgement.point.states, &judgement.point.parameters),
+            propagation: covariance
+                .map(|covariance| Propagation::new(objective, &judgement.responses, covariance)),
+        }
+    }
+}
 
 /// D and V, over all parameters, with zeros for the fixed ones.
 pub(crate) struct Propagation {
@@ -60,7 +79,16 @@ impl Propagation {
         given_parameters(laplace, quantity) + self.through_parameters(quantity)
     }
 
-    /// The part of that variance which comes from the parameters' errors.
+    /// The correlation of two quantities of one year.
+    pub(crate) fn correlation(&self, laplace: &Laplace, a: &Linearised, b: &Linearised) -> f64 {
+        let through_parameters = self
+            .of_yearly(a)
+            .dot(&(&self.covariance * self.of_yearly(b)));
+        (together(laplace, a, b) + through_parameters)
+            / (self.variance(laplace, a) * self.variance(laplace, b)).sqrt()
+    }
+
+    /// The part of a variance which comes from the parameters' errors.
     pub(crate) fn through_parameters(&self, quantity: &Linearised) -> f64 {
         let total = self.of_yearly(quantity);
         total.dot(&(&self.covariance * &total))
@@ -69,10 +97,14 @@ impl Propagation {
 
 /// `h_u H^-1 h_u'`
 pub(crate) fn given_parameters(laplace: &Laplace, quantity: &Linearised) -> f64 {
-    let pairs = quantity
+    together(laplace, quantity, quantity)
+}
+
+fn together(laplace: &Laplace, a: &Linearised, b: &Linearised) -> f64 {
+    let pairs = a
         .states
         .iter()
-        .flat_map(|a| quantity.states.iter().map(move |b| (a, b)));
+        .flat_map(|a| b.states.iter().map(move |b| (a, b)));
     pairs
         .map(|(&(i, slope), &(j, other))| slope * other * laplace.covariance(i, j))
         .sum()

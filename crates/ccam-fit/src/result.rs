@@ -115,10 +115,12 @@ pub enum Quantity {
     TotalBiomass,
     /// Catch over SSB on 1 January.
     ExploitationRate,
+    /// Mean M over the Fbar ages. A fit has it only if M is fitted.
+    NaturalMortality,
 }
 
 impl Quantity {
-    /// Every series, in the order of `summary.csv`.
+    /// The series that every fit has, in the order of `summary.csv`.
     pub const ALL: &[Self] = &[
         Self::Ssb,
         Self::SsbJan1,
@@ -129,6 +131,13 @@ impl Quantity {
         Self::ExploitationRate,
     ];
 
+    /// The series that a fit of this stock has.
+    pub fn all_of(stock: &Stock) -> Vec<Self> {
+        let fits_m =
+            stock.mortality.is_some() || stock.biology.processes.natural_mortality.is_some();
+        [Self::ALL, &[Self::NaturalMortality][..usize::from(fits_m)]].concat()
+    }
+
     pub(crate) fn of<T>(self, series: &Series<T>) -> &T {
         match self {
             Self::Ssb => &series.ssb,
@@ -138,6 +147,7 @@ impl Quantity {
             Self::Catch => &series.catch,
             Self::TotalBiomass => &series.total_biomass,
             Self::ExploitationRate => &series.exploitation_rate,
+            Self::NaturalMortality => &series.natural_mortality,
         }
     }
 
@@ -157,6 +167,7 @@ impl Quantity {
             Self::Catch => "catch",
             Self::TotalBiomass => "total_biomass",
             Self::ExploitationRate => "exploitation_rate",
+            Self::NaturalMortality => "natural_mortality",
         }
     }
 }

@@ -161,7 +161,7 @@ impl Simulation {
             log_n: tables.log_n,
             log_f: tables.log_f,
             other_states: tables.others,
-            series: Quantity::ALL.iter().map(series).collect(),
+            series: Quantity::all_of(stock).iter().map(series).collect(),
         };
         Ok(Self {
             stock: draw_data(model, states, parameters, rng),

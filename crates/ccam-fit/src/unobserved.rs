@@ -1,6 +1,6 @@
 //! The states that no observation holds. The first year has no prior, so they have no mode.
 
-use ccam_data::stock::{CatchLikelihood, Fishing, Fleet, Index, Measure};
+use ccam_data::stock::{CatchLikelihood, FirstNumbers, Fishing, Fleet, Index, Measure};
 use ccam_data::{Stock, words};
 use ccam_model::Model;
 
@@ -13,12 +13,19 @@ pub(crate) fn cohorts(stock: &Stock) -> Vec<usize> {
         life.any(|(year, age)| {
             stock.fleets.iter().any(|fleet| is_caught(fleet, year, age))
                 || stock
+                    .fleet_sums
+                    .iter()
+                    .any(|sum| sum.numbers[(year, age)] > 0.0)
+                || stock
                     .indices
                     .iter()
                     .any(|index| is_surveyed(stock, index, year, age))
         })
     };
-    (0..stock.ages).filter(|&age| !is_seen(age)).collect()
+    let are_states = stock.numbers.first_year == FirstNumbers::States;
+    (0..stock.ages)
+        .filter(|&age| are_states && !is_seen(age))
+        .collect()
 }
 
 /// Whether the likelihood has a catch of this year and age.

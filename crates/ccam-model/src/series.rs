@@ -22,10 +22,12 @@ pub struct Series<T> {
     pub total_biomass: T,
     /// Catch over SSB on 1 January.
     pub exploitation_rate: T,
+    /// The plain mean of M over the Fbar ages.
+    pub natural_mortality: T,
 }
 
 impl<T> Series<T> {
-    pub(crate) fn into_array(self) -> [T; 7] {
+    pub(crate) fn into_array(self) -> [T; 8] {
         [
             self.ssb,
             self.ssb_jan1,
@@ -34,6 +36,7 @@ impl<T> Series<T> {
             self.catch,
             self.total_biomass,
             self.exploitation_rate,
+            self.natural_mortality,
         ]
     }
 
@@ -46,6 +49,7 @@ impl<T> Series<T> {
             catch: next(),
             total_biomass: next(),
             exploitation_rate: next(),
+            natural_mortality: next(),
         }
     }
 }
@@ -62,6 +66,7 @@ impl<T: Value> Year<'_, T> {
             catch,
             total_biomass: vitals.total_biomass(&self.n),
             exploitation_rate: catch / ssb_jan1,
+            natural_mortality: fbar(vitals.m, self.stock.fbar_ages),
         }
     }
 }

@@ -32,6 +32,10 @@ pub(crate) fn series(series: Quantity, stock: &Stock) -> String {
             let (from, to) = stock.fbar_ages;
             format!("Mean F, ages {} to {} (per year)", age(from), age(to))
         }
+        Quantity::NaturalMortality => {
+            let (from, to) = stock.fbar_ages;
+            format!("Mean M, ages {} to {} (per year)", age(from), age(to))
+        }
         Quantity::Recruits => format!("Recruits at age {} ({})", age(0), stock.units.numbers),
         _ => quantity(series.name(), &stock.units),
     }

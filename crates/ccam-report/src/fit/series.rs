@@ -73,7 +73,11 @@ pub(super) fn add(page: &mut Page, fit: &Fit, points: &ReferencePoints) {
         (Quantity::Recruits, "Recruitment."),
         (Quantity::TotalBiomass, "Biomass of all ages on 1 January."),
         (Quantity::ExploitationRate, "Exploitation rate."),
-    ] {
+        (Quantity::NaturalMortality, "Natural mortality, as fitted."),
+    ]
+    .into_iter()
+    .filter(|&(quantity, _)| !fit.series(quantity).is_empty())
+    {
         let panel = axes(fit, quantity, 0.0).with_all(estimate(fit, quantity));
         page.figure(Figure::new(quantity.name(), caption, panel));
     }

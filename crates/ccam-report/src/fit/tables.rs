@@ -68,7 +68,9 @@ pub(crate) fn series_table<'a, const N: usize>(
     let marks_f = fits.iter().any(|(_, fit)| without_catch::any(&fit.stock));
     let mut header = Vec::from(keys.map(str::to_owned));
     header.push("year".to_owned());
-    for quantity in Quantity::ALL {
+    let of_fits = fits.iter().map(|(_, fit)| Quantity::all_of(&fit.stock));
+    let quantities = of_fits.max_by_key(Vec::len).unwrap_or(Quantity::ALL.into());
+    for quantity in &quantities {
         header.extend(["", "_lo", "_hi"].map(|end| format!("{}{end}", quantity.name())));
     }
     header.extend(marks_f.then(|| without_catch::COLUMN.to_owned()));
@@ -76,7 +78,7 @@ pub(crate) fn series_table<'a, const N: usize>(
     for (keys, fit) in fits {
         for year in 0..fit.stock.years {
             table.cells(&keys).cell(fit.stock.year(year));
-            for &quantity in Quantity::ALL {
+            for &quantity in &quantities {
                 let estimate = fit.series(quantity).get(year).copied().flatten();
                 table
                     .cell(estimate.map(|estimate| estimate.value))
