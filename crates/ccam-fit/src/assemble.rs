@@ -8,7 +8,7 @@ use crate::result::{AllSeries, Z_95};
 use crate::saved::FORMAT_VERSION;
 use crate::{Estimate, Fit, Natural, Parameter, Quantity, unobserved};
 use ccam_model::population::logistic;
-use ccam_model::{Linearised, Model, Moments};
+use ccam_model::{Linearised, Model, Moments, Point};
 use nalgebra::DMatrix;
 
 /// Every yearly series with its errors, at the engine's last evaluation.
