@@ -11,3 +11,4 @@ mod prepare;
 mod report;
 mod settings;
 mod support;
+mod wham;

@@ -1,5 +1,6 @@
 //! Files and settings in, a validated [`Stock`] out.
 
+mod asap;
 mod draft;
 mod error;
 mod files;
@@ -21,6 +22,8 @@ pub mod words;
 mod write;
 mod year_age;
 
+#[doc(hidden)]
+pub use asap::{AsapImport, WhamVariant};
 pub use draft::Draft;
 pub use error::{Error, ErrorKind, Faults, Result};
 pub use files::Files;

@@ -8,6 +8,8 @@ pub const AGES: usize = 200;
 pub const FILE_BYTES: u64 = 200_000_000;
 /// Bytes in a settings file.
 pub(crate) const SETTINGS_BYTES: u64 = 5_000_000;
+/// Bytes in an ASAP file.
+pub(crate) const ASAP_BYTES: u64 = 20_000_000;
 /// Cells in a table.
 pub(crate) const CELLS: usize = 40_000_000;
 /// The latest calendar year.

@@ -4,7 +4,9 @@
 //! given by their names in `parameters.csv`; two places that give the same name share it.
 
 mod check;
+mod conflicts;
 mod edit;
+mod edit_effects;
 mod edit_parts;
 mod effects;
 mod fleet;
@@ -12,7 +14,9 @@ mod index;
 mod parameters;
 mod parts;
 mod query;
+mod query_effects;
 mod validate;
+mod validate_effects;
 mod validate_parts;
 
 pub use effects::{

@@ -1,8 +1,10 @@
 //! Whether two fits are likelihoods of the same data.
 
 use crate::bounds::has_walls;
-use ccam_data::Stock;
-use ccam_data::stock::{CatchLikelihood, Fleet, Index, TotalCatch};
+use ccam_data::stock::{
+    CatchLikelihood, Composition, CompositionForm, Fleet, Index, LatentCovariate, TotalCatch,
+};
+use ccam_data::{Stock, YearAge};
 
 /// What differs between the likelihoods of two stocks beyond their models, if anything. Their AICs can be compared
 /// only if nothing does.
@@ -20,6 +22,24 @@ pub fn data_difference(a: &Stock, b: &Stock) -> Option<&'static str> {
         (
             "indices",
             same_in_any_order(&a.indices, &b.indices, |a: &Index, b| a.values == b.values),
+        ),
+        (
+            "catch compositions",
+            fleets(|a, b| {
+                a.composition.as_ref().map(treatment) == b.composition.as_ref().map(treatment)
+            }),
+        ),
+        (
+            "index compositions",
+            same_in_any_order(&a.indices, &b.indices, |a, b| {
+                index_ages(a) == index_ages(b)
+            }),
+        ),
+        (
+            "covariates",
+            same_in_any_order(&a.latent_covariates, &b.latent_covariates, |a, b| {
+                observed(a).eq(observed(b))
+            }),
         ),
         ("priors", a.priors == b.priors),
         ("approximations", has_walls(a) == has_walls(b)),
@@ -50,4 +70,35 @@ fn same_total(a: &Fleet, b: &Fleet) -> bool {
         (Some(Lognormal { values: a, .. }), Some(Lognormal { values: b, .. })) => a == b,
         (a, b) => a.is_none() && b.is_none(),
     }
+}
+
+/// What a composition's likelihood is of.
+#[derive(PartialEq)]
+enum Treatment<'a> {
+    /// Counts, which the sample sizes scale.
+    Counts(&'a [f64]),
+    /// Proportions, in the years that are marked.
+    Proportions(Vec<bool>),
+}
+
+fn treatment(composition: &Composition) -> Treatment<'_> {
+    let sizes = &composition.sample_size;
+    match composition.form {
+        CompositionForm::Dirichlet | CompositionForm::LogisticNormal => {
+            Treatment::Proportions(sizes.iter().map(|&size| size > 0.0).collect())
+        }
+        _ => Treatment::Counts(sizes),
+    }
+}
+
+fn index_ages(index: &Index) -> Option<(&YearAge, Treatment<'_>)> {
+    let ages = index.selection.as_ref()?.ages.as_ref()?;
+    Some((&ages.amounts, treatment(&ages.composition)))
+}
+
+fn observed(series: &LatentCovariate) -> impl Iterator<Item = (i32, f64)> {
+    series
+        .observations
+        .iter()
+        .map(|seen| (seen.year, seen.value))
 }

@@ -96,6 +96,7 @@ impl Translation<'_> {
             sd_groups: fitting(sd),
             correlation,
             distance_groups,
+            ..IndexSection::default()
         })
     }
 

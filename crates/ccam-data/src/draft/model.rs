@@ -114,6 +114,7 @@ impl Translation<'_> {
             .unwrap_or_else(default);
         Ok(ProcessSection {
             sd_groups: Some(Groups::Listed(lists(self.ages.iter().copied().zip(keys)))),
+            ..ProcessSection::default()
         })
     }
 }

@@ -74,7 +74,8 @@ pub(super) fn check_biology(review: &mut Review) {
 
 pub(super) fn check_observations(review: &mut Review) {
     let stock = review.stock;
-    for (position, fleet) in stock.fleets.iter().enumerate() {
+    let fleets = stock.fleets.iter().enumerate();
+    for (position, fleet) in fleets.filter(|(_, fleet)| fleet.composition.is_none()) {
         let key = review.fleet_key(position, "catch.numbers");
         Table::new(&fleet.numbers, stock.first_age, CATCH_NUMBERS).check(review, &key);
     }

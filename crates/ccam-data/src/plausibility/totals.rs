@@ -46,7 +46,8 @@ fn check_fleet(review: &mut Review, position: usize, fleet: &Fleet) {
             at_age / at_age.max(lower).min(upper)
         })
     }));
-    if let Some(finding) = mismatch(review, &ratios, "it") {
+    // A composition may be on any scale.
+    if let Some(finding) = mismatch(review, &ratios, "it").filter(|_| fleet.composition.is_none()) {
         let is_general = typical(ratios).is_some_and(|ratio| fold(ratio) > MOST_OFF_TYPICALLY);
         let check = match fleet.likelihood {
             CatchLikelihood::Proportions { .. } if is_general => {

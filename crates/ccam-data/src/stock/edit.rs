@@ -5,7 +5,8 @@ use crate::{Error, Result, YearAge, limits};
 
 impl Stock {
     /// The stock of a retrospective peel: the model, and each fleet and index, loses its own last
-    /// `years` years. Whatever loses all its data is dropped.
+    /// `years` years. An index with a selectivity loses only the model's, as in WHAM.
+    /// Whatever loses all its data is dropped.
     pub fn peeled(&self, years: usize) -> Result<Self> {
         let too_many = || {
             Error::new(format!(
@@ -36,7 +37,11 @@ impl Stock {
                 fleet.set_total(year, None);
             }
         }
-        for index in &mut stock.indices {
+        for index in stock
+            .indices
+            .iter_mut()
+            .filter(|index| index.selection.is_none())
+        {
             index.values.clear_last_recorded(years);
         }
         stock.peel_parts(years);
@@ -45,6 +50,9 @@ impl Stock {
             return Err(too_many());
         }
         stock.resize(kept);
+        if years > 0 {
+            stock.end_covariates(stock.last_year());
+        }
         stock.drop_unobserved();
         Ok(stock)
     }
@@ -86,6 +94,7 @@ impl Stock {
     /// Cuts every yearly table, or lengthens it with missing values.
     fn resize(&mut self, years: usize) {
         self.years = years;
+        self.resize_effects(years);
         self.resize_parts(years);
         let mut tables: Vec<&mut YearAge> = self.biology.tables_mut().collect();
         tables.extend(self.indices.iter_mut().map(|index| &mut index.values));
@@ -122,11 +131,12 @@ impl Stock {
             let last = (0..self.years).rfind(|&year| self.has_catch(fleet, year));
             self.fleets[fleet].drop_unobserved(last.unwrap_or(0));
         }
+        notes.extend(self.drop_unobserved_effects());
         notes.extend(self.drop_unobserved_parts());
         let known: Vec<String> = self
             .parameter_names()
             .into_iter()
-            .map(str::to_owned)
+            .map(String::from)
             .collect();
         let is_known = |name: &String| known.binary_search(name).is_ok();
         self.initial.retain(|name, _| is_known(name));

@@ -124,7 +124,7 @@ impl Stock {
     /// Drops the links of parameters that are gone. Where the one that stood for others is gone,
     /// the first of those takes its place and its settings.
     fn drop_unused_links(&mut self) {
-        let known: Vec<String> = self.own_names().into_iter().map(str::to_owned).collect();
+        let known: Vec<String> = self.own_names().into_iter().map(String::from).collect();
         self.shared.retain(|name, _| known.contains(name));
         while let Some((heir, gone)) = (self.shared.iter())
             .find(|(_, other)| !known.contains(other))

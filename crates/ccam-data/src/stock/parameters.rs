@@ -6,6 +6,7 @@ use super::{
     Weights,
 };
 use crate::YearAge;
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 /// Every place where a parameter is named, and whether an observation bears on it there.
@@ -62,7 +63,7 @@ impl<'a> Uses<'a> {
                 }
             }
             (_, Fishing::Separable { sd, blocks }) => {
-                self.add([sd], true);
+                self.add(fleet.separable.yearly_f.is_none().then_some(sd), true);
                 for age in blocks.iter().flat_map(|block| &block.ages) {
                     if let Selectivity::Fitted(name) = age {
                         self.add([name], true);
@@ -88,6 +89,7 @@ impl<'a> Uses<'a> {
     /// Other data borrow the errors of a catch that `is_lent`.
     fn catch(&mut self, fleet: &'a Fleet, is_lent: bool) {
         match &fleet.likelihood {
+            _ if fleet.composition.is_some() => {}
             // A zero is data here.
             CatchLikelihood::Proportions { sd, .. } => self.add(
                 sd.iter().flatten(),
@@ -99,7 +101,7 @@ impl<'a> Uses<'a> {
             }
         }
         if let Some(TotalCatch::Lognormal { sd, .. }) = &fleet.total {
-            self.add([sd], true);
+            self.add(fleet.total_errors.given_sd.is_empty().then_some(sd), true);
         }
     }
 
@@ -202,7 +204,9 @@ impl Stock {
     fn uses(&self) -> Vec<(&str, bool)> {
         let mut uses = Uses::default();
         uses.add(
-            self.process_sd.iter().chain(&self.process.first_year_means),
+            self.fitted_process_sd()
+                .iter()
+                .chain(&self.process.first_year_means),
             true,
         );
         uses.recruitment(&self.recruitment);
@@ -228,31 +232,35 @@ impl Stock {
     }
 
     /// Every name that the model's parts use, before any is made one with another.
-    pub(crate) fn own_names(&self) -> BTreeSet<&str> {
-        self.uses().into_iter().map(|(name, _)| name).collect()
+    pub(crate) fn own_names(&self) -> BTreeSet<Cow<'_, str>> {
+        let names = self.uses().into_iter().map(|(name, _)| name.into());
+        names.chain(self.effect_parameters()).collect()
     }
 
-    fn standing_for<'a>(&'a self, name: &'a str) -> &'a str {
-        self.shared.get(name).map_or(name, String::as_str)
+    fn standing_for<'a>(&'a self, name: Cow<'a, str>) -> Cow<'a, str> {
+        self.shared.get(&*name).map_or(name, Cow::from)
     }
 
     /// The name of every parameter of the model.
     #[doc(hidden)]
-    pub fn parameter_names(&self) -> BTreeSet<&str> {
+    pub fn parameter_names(&self) -> BTreeSet<Cow<'_, str>> {
         let names = self.own_names().into_iter();
         names.map(|name| self.standing_for(name)).collect()
     }
 
     /// The parameters that no observation bears on.
-    pub(super) fn idle_parameters(&self) -> Vec<String> {
+    pub(crate) fn idle_parameters(&self) -> Vec<String> {
         let mut idle = self.parameter_names();
-        for (name, _) in self
+        let informed = self
             .uses()
             .into_iter()
-            .filter(|(_, is_informed)| *is_informed)
+            .filter(|(_, is_informed)| *is_informed);
+        for name in informed
+            .map(|(name, _)| name.into())
+            .chain(self.effect_parameters())
         {
-            idle.remove(self.standing_for(name));
+            idle.remove(&self.standing_for(name));
         }
-        idle.into_iter().map(str::to_owned).collect()
+        idle.into_iter().map(String::from).collect()
     }
 }

@@ -52,6 +52,7 @@ impl Stock {
                 .map_err(|what| format!("{what} in index {}", index.name))?;
         }
         self.check_parts()?;
+        self.check_effects()?;
         require(
             self.initial
                 .values()

@@ -25,6 +25,9 @@ impl Reader<'_> {
         )
         .and_then(|(mut numbers, closed)| {
             let likelihood = match settings.catch.likelihood {
+                _ if settings.catch.composition.is_some() => {
+                    self.unused_proportions(settings, &numbers, &fished)
+                }
                 Some(CatchForm::Proportions) => self.proportions(settings, &numbers, &fished),
                 Some(CatchForm::Lognormal) | None => {
                     self.lognormal(settings, &mut numbers, &fished, &closed)

@@ -19,9 +19,13 @@ impl Reader<'_> {
             .fishing
             .map_or(&[][..], |section| &section.unfished_ages);
         all(unfished.iter().map(|&age| self.age(&key, age)))?;
+        let curves = self.fleet_curves(fleet)?;
         let fished: Vec<usize> = self
             .all_ages()
             .filter(|age| !unfished.contains(age))
+            .filter(|&age| {
+                curves.is_empty() || curves.iter().any(|&curve| self.selects(curve, age))
+            })
             .collect();
         match fished.is_empty() {
             true => Err(self.settings.error(&key, "no age is left to fish")),
@@ -59,7 +63,7 @@ impl Reader<'_> {
                 self.at_age(fleet, section, fished),
                 self.unused(
                     &table,
-                    &["fully_selected_from", "blocks"],
+                    &["fully_selected_from", "blocks", "selectivity", "yearly_f"],
                     "unless model = \"separable\"",
                 ),
             ),
@@ -76,7 +80,14 @@ impl Reader<'_> {
         let key = fleet.key("fishing.fully_selected_from");
         let full = section
             .fully_selected_from
-            .ok_or_else(|| self.missing(&key, "Give the age from which selectivity is 1."))?;
+            // Curves take the place of one block that selects every fished age in full.
+            .or(section.selectivity.as_ref().map(|_| fished[0]))
+            .ok_or_else(|| {
+                self.missing(
+                    &key,
+                    "Give the age from which selectivity is 1, or name a `selectivity`.",
+                )
+            })?;
         let block = |key: &str, from: Option<i32>, full: usize| {
             if !fished.contains(&full) {
                 self.age(key, full)?;
@@ -120,6 +131,9 @@ impl Reader<'_> {
                 Some(later.from),
                 later.fully_selected_from.unwrap_or(full),
             )?);
+        }
+        if section.selectivity.is_some() {
+            blocks.truncate(1);
         }
         Ok(Fishing::Separable {
             sd: self.new_name(&key, fleet.owner.name("log_sd_f"))?,

@@ -1,9 +1,13 @@
 //! The settings of a stock file. Their comments are also the help of its JSON Schema.
 
+use super::format_effects::{
+    CompositionSection, LatentCovariateSection, MortalitySection, NumbersSection,
+    SelectivitySection, YearlyForm,
+};
 use super::groups::Groups;
 use crate::TableSource;
 use crate::source::Numbers;
-use crate::stock::{Approximation, Prior, RecruitmentModel, ReferencePointSettings, Units};
+use crate::stock::{Approximation, Centre, Prior, RecruitmentModel, ReferencePointSettings, Units};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -32,7 +36,15 @@ pub(crate) struct StockFile {
     pub(crate) units: Option<Units>,
     pub(crate) biology: BiologySection,
     pub(crate) recruitment: Option<RecruitmentSection>,
+    pub(crate) numbers: Option<NumbersSection>,
     pub(crate) process: Option<ProcessSection>,
+    pub(crate) mortality: Option<MortalitySection>,
+    /// Yearly series that are seen with error, and may act on recruitment or M.
+    #[serde(default)]
+    pub(crate) covariate: Vec<LatentCovariateSection>,
+    /// Selectivities, which fleets and indices refer to by name.
+    #[serde(default)]
+    pub(crate) selectivity: Vec<SelectivitySection>,
     pub(crate) fishing: Option<FishingSection>,
     pub(crate) catch: Option<CatchSection>,
     /// Several catch fleets, in place of `fishing` and `catch`.
@@ -93,7 +105,7 @@ impl BiologySection {
 }
 
 /// How recruits follow from the stock.
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RecruitmentSection {
     /// `random-walk` (the default), `beverton-holt`, `ricker` or `mean`.
@@ -114,11 +126,15 @@ pub(crate) struct CovariateSection {
 }
 
 /// The process errors of recruitment and survival.
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ProcessSection {
     /// Ages that share an SD. By default the first age has one, and the others share one.
     pub(crate) sd_groups: Option<Groups>,
+    /// What the recruitment model predicts: the `median` (the default), `mean` or `mode`.
+    pub(crate) recruitment_predicts: Option<Centre>,
+    /// What survival predicts: the `median` (the default), `mean` or `mode`.
+    pub(crate) survival_predicts: Option<Centre>,
 }
 
 /// One of several catch fleets.
@@ -145,6 +161,10 @@ pub(crate) struct FishingSection {
     pub(crate) closed_years: Vec<i32>,
     /// Separable: the age from which selectivity is 1.
     pub(crate) fully_selected_from: Option<usize>,
+    /// Separable: the name of a [[selectivity]], in place of `fully_selected_from`.
+    pub(crate) selectivity: Option<String>,
+    /// Separable: the yearly Fs are `random` (the default), on a walk, or free `parameters`.
+    pub(crate) yearly_f: Option<YearlyForm>,
     /// Separable: later blocks of years, each with a selectivity of its own.
     #[serde(default)]
     pub(crate) blocks: Vec<BlockSection>,
@@ -186,6 +206,8 @@ pub(crate) struct BlockSection {
     pub(crate) from: i32,
     /// The age from which its selectivity is 1. By default, that of the first block.
     pub(crate) fully_selected_from: Option<usize>,
+    /// The name of its [[selectivity]], if the first block has one.
+    pub(crate) selectivity: Option<String>,
 }
 
 /// Catch data, and how they are observed.
@@ -198,6 +220,8 @@ pub(crate) struct CatchSection {
     pub(crate) weight: Option<TableSource>,
     /// How the numbers are observed: `lognormal` (the default) or `proportions`.
     pub(crate) likelihood: Option<CatchForm>,
+    /// Observes only the proportions of the numbers, with a sample size, in place of `likelihood`.
+    pub(crate) composition: Option<CompositionSection>,
     /// Ages that share an SD. By default all do. Proportions have none for the oldest fished age.
     pub(crate) sd_groups: Option<Groups>,
     /// Proportions: the count that stands in for a zero. By default 0.5.
@@ -262,6 +286,10 @@ pub(crate) struct TotalSection {
     pub(crate) edge: Option<f64>,
     /// Lognormal: the SD on the log scale. By default it is fitted.
     pub(crate) sd: Option<f64>,
+    /// Lognormal: each year's CV, in place of `sd`.
+    pub(crate) cv: Option<TableSource>,
+    /// Lognormal: what the model predicts of it: the `median` (the default), `mean` or `mode`.
+    pub(crate) predicts: Option<Centre>,
 }
 
 impl TotalSection {
@@ -273,6 +301,8 @@ impl TotalSection {
             values: None,
             edge: None,
             sd: None,
+            cv: None,
+            predicts: None,
         }
     }
 
@@ -312,6 +342,16 @@ pub(crate) struct IndexSection {
     pub(crate) timing: Option<f64>,
     /// The share of the year's F that has been taken. By default, `timing`.
     pub(crate) f_timing: Option<f64>,
+    /// The CV of each value. By default an SD is fitted.
+    pub(crate) cv: Option<TableSource>,
+    /// What the model predicts of it: the `median` (the default), `mean` or `mode`.
+    pub(crate) predicts: Option<Centre>,
+    /// Total biomass or numbers: the name of a [[selectivity]]. By default every age counts in full.
+    pub(crate) selectivity: Option<String>,
+    /// With a selectivity: the mean weight of its fish. By default, the stock weight.
+    pub(crate) weight: Option<TableSource>,
+    /// With a selectivity: its proportions at age.
+    pub(crate) composition: Option<CompositionSection>,
     /// The first and last age to use. By default, those of the table.
     pub(crate) ages: Option<(usize, usize)>,
     /// Whether its last age also counts all older fish, to which any older ages of the table are added.

@@ -2,9 +2,12 @@
 
 mod biology;
 mod catch;
+mod composition;
+mod effects;
 mod errors;
 mod fishing;
 pub(crate) mod format;
+pub(crate) mod format_effects;
 mod grouping;
 pub(crate) mod groups;
 mod index;
@@ -12,6 +15,7 @@ pub(crate) mod names;
 mod parameters;
 mod plus_group;
 mod reader;
+mod selectivity;
 mod tables;
 mod total;
 
@@ -88,6 +92,7 @@ impl Stock {
             simulation: None,
             provenance: Provenance::default(),
         };
+        reader.add_effects(&fleet_settings, &mut stock)?;
         reader.complete(&fleet_settings, &mut stock)?;
         stock.provenance = Provenance {
             file: settings.file().to_owned(),

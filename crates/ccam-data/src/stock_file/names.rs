@@ -15,6 +15,11 @@ pub(crate) fn slug(name: &str) -> String {
         .join("_")
 }
 
+/// The parameter of one value of a selectivity.
+pub(crate) fn curve_parameter(curve: &str, value: &str) -> String {
+    format!("logit_selectivity_{}_{value}", slug(curve))
+}
+
 /// The fleet or index that a parameter belongs to, as the ending that it gives to names.
 #[derive(Debug, Clone)]
 pub(crate) struct Owner(String);
@@ -90,6 +95,10 @@ impl Owner {
 }
 
 impl Family {
+    pub(crate) fn mortality() -> Self {
+        Owner(String::new()).family("log_m", "", Numbering::ByFirstAge)
+    }
+
     pub(crate) fn process(first_age: usize) -> Self {
         Owner(String::new()).family("log_sd", "_survival", Numbering::Process(first_age))
     }

@@ -55,7 +55,8 @@ impl Reader<'_> {
                     .settings
                     .error(&key, format!("the model has no parameter named `{name}`"));
                 return Err(error.remedy(
-                    words::suggest(name, known.iter().copied()) + " `ccam check` lists them all.",
+                    words::suggest(name, known.iter().map(AsRef::as_ref))
+                        + " `ccam check` lists them all.",
                 ));
             }
             if table != "fixed" && stock.fixed.contains_key(name) {

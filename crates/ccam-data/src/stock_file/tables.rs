@@ -1,6 +1,6 @@
 //! Lists the fleets and tables that a stock file names, and reads the tables.
 
-use super::format::{CatchSection, FishingSection, MeasureForm, StockFile};
+use super::format::{CatchSection, FishingSection, IndexSection, MeasureForm, StockFile};
 use super::names::{ONLY_FLEET, Owner, slug};
 use crate::error::{all, both};
 use crate::source::Shape;
@@ -40,6 +40,16 @@ pub(super) fn fleets<'a>(
         .iter()
         .flat_map(|section| &section.covariate);
     all([
+        check_names(
+            settings,
+            "selectivity",
+            file.selectivity.iter().map(|curve| &curve.name),
+        ),
+        check_names(
+            settings,
+            "covariate",
+            file.covariate.iter().map(|series| &series.name),
+        ),
         check_names(
             settings,
             "fleet",
@@ -157,6 +167,11 @@ pub(super) fn read<'a>(
     // A template's observations only mark the cells to simulate.
     let marker = file.simulation.as_ref().map(|_| TableSource::from(1.0));
     let mut observations = Vec::new();
+    let effects = of_effects(file, fleets, marker.as_ref()).into_iter();
+    inputs.extend(effects.map(|(key, source, shape)| {
+        let is_amount = !key.starts_with("covariate");
+        load(key, source, shape, is_amount)
+    }));
     for fleet in fleets {
         let catch = fleet.catch;
         for (name, source) in [
@@ -187,10 +202,7 @@ pub(super) fn read<'a>(
         }
     }
     for (position, index) in file.index.iter().enumerate() {
-        let shape = match index.measures {
-            None | Some(MeasureForm::NumbersAtAge) => Shape::AtAge,
-            Some(_) => Shape::Series,
-        };
+        let shape = shape_of(index);
         let key = entry_key("index", position, &index.name) + ".values";
         observations.push(load(
             key,
@@ -204,4 +216,63 @@ pub(super) fn read<'a>(
         all(observations.into_iter().flatten()),
     )?;
     Ok(inputs.into_iter().chain(observations).collect())
+}
+
+/// The key, source and shape of each table of WHAM's parts.
+fn of_effects<'a>(
+    file: &'a StockFile,
+    fleets: &[FleetSettings<'a>],
+    marker: Option<&'a TableSource>,
+) -> Vec<(String, Option<&'a TableSource>, Shape)> {
+    let mut tables = Vec::new();
+    for fleet in fleets {
+        let (total, ages) = (fleet.catch.total.as_ref(), fleet.catch.composition.as_ref());
+        tables.extend([
+            (
+                fleet.key("catch.total.cv"),
+                total.and_then(|total| total.cv.as_ref()),
+                Shape::Series,
+            ),
+            (
+                fleet.key("catch.composition.sample_size"),
+                ages.and_then(|ages| ages.sample_size.as_ref()),
+                Shape::Series,
+            ),
+        ]);
+    }
+    for (position, index) in file.index.iter().enumerate() {
+        let (key, ages) = (
+            entry_key("index", position, &index.name),
+            index.composition.as_ref(),
+        );
+        tables.extend([
+            (format!("{key}.cv"), index.cv.as_ref(), shape_of(index)),
+            (format!("{key}.weight"), index.weight.as_ref(), Shape::AtAge),
+            (
+                format!("{key}.composition.values"),
+                ages.and_then(|ages| ages.values.as_ref().or(marker)),
+                Shape::AtAge,
+            ),
+            (
+                format!("{key}.composition.sample_size"),
+                ages.and_then(|ages| ages.sample_size.as_ref()),
+                Shape::Series,
+            ),
+        ]);
+    }
+    for (position, series) in file.covariate.iter().enumerate() {
+        let key = entry_key("covariate", position, &series.name);
+        tables.extend([
+            (format!("{key}.values"), Some(&series.values), Shape::Series),
+            (format!("{key}.sd"), series.sd.as_ref(), Shape::Series),
+        ]);
+    }
+    tables
+}
+
+fn shape_of(index: &IndexSection) -> Shape {
+    match index.measures {
+        None | Some(MeasureForm::NumbersAtAge) => Shape::AtAge,
+        Some(_) => Shape::Series,
+    }
 }

@@ -76,6 +76,7 @@ impl Stock {
                 let later = blocks[1..].iter().map(|block| BlockSection {
                     from: self.year(block.from_year),
                     fully_selected_from: full(block),
+                    selectivity: None,
                 });
                 FishingSection {
                     model: Some(FishingModel::Separable),

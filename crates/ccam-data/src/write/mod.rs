@@ -1,11 +1,13 @@
 //! A [`Stock`] out as a stock file and its tables.
 
+mod effects;
 mod fleet;
 mod groups;
 mod print;
 mod scaling;
 mod tables;
 
+pub(crate) use effects::{curve_blocks, unless_default};
 pub(crate) use print::print;
 pub(crate) use scaling::{Scaled, scaling_sections};
 pub(crate) use tables::bound_columns;
@@ -21,7 +23,7 @@ use crate::stock_file::names::{Family, ONLY_FLEET, Owner, slug};
 use crate::{Stock, YearAge};
 use groups::{correlation, groups};
 use std::collections::BTreeMap;
-use tables::Tables;
+pub(crate) use tables::Tables;
 
 impl Stock {
     /// The names and contents of `stock.toml`, which comes first, and of its CSV tables.
@@ -47,6 +49,8 @@ impl Stock {
                     process,
                     &Family::process(self.first_age),
                 )),
+                recruitment_predicts: unless_default(self.process.recruitment_centre),
+                survival_predicts: unless_default(self.process.survival_centre),
             }),
             fleet: self
                 .fleets
@@ -69,6 +73,7 @@ impl Stock {
             }),
             ..StockFile::default()
         };
+        self.write_effects(&mut file, &mut tables);
         let is_only = |fleet: &mut FleetSection| self.fleets.len() == 1 && fleet.name == ONLY_FLEET;
         if let Some(only) = file.fleet.pop_if(is_only) {
             (file.fishing, file.catch) = (only.fishing, Some(only.catch));
@@ -170,6 +175,7 @@ impl Stock {
             ),
             correlation,
             distance_groups,
+            ..IndexSection::default()
         }
     }
 

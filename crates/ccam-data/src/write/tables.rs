@@ -4,21 +4,69 @@ use crate::source::{Numbers, Term};
 use crate::{Pick, Stock, TableSource, YearAge};
 
 /// The CSV files written so far.
-pub(super) struct Tables<'a> {
-    stock: &'a Stock,
-    pub(super) files: Vec<(String, String)>,
+pub(crate) struct Tables {
+    first_year: i32,
+    years: usize,
+    first_age: usize,
+    pub(crate) files: Vec<(String, String)>,
 }
 
-impl<'a> Tables<'a> {
-    pub(super) fn new(stock: &'a Stock) -> Self {
+impl Tables {
+    pub(super) fn new(stock: &Stock) -> Self {
+        Self::spanning(stock.first_year, stock.years, stock.first_age)
+    }
+
+    pub(crate) fn spanning(first_year: i32, years: usize, first_age: usize) -> Self {
         Self {
-            stock,
+            first_year,
+            years,
+            first_age,
             files: Vec::new(),
         }
     }
 
+    /// A series, as one number if that says it all.
+    pub(crate) fn compact_series(
+        &mut self,
+        stem: &str,
+        value: impl Fn(usize) -> Option<f64>,
+    ) -> TableSource {
+        let mut known = (0..self.years).filter_map(&value);
+        match known
+            .next()
+            .filter(|&first| known.all(|other| other == first))
+        {
+            Some(only) => only.into(),
+            None => self.series(stem, value),
+        }
+    }
+
+    /// The named columns of a file with years of its own.
+    pub(super) fn columns<const N: usize>(
+        &mut self,
+        stem: &str,
+        names: [&str; N],
+        years: impl Iterator<Item = i32>,
+        table: &YearAge,
+    ) -> [TableSource; N] {
+        let mut text = format!("year,{}\n", names.join(","));
+        for (row, year) in years.enumerate() {
+            let cells: Vec<String> = table.row(row).iter().map(|&value| cell(value)).collect();
+            text.push_str(&format!("{year},{}\n", cells.join(",")));
+        }
+        let file = format!("{stem}.csv");
+        self.files.push((file.clone(), text));
+        names.map(|name| {
+            Term {
+                column: Some(Pick::Name(name.into())),
+                ..Term::of_file(&file)
+            }
+            .into()
+        })
+    }
+
     /// Values on all the stock's ages, in their shortest form.
-    pub(super) fn compact(&mut self, stem: &str, table: &YearAge) -> TableSource {
+    pub(crate) fn compact(&mut self, stem: &str, table: &YearAge) -> TableSource {
         let first = table.row(0);
         if table.values().iter().all(|value| *value == first[0]) {
             first[0].into()
@@ -30,21 +78,19 @@ impl<'a> Tables<'a> {
     }
 
     /// A file whose first column of values is the age at this position.
-    pub(super) fn at_age(&mut self, stem: &str, table: &YearAge, first_age: usize) -> TableSource {
-        let ages = (self.stock.first_age + first_age..).take(table.ages());
+    pub(crate) fn at_age(&mut self, stem: &str, table: &YearAge, first_age: usize) -> TableSource {
+        let ages = (self.first_age + first_age..).take(table.ages());
         let headings: Vec<String> = ages.map(|age| age.to_string()).collect();
         self.add(stem, &headings.join(","), table).as_str().into()
     }
 
     /// A file with one value for each year.
-    pub(super) fn series(
+    pub(crate) fn series(
         &mut self,
         stem: &str,
         value: impl Fn(usize) -> Option<f64>,
     ) -> TableSource {
-        let table = YearAge::from_fn(self.stock.years, 1, |year, _| {
-            value(year).unwrap_or(f64::NAN)
-        });
+        let table = YearAge::from_fn(self.years, 1, |year, _| value(year).unwrap_or(f64::NAN));
         self.add(stem, "value", &table).as_str().into()
     }
 
@@ -64,7 +110,11 @@ impl<'a> Tables<'a> {
         let mut text = format!("year,{headings}\n");
         for year in 0..table.years() {
             let cells: Vec<String> = table.row(year).iter().map(|&value| cell(value)).collect();
-            text.push_str(&format!("{},{}\n", self.stock.year(year), cells.join(",")));
+            text.push_str(&format!(
+                "{},{}\n",
+                self.first_year + year as i32,
+                cells.join(",")
+            ));
         }
         let name = format!("{stem}.csv");
         self.files.push((name.clone(), text));

@@ -1,5 +1,6 @@
 //! A stock's model and tables, in rows of words.
 
+use super::describe_effects::{self as effects, spelt as setting};
 use ccam_data::stock::{
     AgeCorrelation, AgeErrors, CatchLikelihood, Fishing, Fleet, Index, Measure, Selectivity,
     SelectivityBlock, StepCorrelation, TotalCatch,
@@ -41,6 +42,8 @@ pub(super) fn outline(stock: &Stock) -> Vec<Vec<String>> {
             ),
         ],
     ];
+    rows.retain(|[name, _]| name != "recruitment" || !stock.numbers.fixed_recruits);
+    rows.extend(effects::rows(stock));
     for fleet in &stock.fleets {
         rows.push([of_fleet(stock, fleet, "fishing"), fishing(stock, fleet)]);
         rows.push([
@@ -50,16 +53,16 @@ pub(super) fn outline(stock: &Stock) -> Vec<Vec<String>> {
         rows.extend(fleet.total.as_ref().map(|total| {
             [
                 of_fleet(stock, fleet, "total catch"),
-                total_catch(stock, total),
+                total_catch(stock, total) + &effects::total_errors(fleet),
             ]
         }));
     }
-    rows.extend(
-        stock
-            .indices
-            .iter()
-            .map(|index| [format!("index {}", index.name), measure(index)]),
-    );
+    rows.extend(stock.indices.iter().map(|index| {
+        [
+            format!("index {}", index.name),
+            measure(index) + &effects::selection(stock, index),
+        ]
+    }));
     rows.into_iter().map(Vec::from).collect()
 }
 
@@ -93,6 +96,10 @@ fn fishing(stock: &Stock, fleet: &Fleet) -> String {
             )
         }
     };
+    let mut form = effects::curves(stock, fleet).unwrap_or(form);
+    if fleet.separable.yearly_f.is_some() {
+        form += "; F fitted by year";
+    }
     let unfished = ages(
         stock,
         (0..stock.ages).filter(|&age| !fleet.fishing.catches(age)),
@@ -102,6 +109,12 @@ fn fishing(stock: &Stock, fleet: &Fleet) -> String {
 }
 
 fn catch_at_age(stock: &Stock, fleet: &Fleet) -> String {
+    if let Some(ages) = &fleet.composition {
+        return effects::composition(
+            ages,
+            (0..stock.years).filter(|&year| stock.has_catch_composition(fleet, year)),
+        );
+    }
     match &fleet.likelihood {
         CatchLikelihood::Proportions { zero, .. } => {
             format!("proportions, with {zero} standing in for a zero")
@@ -257,11 +270,6 @@ fn of_fleet(stock: &Stock, fleet: &Fleet, what: &str) -> String {
         1 => what.to_owned(),
         _ => format!("{}: {what}", fleet.name),
     }
-}
-
-/// A choice as the stock file spells it.
-fn setting(choice: serde_json::Value) -> String {
-    choice.as_str().unwrap_or_default().to_owned()
 }
 
 fn years(stock: &Stock, holds: impl Fn(usize) -> bool) -> String {

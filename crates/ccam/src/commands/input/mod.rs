@@ -2,6 +2,7 @@
 
 mod check;
 mod describe;
+mod describe_effects;
 mod start;
 
 use super::Outcome;

@@ -2,9 +2,10 @@
 
 use crate::console;
 use crate::options::write_files;
-use ccam_data::{Draft, ReadOptions, Result, Stock};
+use ccam_data::{AsapImport, Draft, ReadOptions, Result, Stock, WhamVariant};
 use ccam_model::Model;
 use ccam_report::Run;
+use clap::builder::PossibleValuesParser;
 use std::path::{Path, PathBuf};
 
 const STOCK_FILE: &str = "stock.toml";
@@ -43,6 +44,51 @@ pub(crate) enum Import {
         #[command(flatten)]
         to: Destination,
     },
+    /// Import an ASAP3 .dat file as WHAM's model of it, with its tables
+    Asap(Asap),
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Asap {
+    /// The file
+    #[arg(value_name = "FILE")]
+    file: PathBuf,
+    /// The numbers at age that are random effects
+    #[arg(long, default_value = "rec+1", value_parser = PossibleValuesParser::new(WhamVariant::NUMBERS))]
+    numbers: String,
+    /// How those correlate: not at all, by age, by year, or by both
+    #[arg(long, default_value = "iid", value_parser = PossibleValuesParser::new(WhamVariant::CORRELATIONS))]
+    correlation: String,
+    /// Let the recruits correlate with the older ages, as in WHAM 1
+    #[arg(long)]
+    coupled: bool,
+    /// Correct the process and the observed totals for lognormal bias, as in WHAM 1
+    #[arg(long)]
+    bias_correct: bool,
+    /// The distribution of every age composition
+    #[arg(long, default_value = "multinomial", value_parser = PossibleValuesParser::new(WhamVariant::COMPOSITIONS))]
+    composition: String,
+    #[command(flatten)]
+    to: Destination,
+}
+
+impl Asap {
+    fn run(self) -> Result<()> {
+        let mut variant = WhamVariant::default();
+        (variant.numbers, variant.correlation) = (self.numbers, self.correlation);
+        (variant.coupled, variant.bias_correct) = (self.coupled, self.bias_correct);
+        variant.composition = self.composition;
+        let import = AsapImport::read(&self.file, &variant)?;
+        write_files(&self.to.out, Run::inputs("import asap"), |output| {
+            output.protect(std::slice::from_ref(&self.file));
+            import
+                .files
+                .iter()
+                .try_for_each(|(name, contents)| output.add(name, contents))
+        })?;
+        import.notes.iter().for_each(console::warn);
+        self.to.read_back(&import.notes)
+    }
 }
 
 impl Init {
@@ -56,16 +102,19 @@ impl Init {
             return Ok(());
         };
         self.to
-            .read_back(&self.to.write("init", &folder, Draft::of_folder)?)
+            .read_back(&self.to.write("init", &folder, Draft::of_folder)?.notes)
     }
 }
 
 impl Import {
     pub(super) fn run(self) -> Result<()> {
-        let Self::Sam { folder, to } = self;
+        let (folder, to) = match self {
+            Self::Sam { folder, to } => (folder, to),
+            Self::Asap(asap) => return asap.run(),
+        };
         let draft = to.write("import sam", &folder, Draft::import_sam)?;
         console::warn(Draft::SAM_CAVEAT);
-        to.read_back(&draft)
+        to.read_back(&draft.notes)
     }
 }
 
@@ -90,7 +139,7 @@ impl Destination {
     }
 
     /// Reads the new file as a fit would, and tells the user what comes next.
-    fn read_back(&self, draft: &Draft) -> Result<()> {
+    fn read_back(&self, notes: &[String]) -> Result<()> {
         let path = self.out.join(STOCK_FILE);
         let stock = Stock::read(&path, &ReadOptions::default());
         let stock = stock.and_then(|stock| Model::new(&stock).map(drop).map(|()| stock));
@@ -102,7 +151,7 @@ impl Destination {
         })?;
         let warnings = stock.provenance.warnings.iter();
         warnings
-            .filter(|warning| !draft.notes.contains(warning))
+            .filter(|warning| !notes.contains(warning))
             // The draft has its own note on having no index.
             .filter(|warning| !(stock.indices.is_empty() && warning.starts_with("index:")))
             .for_each(console::warn);
