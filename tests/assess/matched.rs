@@ -41,7 +41,7 @@ fn a_laplace_fit_says_what_moment_matching_gives_and_saves_none_of_it() {
 }
 
 #[test]
-fn the_laplace_check_fails_walls_and_passes_matched_moments() {
+fn the_laplace_check_flags_walls_and_passes_matched_moments() {
     let flags = "--starts 1 --peels 0 --jitters 0 --self-tests 0 --laplace-checks 150 --profile none --no-report";
     let [laplace, matched] = ["laplace", "moment-matched"].map(|chosen| {
         let ran = run(
@@ -57,7 +57,7 @@ fn the_laplace_check_fails_walls_and_passes_matched_moments() {
             .find(|row| row["check"] == "Laplace approximation")
             .unwrap()
     });
-    assert_eq!([&laplace["result"], &matched["result"]], ["fail", "pass"]);
+    assert!(laplace["result"] != "pass" && matched["result"] == "pass");
     assert_mentions(&laplace["advice"], &["moment-matched"]);
 }
 

@@ -80,7 +80,7 @@
 //! use ccam::{FitOptions, Quantity, ReadOptions, Simulation, Stock};
 //!
 //! let template = Stock::read("demo/template.toml", &ReadOptions::default())?;
-//! let simulation = Simulation::of_template(&template, 48)?;
+//! let simulation = Simulation::of_template(&template, 168)?;
 //! let mut search = FitOptions::default();
 //! search.starts = Some(1);
 //! let fit = ccam::fit(&simulation.stock, &search)?;
