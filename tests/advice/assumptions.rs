@@ -112,8 +112,13 @@ fn future_recruitment_around_a_mean_has_the_past_mean() {
         moments(recruits).0 / point(&results(&study), "mean_recruits")
     };
     assert_relative_eq!(ratio("recruitment.model = 'mean'"), 1.0, epsilon = 0.02);
-    let fitted = demo("years = 1\nreplicates = 1\ntac_options = [0]", "");
-    let log_n = &results(&fitted).models[0].fit.clone().unwrap().log_n;
+    let stock = ccam::Stock::read(
+        crate::support::root().join("data/demo/stock.toml"),
+        &Default::default(),
+    );
+    let log_n = ccam::fit(&stock.unwrap(), &Default::default())
+        .unwrap()
+        .log_n;
     let logs = || (0..log_n.years()).map(|year| log_n[(year, 0)]);
     assert_relative_eq!(
         ratio("recruitment = { model = 'mean', average = 'geometric' }"),

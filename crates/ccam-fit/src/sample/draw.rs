@@ -44,7 +44,7 @@ impl Draw {
         let yearly: Vec<_> = (0..fit.stock.years)
             .map(|year| model.series(year, &self.states, &self.parameters))
             .collect();
-        let series = Quantity::ALL.iter().map(|&quantity| {
+        let series = Quantity::all_of(&fit.stock).into_iter().map(|quantity| {
             let years = yearly.iter().enumerate().map(|(year, series)| {
                 Some(Estimate::new(*quantity.of(series), None)).filter(|estimate| {
                     estimate.value.is_finite() && quantity.is_defined(&fit.stock, year)

@@ -6,14 +6,14 @@ use crate::average::{quantile, sorted, variance};
 use crate::{Estimate, Fit, Quantity};
 use ccam_data::{Result, YearAge};
 use rayon::prelude::*;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Each series, by year and then by draw; NaN where it has no value.
 pub(super) type SeriesDraws = BTreeMap<Quantity, Vec<Vec<f64>>>;
 
 /// What follows from one draw.
 struct Derived {
-    /// Series after series.
+    /// Series after series, in the order of the keys of a fit.
     series: Vec<f64>,
     f_at_age: Vec<YearAge>,
 }
@@ -21,7 +21,7 @@ struct Derived {
 impl Derived {
     fn new(fit: &Fit, draw: &Draw) -> Result<Self> {
         let drawn = draw.as_fit(fit)?;
-        let series = Quantity::ALL.iter().flat_map(|&one| drawn.series(one));
+        let series = drawn.series.values().flatten();
         Ok(Self {
             series: series
                 .map(|year| year.map_or(f64::NAN, |year| year.value))
@@ -36,20 +36,18 @@ pub(super) fn summarise(fit: &Fit, draws: &[&Draw]) -> Result<(Fit, SeriesDraws)
     let (years, ages) = (fit.stock.years, fit.stock.ages);
     let derived = draws.par_iter().map(|draw| Derived::new(fit, draw));
     let derived = derived.collect::<Result<Vec<_>>>()?;
-    let series = Quantity::ALL
-        .iter()
-        .enumerate()
-        .map(|(position, &quantity)| {
-            let in_year = |year| {
-                derived
-                    .iter()
-                    .map(move |one| one.series[position * years + year])
-            };
-            (
-                quantity,
-                (0..years).map(|year| in_year(year).collect()).collect(),
-            )
-        });
+    let quantities = BTreeSet::from_iter(Quantity::all_of(&fit.stock));
+    let series = quantities.iter().enumerate().map(|(position, &quantity)| {
+        let in_year = |year| {
+            derived
+                .iter()
+                .map(move |one| one.series[position * years + year])
+        };
+        (
+            quantity,
+            (0..years).map(|year| in_year(year).collect()).collect(),
+        )
+    });
     let series: SeriesDraws = series.collect();
 
     let middle = Draw {

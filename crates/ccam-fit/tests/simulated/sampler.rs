@@ -100,6 +100,11 @@ pub(crate) fn assert_draws_lie_about(fit: &Fit, name: &str) {
         distance < 3.0 && drawn.log_se > Some(0.0),
         "{name}: {distance}"
     );
+    for quantity in Quantity::all_of(&fit.stock) {
+        let ratio =
+            posterior.series(quantity)[10].unwrap().value / fit.series(quantity)[10].unwrap().value;
+        assert!((0.2..5.0).contains(&ratio), "{name}: {quantity:?}");
+    }
     let (names, draw) = (
         BTreeSet::from_iter(columns(fit).unwrap()),
         &posterior.chains[0].draws[0],

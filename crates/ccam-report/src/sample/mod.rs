@@ -37,7 +37,12 @@ pub fn add_report(output: &mut Output, sampled: Sampled) -> Result<()> {
             .wide()
             .row_height(370),
     );
-    for quantity in [Quantity::Fbar, Quantity::Recruits, Quantity::Catch] {
+    for quantity in [
+        Quantity::Fbar,
+        Quantity::Recruits,
+        Quantity::Catch,
+        Quantity::NaturalMortality,
+    ] {
         page.figure(figures::series(sampled, quantity));
     }
     page.figure(figures::risk(sampled));

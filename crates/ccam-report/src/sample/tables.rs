@@ -48,7 +48,7 @@ pub fn add_tables(output: &mut Output, sampled: Sampled) -> Result<()> {
 
     let named = points.points.iter().map(|point| point.name.clone());
     let mut derived: Vec<(String, &Vec<f64>)> = named.zip(&points.draws).collect();
-    for &quantity in Quantity::ALL {
+    for quantity in Quantity::all_of(&fit.stock) {
         let years = (fit.stock.first_year..).zip(posterior.series_draws(quantity));
         derived.extend(years.map(|(year, draws)| (format!("{}.{year}", quantity.name()), draws)));
     }
