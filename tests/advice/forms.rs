@@ -10,15 +10,15 @@ use rand::{RngExt, SeedableRng};
 use std::sync::Arc;
 
 const FORMS: u64 = 60;
-const YEARS: usize = 16;
+pub(super) const YEARS: usize = 16;
 
 /// A fit of a random form, with what was done to its last years.
-struct Case {
-    fit: Arc<Fit>,
+pub(super) struct Case {
+    pub(super) fit: Arc<Fit>,
     /// The number of years with catch data, closed ones included.
-    fished_years: usize,
+    pub(super) fished_years: usize,
     /// The position of the last year with any fishing.
-    fishing_row: usize,
+    pub(super) fishing_row: usize,
 }
 
 fn true_value(role: Role, is_curve: bool) -> f64 {
@@ -32,7 +32,7 @@ fn true_value(role: Role, is_curve: bool) -> f64 {
     }
 }
 
-fn case(seed: u64) -> Case {
+pub(super) fn case(seed: u64) -> Case {
     let rng = &mut rand_chacha::ChaCha8Rng::seed_from_u64(seed);
     let (first, survey_years, moratorium) = (
         rng.random_range(0..=2),
@@ -100,7 +100,7 @@ fn case(seed: u64) -> Case {
     }
 }
 
-fn operating_model(fit: &Arc<Fit>, text: &str, years: usize) -> OperatingModel {
+pub(super) fn operating_model(fit: &Arc<Fit>, text: &str, years: usize) -> OperatingModel {
     let settings = Settings::parse("study.toml", text, Files::in_folder(".")).unwrap();
     let place = Place::new(&settings, "");
     OperatingModel::new(
@@ -112,7 +112,7 @@ fn operating_model(fit: &Arc<Fit>, text: &str, years: usize) -> OperatingModel {
     .unwrap()
 }
 
-fn quantity(model: &OperatingModel, values: &[f64], name: &str) -> f64 {
+pub(super) fn quantity(model: &OperatingModel, values: &[f64], name: &str) -> f64 {
     values[model
         .quantities()
         .iter()
@@ -256,7 +256,7 @@ fn assert_continues_the_fit(
 }
 
 /// Gives the number of equilibria that were checked.
-fn assert_settles(fit: &Arc<Fit>) -> usize {
+pub(super) fn assert_settles(fit: &Arc<Fit>) -> usize {
     let points = ccam_project::reference_points(fit).unwrap();
     let ssb = if points.basis == ccam_data::stock::SsbBasis::January {
         "ssb_jan1"

@@ -2,6 +2,7 @@
 
 mod assumptions;
 mod atlantic_mackerel;
+mod carried;
 mod engine;
 mod evaluations;
 mod feedback;

@@ -15,6 +15,7 @@ mod parameters;
 mod parts;
 mod query;
 mod query_effects;
+mod sampling;
 mod validate;
 mod validate_effects;
 mod validate_parts;

@@ -69,7 +69,9 @@ impl Fit {
             .collect()
     }
 
-    pub(crate) fn state_tables(&self) -> StateTables {
+    /// Its states, by block.
+    #[doc(hidden)]
+    pub fn state_tables(&self) -> StateTables {
         StateTables {
             log_n: self.log_n.clone(),
             log_f: self.log_f.clone(),

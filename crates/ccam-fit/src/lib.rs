@@ -9,6 +9,7 @@ mod curvature;
 pub mod diagnose;
 mod fitted;
 mod guess;
+mod joint;
 mod judge;
 mod matched;
 mod objective;
@@ -29,6 +30,8 @@ mod unobserved;
 #[doc(hidden)]
 pub use average::{quantile, sorted};
 pub use comparable::data_difference;
+#[doc(hidden)]
+pub use joint::JointErrors;
 pub use options::FitOptions;
 pub use pipeline::{fit, fit_counting_work};
 pub use result::{Estimate, Fit, Minimum, Natural, Parameter, Quantity};

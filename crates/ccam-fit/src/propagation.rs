@@ -29,7 +29,7 @@ impl SeriesErrors {
 /// D and V, over all parameters, with zeros for the fixed ones.
 pub(crate) struct Propagation {
     /// The transpose of D: a column for each state.
-    drift: DMatrix<f64>,
+    pub(crate) drift: DMatrix<f64>,
     pub(crate) covariance: DMatrix<f64>,
 }
 

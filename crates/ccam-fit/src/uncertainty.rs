@@ -1,12 +1,14 @@
 //! The joint uncertainty of a fit's states and parameters, for what is derived from it.
 
 use crate::fitted::Evaluated;
+use crate::joint::JointErrors;
 use crate::judge::is_vague;
 use crate::propagation::Propagation;
 use crate::{Fit, Quantity, curvature};
 use ccam_data::{Result, YearAge};
 use ccam_model::{Laplace, Linearised, Model, StateTables, dot};
 use nalgebra::{DMatrix, DVector};
+use std::collections::BTreeMap;
 
 /// The gradient of some quantity in a fit's states and parameters.
 #[derive(Debug, Clone)]
@@ -16,6 +18,8 @@ pub struct Sensitivity {
     pub log_n: YearAge,
     /// In each log F state.
     pub log_f: YearAge,
+    /// In the states of the other parts, by name; zero for a part that is left out.
+    pub other_states: BTreeMap<String, YearAge>,
     /// In each parameter, in the fit's order.
     pub parameters: Vec<f64>,
 }
@@ -27,6 +31,7 @@ impl Sensitivity {
         Self {
             log_n: like(&fit.log_n),
             log_f: like(&fit.log_f),
+            other_states: BTreeMap::new(),
             parameters: vec![0.0; fit.parameters.len()],
         }
     }
@@ -71,7 +76,7 @@ impl<'a> Uncertainty<'a> {
         let tables = StateTables {
             log_n: quantity.log_n.clone(),
             log_f: quantity.log_f.clone(),
-            ..StateTables::default()
+            others: quantity.other_states.clone(),
         };
         self.model.layout().fill(&mut states, &tables);
         let total = self.propagation.total_gradient(
@@ -155,6 +160,16 @@ impl<'a> Uncertainty<'a> {
                     0.0
                 }
         })
+    }
+
+    /// The distribution as one from which every state can be drawn, with those parameters held too.
+    #[doc(hidden)]
+    pub fn into_joint(self) -> JointErrors {
+        JointErrors {
+            parameters: self.identified_covariance(),
+            drift: self.propagation.drift,
+            laplace: self.laplace,
+        }
     }
 
     fn identified_covariance(&self) -> DMatrix<f64> {

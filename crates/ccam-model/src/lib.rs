@@ -1,7 +1,9 @@
 //! The state-space stock model, its derivatives and its Laplace approximation.
 
+mod chance;
 mod curves;
 mod density;
+mod dynamics;
 mod elementary;
 mod engine;
 mod guess;
@@ -11,6 +13,8 @@ mod matching;
 mod model;
 mod number;
 pub mod observation;
+mod observer;
+mod onward;
 mod parameters;
 mod part;
 mod parts;
@@ -37,11 +41,15 @@ pub use series::Series;
 pub use term::{Density, Member, Part, Term};
 #[doc(hidden)]
 pub use {
+    chance::Chance,
+    dynamics::{Dynamics, ProcessError},
     engine::gradient::JointGradient,
     engine::sites::{Bounds, Moments, Site},
     engine::whitened::{Axis, Whitened},
     layout::{Layout, StateTables},
     number::finite_mean,
+    observer::{Observer, Seen, Truth},
+    onward::{OwnedModel, Rates},
     part::{Source, Target},
     residuals::{Place, Standardised},
 };

@@ -15,6 +15,7 @@ use crate::year::{Conditions, Year};
 use crate::{Density, Laplace, Linearised, Member, Parameters, Part, Series, Term};
 use ccam_data::stock::Approximation;
 use ccam_data::{Result, Stock, YearAge};
+use std::borrow::Cow;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
@@ -38,9 +39,9 @@ use std::sync::Arc;
 #[derive(Debug, Clone)]
 pub struct Model<'a> {
     pub(crate) stock: &'a Stock,
-    pub(crate) structure: Structure,
+    pub(crate) structure: Cow<'a, Structure>,
     /// First-year ages that have a vague prior, with its mean.
-    vague_priors: Vec<(usize, f64)>,
+    pub(crate) vague_priors: Vec<(usize, f64)>,
 }
 
 /// Rows whose terms have one form.
@@ -71,7 +72,7 @@ impl<'a> Model<'a> {
             .try_for_each(|part| part.check(stock))?;
         Ok(Self {
             stock,
-            structure,
+            structure: Cow::Owned(structure),
             vague_priors: Vec::new(),
         })
     }
@@ -80,7 +81,8 @@ impl<'a> Model<'a> {
     pub fn add_vague_prior(&mut self, age: usize, centre: f64) {
         self.vague_priors.push((age, centre));
         let vague_priors = self.vague_priors.clone();
-        self.structure.parts[self.structure.first_year] = Arc::new(FirstYear { vague_priors });
+        let structure = self.structure.to_mut();
+        structure.parts[structure.first_year] = Arc::new(FirstYear { vague_priors });
     }
 
     /// The ages that have a vague prior.
@@ -441,11 +443,18 @@ impl<'a> Model<'a> {
     where
         dyn ModelPart: Equations<T>,
     {
-        let mut conditions = Conditions::of_tables(&inputs);
+        Year::new(inputs, self.conditions(&inputs))
+    }
+
+    pub(crate) fn conditions<T: Value>(&self, inputs: &Inputs<T>) -> Conditions<T>
+    where
+        dyn ModelPart: Equations<T>,
+    {
+        let mut conditions = Conditions::of_tables(inputs);
         for part in &self.structure.parts {
-            Equations::<T>::shape(&**part, &inputs, &mut conditions);
+            Equations::<T>::shape(&**part, inputs, &mut conditions);
         }
-        Year::new(inputs, conditions)
+        conditions
     }
 
     pub(crate) fn comparisons<T: Value>(&self, year: &Year<T>) -> Vec<SourcedTerm<T>>

@@ -3,6 +3,7 @@
 use crate::density::ErrorDensity;
 use crate::density::heavy_tailed::HeavyTailed;
 use crate::density::normal::Normal;
+use crate::dynamics::Dynamics;
 use crate::engine::expr::Expr;
 use crate::engine::sites::Bounds;
 use crate::inputs::{Inputs, Value};
@@ -55,6 +56,18 @@ pub(crate) trait ModelPart: Equations<f64> + Equations<Expr> + Debug + Send + Sy
     /// The parameter that is added to the prediction of a year and column, if one is.
     fn intercept(&self, _year: usize, _column: usize) -> Option<Parameter> {
         None
+    }
+
+    /// Sets the rates that it forecasts of a year, which may lie past the model's.
+    fn forecast(&self, _inputs: &Inputs<f64>, _year: usize, _conditions: &mut Conditions<f64>) {}
+
+    /// The block whose last column its own rows follow from year to year, if they are such a series.
+    fn series(&self) -> Option<Block> {
+        None
+    }
+
+    /// Adds its share of the dynamics in the last year. `before` is the year before, if any part looks back.
+    fn describe(&self, _last: &Inputs<f64>, _before: Option<&Year<f64>>, _dynamics: &mut Dynamics) {
     }
 
     /// As [`Self::record`], for one of its own rows.

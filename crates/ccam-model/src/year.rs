@@ -55,6 +55,17 @@ impl<T: Value> Conditions<T> {
         }
     }
 
+    pub(crate) fn set_vitals(&mut self, vitals: Vitals<T>) {
+        self.m = vitals.m.to_vec();
+        self.maturity = vitals.maturity.to_vec();
+        self.stock_weight = vitals.stock_weight.to_vec();
+        self.jan1_weight = vitals.jan1_weight.to_vec();
+        self.m_before_spawning = vitals.m_before_spawning.to_vec();
+        self.f_before_spawning = vitals.f_before_spawning.to_vec();
+        self.proportion_female = vitals.proportion_female.to_vec();
+        self.fecundity = vitals.fecundity.to_vec();
+    }
+
     fn vitals(&self) -> Vitals<'_, T> {
         Vitals {
             m: &self.m,

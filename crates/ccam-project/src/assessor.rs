@@ -6,7 +6,7 @@ use crate::forecast::{Assumptions, DEFAULT_MAX_F, ForecastSettings, Perceived};
 use crate::future::Future;
 use crate::future::start::Start;
 use crate::past::{Past, latest_rows, mean_row};
-use crate::pattern::total_f;
+use crate::pattern::{Pattern, total_f};
 use crate::perception::Perception;
 use crate::reference::fitted_equilibrium;
 use crate::schedule::Schedule;
@@ -127,7 +127,8 @@ impl<'a> Assessor<'a> {
         let weights: Vec<_> = weights
             .map(|(before, since)| recent(before, since))
             .collect();
-        schedule.fish(&future.usual_pattern, &weights);
+        let of_year = future.patterns.get(row).map(Pattern::usual);
+        schedule.fish(of_year.as_ref().unwrap_or(&future.usual_pattern), &weights);
         let vitals = Vitals {
             m: assumed_m(position),
             ..truth.vitals

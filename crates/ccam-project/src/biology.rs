@@ -24,6 +24,8 @@ pub(crate) struct Biology {
     pub(crate) m_before_spawning: YearAge,
     /// The share of the year's F that comes before spawning.
     pub(crate) f_before_spawning: YearAge,
+    /// Each fleet's own such share, of which that is the mean by F; empty unless some fleet has one.
+    pub(crate) fleet_f_before_spawning: Vec<YearAge>,
     /// Each fleet's mean weight in the catch. A past year may be missing whole.
     pub(crate) catch_weight: Vec<YearAge>,
 }

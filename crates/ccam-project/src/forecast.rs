@@ -66,15 +66,21 @@ impl ForecastSettings {
 
     /// The assumptions for a fitted stock, or for tables.
     pub fn assumptions(&self, stock: Option<&Stock>, max_f: f64) -> Assumptions {
-        let walks =
-            stock.is_some_and(|stock| stock.recruitment.model == RecruitmentModel::RandomWalk);
+        let walks = stock.is_some_and(|stock| {
+            stock.recruitment.model == RecruitmentModel::RandomWalk && !stock.numbers.fixed_recruits
+        });
+        let period = stock
+            .and_then(Stock::last_period)
+            .map(|(first, last)| (last + 1 - first) as usize);
         Assumptions {
             biology_years: self
                 .biology_years
                 .unwrap_or(if stock.is_some() { 3 } else { 1 }),
-            recruitments: self
-                .recruitments
-                .unwrap_or(if walks { 1 } else { usize::MAX }),
+            recruitments: self.recruitments.unwrap_or(if walks {
+                1
+            } else {
+                period.unwrap_or(usize::MAX)
+            }),
             average: self.average.unwrap_or(Average::Geometric),
             removals_per_tac: self.removals_per_tac,
             max_f,

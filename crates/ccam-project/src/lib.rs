@@ -3,6 +3,7 @@
 mod amount;
 mod assessor;
 mod biology;
+mod curve;
 mod effort;
 mod finding;
 mod forecast;

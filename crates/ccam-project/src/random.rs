@@ -3,6 +3,7 @@
 //! So a result depends neither on threads or shards, nor on what else the study holds. Each odd
 //! replicate mirrors the one before it, which cancels much of the chance in a summary of both.
 
+use ccam_model::Chance;
 use ccam_model::simulate::correlated_errors;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -22,6 +23,8 @@ pub(crate) enum Purpose {
     Perception = 9,
     Calibration = 10,
     CatchSample = 11,
+    Effects = 20,
+    IndexAges = 21,
 }
 
 /// The streams of one replicate.
@@ -74,6 +77,14 @@ impl Stream {
     pub(crate) fn uniform(&mut self) -> f64 {
         let drawn: f64 = self.rng.as_mut().map_or(0.5, |rng| rng.sample(Open01));
         0.5 + self.sign * (drawn - 0.5)
+    }
+
+    /// The stream as the model's own densities draw from it.
+    pub(crate) fn chance(&mut self) -> Chance<'_> {
+        Chance {
+            rng: self.rng.as_mut().map(|rng| rng as _),
+            is_mirrored: self.sign < 0.0,
+        }
     }
 
     /// A position in a list of this length.

@@ -110,6 +110,7 @@ impl Record {
                 stock.push_year();
             }
             let row = (year - stock.first_year) as usize;
+            stock.sample_as_before(row);
             for index in &mut stock.indices {
                 let found = self.indices.iter().find(|(name, _)| *name == index.name);
                 let own = index.values.row_mut(row);

@@ -9,6 +9,8 @@ pub(crate) struct Sample {
     /// Maturity, stock weight, weight on 1 January, proportion female and fecundity, where known.
     pub(crate) biology: [Option<Vec<f64>>; 5],
     pub(crate) fleets: Vec<FleetSample>,
+    /// The amounts at age of each index that has a composition, by its name.
+    pub(crate) index_ages: Vec<(String, Vec<f64>)>,
     /// The share of the removals that was reported.
     pub(crate) reported: f64,
 }
@@ -55,9 +57,40 @@ impl Sample {
                 table.row_mut(row).copy_from_slice(values);
             }
         }
+        let fitted = &mut stock.biology.processes;
+        for (process, values) in [&mut fitted.maturity, &mut fitted.stock_weight]
+            .into_iter()
+            .zip(&self.biology)
+        {
+            if let Some((process, values)) = process.as_mut().zip(values.as_ref()) {
+                process.observe(row, values);
+            }
+        }
+        for index in stock
+            .indices
+            .iter_mut()
+            .filter(|index| index.values[(row, 0)] > 0.0)
+        {
+            let sampled = self.index_ages.iter().find(|(name, _)| *name == index.name);
+            let ages = index
+                .selection
+                .as_mut()
+                .and_then(|selection| selection.ages.as_mut());
+            // A real survey of that year keeps its own ages.
+            if let Some((ages, (_, amounts))) = ages
+                .filter(|ages| !ages.amounts.row(row).iter().any(|&amount| amount > 0.0))
+                .zip(sampled)
+            {
+                ages.amounts.row_mut(row).copy_from_slice(amounts);
+            }
+        }
         for (fleet, sample) in stock.fleets.iter_mut().zip(&self.fleets) {
             let share = reported.unwrap_or(1.0);
             fleet.weight.row_mut(row).copy_from_slice(&sample.weight);
+            fleet
+                .weight_process
+                .iter_mut()
+                .for_each(|process| process.observe(row, &sample.weight));
             fleet.closed[row] = share * sample.catch <= 0.0;
             if fleet.closed[row] {
                 continue;

@@ -78,17 +78,22 @@ impl Stock {
     pub fn push_year(&mut self) -> usize {
         let year = self.years;
         self.resize(year + 1);
-        let of_fleets = self.fleets.iter_mut().flat_map(Fleet::tables_mut);
-        for table in self.biology.tables_mut().chain(of_fleets) {
-            if let Some(known) = (0..year).rfind(|&earlier| !table[(earlier, 0)].is_nan()) {
-                let row = table.row(known).to_vec();
-                table.row_mut(year).copy_from_slice(&row);
-            }
-        }
+        self.repeat_last_known(year);
         for process in self.table_processes_mut() {
             process.observed.resize(process.observed.years() + 1);
         }
         year
+    }
+
+    /// Fills a year's missing rows of biology and catch weights with the last known.
+    pub(super) fn repeat_last_known(&mut self, year: usize) {
+        let of_fleets = self.fleets.iter_mut().flat_map(Fleet::tables_mut);
+        for table in self.biology.tables_mut().chain(of_fleets) {
+            if let Some(known) = (0..=year).rfind(|&earlier| !table[(earlier, 0)].is_nan()) {
+                let row = table.row(known).to_vec();
+                table.row_mut(year).copy_from_slice(&row);
+            }
+        }
     }
 
     /// Cuts every yearly table, or lengthens it with missing values.

@@ -50,8 +50,16 @@ impl Stock {
                 && joint.any(|table| table.row(year).iter().any(|&value| value > 0.0)))
     }
 
+    /// The first and last year of the last period of mean recruitment, if there are several.
+    #[doc(hidden)]
+    pub fn last_period(&self) -> Option<(i32, i32)> {
+        let period = self.recruitment.periods.last()?;
+        Some((self.year(period.from_year), self.last_year()))
+    }
+
     /// Each table that is fitted.
-    pub(crate) fn table_processes(&self) -> impl Iterator<Item = &TableProcess> {
+    #[doc(hidden)]
+    pub fn table_processes(&self) -> impl Iterator<Item = &TableProcess> {
         let fitted = &self.biology.processes;
         let own = [
             &fitted.natural_mortality,

@@ -39,6 +39,10 @@ impl<T: Number> ErrorDensity<T> for Counts<T> {
         costs.sum::<T>() + of_all - log_gamma(n + 1.0)
     }
 
+    fn middle(&self, member: &Member<f64>) -> f64 {
+        member.predicted.exp()
+    }
+
     fn draw(&self, members: &[Member<f64>], rng: &mut dyn Rng) -> Vec<f64>
     where
         T: Into<f64>,

@@ -28,6 +28,11 @@ pub(crate) trait ErrorDensity<T> {
     where
         T: Into<f64>;
 
+    /// A member's actual value if it had no error.
+    fn middle(&self, member: &Member<f64>) -> f64 {
+        member.predicted
+    }
+
     /// The same distribution as a [`Density`], if that can express it.
     fn published(&self) -> Option<Density<T>> {
         None

@@ -2,6 +2,7 @@
 
 use crate::curves::Softplus;
 use crate::density::normal::Normal;
+use crate::dynamics::ProcessError;
 use crate::inputs::{Actual, Inputs, Value};
 use crate::layout::Block;
 use crate::observation::chained;
@@ -72,6 +73,28 @@ impl Correlations {
         }))
     }
 
+    /// The errors of one column, whose `last` was that of the last year.
+    pub(super) fn process(
+        self,
+        inputs: &Inputs<f64>,
+        (log_sd, centre): (f64, Centre),
+        last: Option<f64>,
+    ) -> ProcessError {
+        let [of_age, of_year] = self.log_widenings(inputs);
+        ProcessError {
+            sd: (log_sd + of_age + of_year).exp(),
+            centre,
+            by_year: self.by_year.map_or(0.0, |rho| tanh(inputs.parameter(rho))),
+            last,
+        }
+    }
+
+    /// What each correlation adds to the log of the marginal SD.
+    fn log_widenings<T: Value>(self, inputs: &Inputs<T>) -> [T; 2] {
+        [self.by_age, self.by_year]
+            .map(|rho| rho.map_or(0.0.into(), |rho| log_cosh(inputs.parameter(rho))))
+    }
+
     /// `actual ~ Normal(expected + m + ρ_year · (previous − m), s √(1 − ρ_year²))`, with `s` the
     /// marginal SD and `m` the errors' mean; without a previous error, `Normal(expected + m, s)`.
     pub(super) fn compare<T: Value>(
@@ -82,8 +105,7 @@ impl Correlations {
         previous: Previous<T>,
         (log_sd, centre): (T, Centre),
     ) -> Member<T> {
-        let [of_age, of_year] = [self.by_age, self.by_year]
-            .map(|rho| rho.map_or(0.0.into(), |rho| log_cosh(inputs.parameter(rho))));
+        let [of_age, of_year] = self.log_widenings(inputs);
         let marginal = log_sd + of_age + of_year;
         let mean = centred(0.0.into(), centre, marginal);
         let carried = self.by_year.map_or(0.0.into(), |rho| {

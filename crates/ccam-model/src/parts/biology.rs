@@ -73,6 +73,15 @@ impl Table {
         }
     }
 
+    fn values<T>(self, conditions: &mut Conditions<T>) -> &mut [T] {
+        match self {
+            Self::NaturalMortality => &mut conditions.m,
+            Self::Maturity => &mut conditions.maturity,
+            Self::StockWeight(_) => &mut conditions.stock_weight,
+            Self::CatchWeight(fleet) => &mut conditions.fleets[fleet].weight,
+        }
+    }
+
     fn process(self, stock: &mut Stock) -> &mut Option<TableProcess> {
         match self {
             Self::NaturalMortality => &mut stock.biology.processes.natural_mortality,
@@ -175,12 +184,7 @@ impl Field {
 
 impl<T: Value> Equations<T> for Field {
     fn shape(&self, inputs: &Inputs<T>, conditions: &mut Conditions<T>) {
-        let values = match self.table {
-            Table::NaturalMortality => &mut conditions.m,
-            Table::Maturity => &mut conditions.maturity,
-            Table::StockWeight(_) => &mut conditions.stock_weight,
-            Table::CatchWeight(fleet) => &mut conditions.fleets[fleet].weight,
-        };
+        let values = self.table.values(conditions);
         for (value, state) in values.iter_mut().zip(inputs.states(self.block)) {
             *value = inputs.choose(
                 |year| year < self.own_years,
@@ -227,6 +231,21 @@ impl<T: Value> Equations<T> for Field {
 }
 
 impl ModelPart for Field {
+    /// The states also fill a year for which the stock has no catch weights.
+    fn forecast(&self, inputs: &Inputs<f64>, year: usize, conditions: &mut Conditions<f64>) {
+        let values = self.table.values(conditions);
+        if year < inputs.stock.years && values.iter().any(|&value| value > 0.0) {
+            return;
+        }
+        for (age, value) in values.iter_mut().enumerate() {
+            let state = inputs.state(self.block.column(age), |_| Some(year.min(self.years - 1)));
+            *value = self.table.of_state(state);
+        }
+        if self.table == Table::StockWeight(true) {
+            conditions.jan1_weight = conditions.stock_weight.clone();
+        }
+    }
+
     fn source(&self, stock: &Stock) -> Source {
         Source {
             own_rows: (0..self.years).map(Some).collect(),

@@ -199,6 +199,10 @@ impl<T: Value> Equations<T> for Covariate {
 }
 
 impl ModelPart for Covariate {
+    fn series(&self) -> Option<Block> {
+        Some(self.series.block)
+    }
+
     fn source(&self, stock: &Stock) -> Source {
         Source {
             own_rows: (0..self.series.rows)

@@ -2,7 +2,9 @@
 
 use super::autoregression::{Correlations, Previous};
 use crate::density::normal::Normal;
-use crate::inputs::Value;
+use crate::dynamics::Dynamics;
+use crate::inputs::{Inputs, Value};
+use crate::number::finite_mean;
 use crate::parameters::{Kind, Parameter};
 use crate::part::{Comparison, Declared, Equations, ModelPart, Source, Target, Typical};
 use crate::stock_recruit::{log_curve, scaling_parameter, starting_values};
@@ -198,6 +200,29 @@ impl<T: Value> Equations<T> for Recruitment {
 }
 
 impl ModelPart for Recruitment {
+    fn describe(&self, last: &Inputs<f64>, before: Option<&Year<f64>>, dynamics: &mut Dynamics) {
+        let stock = last.stock;
+        let covariates = stock.recruitment.covariates.iter().zip(&self.coefficients);
+        let shifts = covariates.map(|(series, &coefficient)| {
+            last.parameter(coefficient)
+                * finite_mean(series.values[..stock.years - 1].iter().copied())
+        });
+        dynamics.shift = shifts.sum();
+        dynamics.curve = self.curve;
+        dynamics.shape = match self.curve {
+            Some(_) => last.parameters(&self.shape),
+            None => last.parameters(self.scale(stock.years).as_slice()),
+        };
+        let error = before
+            .filter(|_| self.lag == 1)
+            .map(|before| last.state(0, Some) - self.expected(before, 1));
+        let spread = (
+            last.parameter(self.log_sd),
+            stock.process.recruitment_centre,
+        );
+        dynamics.errors[0] = self.correlations.process(last, spread, error);
+    }
+
     fn source(&self, _: &Stock) -> Source {
         Source {
             rank: 1,

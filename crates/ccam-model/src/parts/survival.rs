@@ -5,7 +5,8 @@ use super::first_year::FIRST_YEAR_MEAN;
 use super::fixed_effects::FIXED_EFFECT;
 use super::recruitment::Recruitment;
 use crate::density::normal::Normal;
-use crate::inputs::Value;
+use crate::dynamics::Dynamics;
+use crate::inputs::{Inputs, Value};
 use crate::parameters::{Kind, Parameter};
 use crate::part::{Comparison, Declared, Equations, ModelPart, Source, Target, Typical};
 use crate::step::equilibrium;
@@ -162,6 +163,27 @@ impl<T: Value> Equations<T> for Survival {
 }
 
 impl ModelPart for Survival {
+    fn describe(&self, last: &Inputs<f64>, before: Option<&Year<f64>>, dynamics: &mut Dynamics) {
+        dynamics.is_coupled = self.coupled.is_some();
+        let ages = usize::from(!dynamics.is_coupled)..last.stock.ages;
+        dynamics.correlations = self.correlations.across_ages(last, ages.len()).0;
+        for age in ages {
+            let Some(log_sd) = self.log_sd[age] else {
+                continue;
+            };
+            let (centre, error) = match age {
+                0 => (dynamics.errors[0].centre, dynamics.errors[0].last),
+                _ => (
+                    last.stock.process.survival_centre,
+                    before.map(|before| last.state(age, Some) - expected(before, age)),
+                ),
+            };
+            dynamics.errors[age] =
+                self.correlations
+                    .process(last, (last.parameter(log_sd), centre), error);
+        }
+    }
+
     fn source(&self, stock: &Stock) -> Source {
         Source {
             rank: 2,

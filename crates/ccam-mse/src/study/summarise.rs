@@ -138,6 +138,10 @@ impl Study {
                     .assumptions()
                     .unwrap_or_else(|| model.truth.assumptions(manager.forecast()));
                 forecasts.add(format!("the forecast assumes {assumed}"), name);
+                let stock = model.truth.fit.iter().filter(|_| manager.needs_samples());
+                for data in stock.flat_map(|fit| fit.stock.unsimulated_data()) {
+                    forecasts.add(format!("its assessments get no new data of {data}"), name);
+                }
             }
         }
         [

@@ -1,5 +1,6 @@
 //! Future weights, maturity, fecundity and natural mortality.
 
+use super::fitted::Carried;
 use super::growth::{Growth, catch_shares};
 use crate::biology::Biology;
 use crate::finding::Finding;
@@ -95,6 +96,9 @@ impl Biology {
                 .map(|table| change("fecundity", true, table)),
             m_before_spawning: change("m_before_spawning", false, &self.m_before_spawning),
             f_before_spawning: change("f_before_spawning", false, &self.f_before_spawning),
+            fleet_f_before_spawning: (self.fleet_f_before_spawning.iter())
+                .map(|table| change("f_before_spawning", false, table))
+                .collect(),
         }
     }
 }
@@ -217,10 +221,18 @@ impl FutureBiology {
     }
 
     /// Tables of `rows` rows, of which the first is the last fished year.
-    pub(crate) fn draw(&self, past: &Past, rows: usize, streams: Streams) -> Biology {
+    pub(crate) fn draw(
+        &self,
+        past: &Past,
+        fit: Option<&Carried>,
+        rows: usize,
+        streams: Streams,
+    ) -> Biology {
         let mut tables = self.tables.iter();
         let mut next = || tables.next().map(|table| table.draw(rows, streams));
         let mut biology = past.biology.map(|_, _, _| next().unwrap_or_default());
+        fit.into_iter()
+            .for_each(|fit| fit.set_biology(&mut biology));
         for row in 1..rows {
             let m = biology.natural_mortality.row_mut(row);
             m.iter_mut().for_each(|m| *m *= self.m_times);
@@ -241,6 +253,7 @@ impl FutureBiology {
             }
         }
         if let Some(share) = self.f_before_spawning {
+            biology.fleet_f_before_spawning.clear();
             (past.starting_row()..rows)
                 .for_each(|row| biology.f_before_spawning.row_mut(row).fill(share));
         }

@@ -13,27 +13,25 @@ use std::sync::Arc;
 /// The draws of a fit's posterior, and the order in which replicates take them.
 #[derive(Debug, Clone)]
 pub(crate) struct Draws {
-    fit: Arc<Fit>,
     draws: Arc<[Draw]>,
     /// Whether their chains passed their checks.
     pub(crate) converged: bool,
 }
 
 impl Draws {
-    pub(crate) fn read(file: &str, fit: &Arc<Fit>, place: &Place) -> Result<Self> {
+    pub(crate) fn read(file: &str, fit: &Fit, place: &Place) -> Result<Self> {
         let study = place.settings();
         let files = Files::in_folder(study.file().parent().unwrap_or(Path::new("")));
         let table = files.table(file, &TableOptions::default())?;
         study.files().add_inputs(files.inputs());
         Ok(Self {
-            fit: Arc::clone(fit),
             draws: read_draws(fit, &table)?.into(),
             converged: !table.names().iter().any(|name| name == "converged"),
         })
     }
 
     /// The start of a replicate. None shares a draw with another until all draws are used.
-    pub(crate) fn start(&self, streams: Streams) -> Start {
+    pub(crate) fn start(&self, past: &Past, streams: Streams) -> Start {
         let count = self.draws.len();
         let first = Streams {
             replicate: 0,
@@ -42,14 +40,11 @@ impl Draws {
         let first = first.get(Purpose::Start, "").position(count);
         let draw =
             &self.draws[(first + streams.replicate as usize % count * stride(count)) % count];
-        let Ok(drawn) = draw.as_fit(&self.fit) else {
-            unreachable!("the fit had a model when its draws were read")
-        };
-        let past = Past::from(&drawn);
-        Start {
-            earlier_recruits: Some(past.recruits(0..past.years() - 1)),
-            ..Start::at_estimates(&past)
-        }
+        Start::of_drawn(past.at(
+            draw.states.clone(),
+            draw.parameters.clone(),
+            past.fishing_row,
+        ))
     }
 }
 

@@ -5,13 +5,17 @@ pub(crate) mod biology;
 pub(crate) mod changes;
 mod covariance;
 pub(crate) mod draws;
+pub(crate) mod fitted;
 mod growth;
 pub(crate) mod history;
+pub(crate) mod joint;
 pub(crate) mod start;
+pub(crate) mod survival;
 pub(crate) mod uncertain;
 
 use crate::biology::Biology;
 use crate::missing::MissingDraws;
+use crate::pattern::Pattern;
 use crate::random::Streams;
 use crate::recruitment::Recruits;
 use crate::survey::SurveyDraws;
@@ -27,8 +31,12 @@ pub struct Future {
     pub(crate) biology: Biology,
     /// Each fleet's F at age, at an Fbar of 1; none for a closed fleet.
     pub(crate) usual_pattern: Vec<Vec<f64>>,
-    /// The sum of those.
-    pub(crate) selectivity: Vec<f64>,
+    /// The pattern of each row, if it changes; otherwise that of the start holds.
+    pub(crate) patterns: Vec<Pattern>,
+    /// The sum of the open fleets' patterns, with a row for each of those or else one.
+    pub(crate) selectivity: YearAge,
+    /// Each row's selectivity curves, if the fit has any.
+    pub(crate) selectivities: Vec<Vec<Vec<f64>>>,
     /// The fleets' catch weights, weighted by their F.
     pub(crate) catch_weight: YearAge,
     /// The factor by which chance moves the survivors of each age after the first.
@@ -45,4 +53,10 @@ pub struct Future {
     pub(crate) fault: Option<Error>,
     pub(crate) missing: Vec<MissingDraws>,
     pub(crate) surveys: Vec<SurveyDraws>,
+}
+
+impl Future {
+    pub(crate) fn pattern(&self, row: usize) -> &Pattern {
+        self.patterns.get(row).unwrap_or(&self.start.pattern)
+    }
 }

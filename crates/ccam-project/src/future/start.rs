@@ -18,6 +18,8 @@ pub(crate) struct Start {
     pub(crate) pattern: Pattern,
     /// The parameters of the fit, if there is one.
     pub(crate) parameters: Vec<f64>,
+    /// Its states, if they were all drawn.
+    pub(crate) states: Option<Vec<f64>>,
     /// The recruitments before the last assessed year, if they were drawn too.
     pub(crate) earlier_recruits: Option<Vec<f64>>,
 }
@@ -31,10 +33,21 @@ impl Start {
             f: past.f_in(past.row_of(0)),
             pattern: past.pattern.clone(),
             parameters: past.parameters.clone(),
+            states: None,
             earlier_recruits: None,
         };
         start.find_process_errors(past, |row| past.f_in(row));
         start
+    }
+
+    /// The start of a past whose states were all drawn.
+    pub(crate) fn of_drawn(past: Past) -> Self {
+        let start = Self::at_estimates(&past);
+        Self {
+            earlier_recruits: Some(past.recruits(0..past.years() - 1)),
+            states: Some(past.states),
+            ..start
+        }
     }
 
     /// `f_in` gives each fleet's F in a row of the past.

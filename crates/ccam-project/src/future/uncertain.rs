@@ -3,17 +3,17 @@
 use super::covariance::{checked, square};
 use super::draws::Draws;
 use super::history::History;
+use super::joint::Joint;
 use super::start::Start;
 use crate::numeric::{Conditional, Gaussian};
 use crate::past::Past;
-use crate::past::fitted::{FitAt, fishing_rows};
+use crate::past::modelled::pattern_in;
 use crate::past::tables::TableSettings;
 use crate::place::Place;
 use crate::random::{Purpose, Stream, Streams};
 use ccam_data::{Result, TableOptions};
 use ccam_fit::{Fit, Sensitivity, Uncertainty};
 use nalgebra::{DMatrix, DVector};
-use std::sync::Arc;
 
 /// The distribution of the last assessed year.
 #[derive(Debug, Clone)]
@@ -22,6 +22,8 @@ pub(crate) enum Uncertain {
     Nothing,
     /// The log numbers, the log F states and the parameters of a fit.
     Fitted(Box<FitErrors>),
+    /// Every state and parameter of a fit that has further states, or whose rates need them.
+    Joint(Joint),
     /// The log numbers alone.
     Numbers(Gaussian),
     /// The recruitments and F of every year.
@@ -33,9 +35,6 @@ pub(crate) enum Uncertain {
 /// The joint distribution of a fit's parameters, and of its states in the years that a start needs.
 #[derive(Debug, Clone)]
 pub(crate) struct FitErrors {
-    fit: Arc<Fit>,
-    /// The last year with any fishing.
-    fishing_row: usize,
     /// The last year's log N and log F states, then the parameters.
     last_year: Gaussian,
     /// The earlier years: that with fishing, and those after the last catch.
@@ -44,8 +43,8 @@ pub(crate) struct FitErrors {
 }
 
 impl FitErrors {
-    fn new(fit: &Arc<Fit>, past: &Past, joint: &Uncertainty) -> Self {
-        let (fishing_row, last) = (fishing_rows(&fit.stock, 1)[0], past.years() - 1);
+    fn new(fit: &Fit, past: &Past, joint: &Uncertainty) -> Self {
+        let (fishing_row, last) = (past.fishing_row, past.years() - 1);
         let is_needed = |row: &usize| *row == fishing_row || *row >= past.fished_years;
         let earlier_rows: Vec<usize> = (0..last).filter(is_needed).collect();
         let last_year = joint.last_year_covariance();
@@ -58,8 +57,6 @@ impl FitErrors {
             Conditional::new(joint.covariance(&all), last_year.nrows())
         });
         Self {
-            fit: Arc::clone(fit),
-            fishing_row,
             last_year: Gaussian::new(&last_year),
             earlier_rows,
             earlier,
@@ -67,8 +64,8 @@ impl FitErrors {
     }
 
     fn add_to(&self, start: &mut Start, past: &Past, stream: &mut Stream) {
-        let (fit, ages) = (&*self.fit, past.ages());
-        let block = ages + fit.log_f.ages();
+        let Some(model) = past.model() else { return };
+        let (ages, block) = (past.ages(), model.block());
         let mut last = vec![0.0; block + start.parameters.len()];
         self.last_year.add_to(&mut last, stream);
         let earlier = self
@@ -84,9 +81,17 @@ impl FitErrors {
             scale_by_logs(start.numbers.row_mut(row), errors(past.row_of(row)));
         }
         let parameters = sums(&start.parameters, &last[block..]);
-        let drawn = FitAt::new(fit, &parameters);
-        let f = |row: usize| drawn.f(row, &sums(fit.log_f.row(row), &errors(row)[ages..]));
-        start.pattern = f(self.fishing_row).scaled(past.fbar_ages);
+        let mut states = past.states.clone();
+        for &row in self.earlier_rows.iter().chain([&(past.years() - 1)]) {
+            for column in ages..block {
+                let position = model.layout().position(row, column);
+                position
+                    .into_iter()
+                    .for_each(|at| states[at] += errors(row)[column]);
+            }
+        }
+        let f = |row: usize| pattern_in(&model, row, &states, &parameters);
+        start.pattern = f(past.fishing_row).scaled(past.fbar_ages);
         if past.starting_row() == 0 {
             start.f = f(past.row_of(0)).usual();
         }
@@ -125,8 +130,13 @@ fn scale_by_logs(numbers: &mut [f64], logs: &[f64]) {
 
 impl Uncertain {
     /// An unconverged fit may have no covariance.
-    pub(crate) fn of_fit(fit: &Arc<Fit>, past: &Past) -> Result<Self> {
+    pub(crate) fn of_fit(fit: &Fit, past: &Past) -> Result<Self> {
+        let needs_all = !fit.other_states.is_empty()
+            || past
+                .model()
+                .is_some_and(|model| model.looks_back() || model.shapes_tables());
         match Uncertainty::new(fit) {
+            Ok(joint) if needs_all => Ok(Self::Joint(Joint::new(joint))),
             Ok(joint) => Ok(Self::Fitted(Box::new(FitErrors::new(fit, past, &joint)))),
             Err(_) if !fit.converged => Ok(Self::Nothing),
             Err(error) => Err(error),
@@ -171,8 +181,11 @@ impl Uncertain {
         match self {
             Self::Nothing => {}
             Self::Sampled(_) if !streams.noise => {}
-            Self::Sampled(draws) => start = draws.start(streams),
+            Self::Sampled(draws) => start = draws.start(past, streams),
             Self::Fitted(errors) => errors.add_to(&mut start, past, stream),
+            Self::Joint(joint) => {
+                start = Start::of_drawn(joint.draw(past, past.fishing_row, stream))
+            }
             Self::History(history) => history.rebuild(past, &mut start, stream),
             Self::Numbers(gaussian) => {
                 let mut logs = vec![0.0; past.ages()];

@@ -19,6 +19,7 @@ use crate::survey::Survey;
 use ccam_data::stock::SsbBasis;
 use ccam_data::{Result, Stock};
 use ccam_fit::Fit;
+use ccam_model::Observer;
 use std::sync::Arc;
 
 /// What an operating model is built on. Without a stock, that is the tables of its settings.
@@ -149,6 +150,7 @@ impl OperatingModel {
                 &place.under("index"),
             )?,
             changes: Changes::new(&settings.future, &past, &place.under("future"))?,
+            observer: None,
             perception: None,
             simulated_msy: None,
             max_f: place.within(
@@ -182,6 +184,13 @@ impl OperatingModel {
             .iter()
             .map(|survey| observed(&survey.index))
             .collect();
+        self.observer = self.past.model().map(|model| {
+            let mut stock = model.stock().clone();
+            for (index, survey) in stock.indices.iter_mut().zip(&self.surveys) {
+                (index.timing, index.f_timing) = (survey.index.timing, survey.index.f_timing);
+            }
+            Observer::new(stock, model.parameters())
+        });
         self.future(0, 0).fault.map_or(Ok(()), Err)?;
         self.findings.extend(self.recruitment.findings());
         self.findings.extend(self.biology.finding(&self.past));

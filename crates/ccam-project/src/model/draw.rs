@@ -1,12 +1,12 @@
 //! Draws the future of one replicate.
 
 use super::OperatingModel;
-use crate::future::Future;
-use crate::future::start::Start;
+use crate::future::fitted::Carried;
+use crate::future::{Future, survival};
 use crate::past::fitted::FitAt;
-use crate::pattern::{mean_catch_weight, total_f};
+use crate::pattern::{Pattern, mean_catch_weight};
 use crate::perception::Perception;
-use crate::random::{Purpose, Streams};
+use crate::random::Streams;
 use ccam_data::YearAge;
 
 impl OperatingModel {
@@ -19,7 +19,9 @@ impl OperatingModel {
         };
         let (past, rows) = (&self.past, self.rows());
         let mut start = self.uncertain.draw(past, streams);
-        let mut biology = self.biology.draw(past, rows, streams);
+        let carried = Carried::draw(past, &start, rows, streams);
+        let carried = carried.as_ref();
+        let mut biology = self.biology.draw(past, carried, rows, streams);
         let (last_recruits, mut recruits_times) = (start.last_recruits(), vec![1.0; rows]);
         let changed =
             self.changes
@@ -29,10 +31,19 @@ impl OperatingModel {
             .as_deref()
             .map(|fit| FitAt::new(fit, &start.parameters));
         let usual_pattern = start.pattern.usual();
+        let patterns = carried.map_or(Vec::new(), |fit| fit.patterns(&start.pattern));
+        let yearly: Vec<_> = patterns.iter().map(Pattern::usual).collect();
+        let usual_in = |row: usize| yearly.get(row).unwrap_or(&usual_pattern);
         let catch_weight = YearAge::from_fn(rows, past.ages(), |row, age| {
-            mean_catch_weight(&usual_pattern, age, |fleet| {
+            mean_catch_weight(usual_in(row), age, |fleet| {
                 biology.catch_weight[fleet][(row, age)]
             })
+        });
+        (0..rows).for_each(|row| {
+            biology.weigh_spawning_shares(row, if row == 0 { &start.f } else { usual_in(row) })
+        });
+        let selectivity = YearAge::from_fn(yearly.len().max(1), past.ages(), |row, age| {
+            usual_in(row).iter().map(|f| f[age]).sum()
         });
         let cohort_errors = self
             .perception
@@ -40,9 +51,17 @@ impl OperatingModel {
             .map(|_| Perception::draw(past, rows, streams));
         Future {
             streams,
-            survival: self.survival(fit, &start, streams),
+            survival: survival::draw(
+                past,
+                &start,
+                carried.map(|fit| &fit.dynamics),
+                self.survival_sd,
+                rows,
+                streams,
+            ),
             recruits: self.recruitment.draw(
-                fit,
+                carried.map(|fit| &fit.dynamics),
+                |row| carried.map_or((0.0, 0.0), |fit| fit.shifts(row)),
                 last_recruits,
                 rows - past.unfished_years(),
                 streams,
@@ -57,7 +76,9 @@ impl OperatingModel {
             surveys: (self.surveys.iter())
                 .map(|survey| survey.draw(fit, past.starting_row()..rows, streams))
                 .collect(),
-            selectivity: total_f(&usual_pattern),
+            selectivities: carried.map_or(Vec::new(), Carried::selectivities),
+            selectivity,
+            patterns,
             usual_pattern,
             catch_weight,
             biology,
@@ -73,21 +94,5 @@ impl OperatingModel {
             future.start.numbers[(row, 0)] = recruits;
         }
         future.replaced_recruits = Some((from, recruits));
-    }
-
-    fn survival(&self, fit: Option<FitAt>, start: &Start, streams: Streams) -> YearAge {
-        let sd = |age| {
-            self.survival_sd
-                .or_else(|| fit.map(|fit| fit.process_sd(age)))
-        };
-        let sd: Vec<f64> = (0..self.past.ages())
-            .map(|age| sd(age).unwrap_or(0.0))
-            .collect();
-        let mut stream = streams.get(Purpose::Survival, "");
-        YearAge::from_fn(self.rows(), sd.len(), |row, age| match (row, age) {
-            (_, 1..) if row > self.past.unfished_years() => (sd[age] * stream.normal()).exp(),
-            (2.., 1..) => start.process_errors[row - 2][age],
-            _ => 1.0,
-        })
     }
 }

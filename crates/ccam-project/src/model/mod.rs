@@ -23,6 +23,7 @@ use crate::survey::Survey;
 use ccam_data::Result;
 use ccam_data::stock::Units;
 use ccam_fit::Fit;
+use ccam_model::Observer;
 use std::sync::Arc;
 
 /// An assessed stock, ready to be projected.
@@ -58,6 +59,8 @@ pub struct OperatingModel {
     pub(crate) recruitment: Recruitment,
     pub(crate) missing: Vec<Missing>,
     pub(crate) surveys: Vec<Survey>,
+    /// The fit's observation model, with the study's timings.
+    pub(crate) observer: Option<Observer>,
     pub(crate) changes: Changes,
     pub(crate) perception: Option<Perception>,
     pub(crate) max_f: f64,

@@ -4,6 +4,7 @@ use super::OperatingModel;
 use super::quantities::biomass_of;
 use super::settings::ModelSettings;
 use crate::amount::Constants;
+use crate::curve::Curve;
 use crate::place::Place;
 use crate::reference::equilibrium::{Equilibrium, Target};
 use crate::reference::fitted_equilibrium;
@@ -58,7 +59,7 @@ impl OperatingModel {
         let rows = past.rows(settings.recruitment_years);
         Ok(Equilibrium {
             schedule: past.schedule(settings.biology_years, &pattern),
-            curve: self.recruitment.curve(),
+            curve: self.recruitment.curve().map(Curve::Simple),
             mean_recruits: past
                 .mean_recruits(rows.map_err(|e| place.locate("recruitment_years", e))?),
             settings,

@@ -2,7 +2,7 @@
 
 use super::OperatingModel;
 use crate::future::uncertain::Uncertain;
-use crate::past::fitted::{FitAt, fishing_rows};
+use crate::past::fitted::fishing_rows;
 use ccam_data::words;
 
 /// Above this standard error of log alpha, normal draws of the curve stray far from the data.
@@ -28,6 +28,9 @@ impl OperatingModel {
             self.closed_fleets(),
             self.survey_years(),
             dropped,
+            self.own_history(),
+            self.heavy_tails(),
+            self.held_tables(),
         ]
         .into_iter()
         .flatten()
@@ -50,7 +53,7 @@ impl OperatingModel {
 
     fn vague_curve(&self) -> Option<String> {
         let se = self.fit.as_ref()?.parameter("log_alpha")?.se?;
-        let is_normal = matches!(self.uncertain, Uncertain::Fitted(_));
+        let is_normal = matches!(self.uncertain, Uncertain::Fitted(_) | Uncertain::Joint(_));
         (is_normal && se > VAGUE_LOG_ALPHA && self.recruitment.is_fitted()).then(|| format!(
                 "the stock-recruit curve is poorly known (log_alpha has a standard error of {se:.1}), so some replicates \
                  draw curves that the data rule out; give log_alpha a prior, or choose another recruitment model"
@@ -58,12 +61,10 @@ impl OperatingModel {
     }
 
     fn far_walk(&self) -> Option<String> {
-        let fit = self
-            .fit
-            .as_deref()
-            .map(|fit| FitAt::new(fit, &self.past.parameters));
+        let fit = self.past.dynamics();
         let steps = (self.rows() - 1 - self.past.unfished_years()) as f64;
-        let factor = (OUTER_TENTH_SDS * self.recruitment.walking_sd(fit)? * steps.sqrt()).exp();
+        let factor =
+            (OUTER_TENTH_SDS * self.recruitment.walking_sd(fit.as_ref())? * steps.sqrt()).exp();
         (factor > FAR_WALK).then(|| format!(
                 "recruitment is a random walk, so by the last year a tenth of the replicates are more than {factor:.0} times \
                  above or below their start; to keep to past levels, set recruitment.model to \"resample\" or \"mean\""
@@ -105,6 +106,34 @@ impl OperatingModel {
                 words::list(closed)
             )
         })
+    }
+
+    fn own_history(&self) -> Option<String> {
+        (self.fit.as_ref()?.stock.numbers.fixed_recruits && self.recruitment.is_of_fit).then(|| {
+            "the fit has no model of its recruits, so they go on with the mean and spread of their own history".into()
+        })
+    }
+
+    fn heavy_tails(&self) -> Option<String> {
+        let shares = &self.fit.as_ref()?.stock.process.heavy_tails;
+        (self.noise && shares.iter().any(|&share| share > 0.0)).then(|| {
+            "future recruitment and survival have normal errors of the fitted SDs, because under the fit's heavy tails \
+             the numbers would have no finite mean".into()
+        })
+    }
+
+    fn held_tables(&self) -> Option<String> {
+        let stock = &self.fit.as_ref()?.stock;
+        let ends = stock
+            .table_processes()
+            .map(|process| process.observed.years() + process.years_ahead - 1);
+        let end = ends
+            .min()
+            .filter(|&end| end < self.past.row_of(self.years))?;
+        Some(format!(
+            "the fit forecasts its biology up to {}, and each replicate then keeps its last values",
+            stock.year(end)
+        ))
     }
 
     fn survey_years(&self) -> Option<String> {

@@ -1,36 +1,59 @@
-//! Reads a stock's past, its selectivity and its stock-recruit curve out of a fit.
+//! Reads a stock's past out of a fit.
 
 use super::Past;
+use super::modelled::pattern_in;
 use crate::biology::Biology;
-use crate::numeric::mean;
 use crate::pattern::{Pattern, total_f};
 use crate::schedule::catch_weight;
-use crate::stock_recruit::{Form, StockRecruit};
-use ccam_data::stock::{CatchLikelihood, CatchScale, Fleet, RecruitmentModel, TotalCatch};
+use ccam_data::stock::{CatchLikelihood, CatchScale, Fleet, TotalCatch};
 use ccam_data::{Stock, YearAge};
 use ccam_fit::Fit;
-use ccam_model::population::f_at_age;
+use ccam_model::OwnedModel;
+use std::sync::Arc;
 
 /// A fitted catch within this share of the reported one counts as the same.
 const SAME_CATCH: f64 = 0.01;
 
 impl From<&Fit> for Past {
     fn from(fit: &Fit) -> Self {
-        let (stock, row) = (&fit.stock, fishing_rows(&fit.stock, 1)[0]);
+        let (stock, model) = (&fit.stock, OwnedModel::new(fit.stock.clone()));
         let mut past = Self {
             numbers: YearAge::from_fn(stock.years, stock.ages, |year, age| {
                 fit.log_n[(year, age)].exp()
             }),
             f: fit.f_at_age.clone(),
             parameters: fit.parameters.iter().map(|p| p.estimate).collect(),
+            states: model.get().layout().states(&fit.state_tables()),
             ..Self::unfitted(stock)
         };
+        past.pattern = pattern_in(
+            &model.get(),
+            past.fishing_row,
+            &past.states,
+            &past.parameters,
+        )
+        .scaled(stock.fbar_ages);
+        past.model = Some(Arc::new(model));
+        for row in (0..stock.years).filter(|_| has_own_spawning_shares(stock)) {
+            past.biology.weigh_spawning_shares(row, &past.f_in(row));
+        }
         let fit = FitAt::new(fit, &past.parameters);
-        past.pattern = fit.f(row, fit.fit.log_f.row(row)).scaled(stock.fbar_ages);
         past.catch_over_reported =
             Some(fit.catch_over_reported(&past)).filter(|factor| (factor - 1.0).abs() > SAME_CATCH);
         past
     }
+}
+
+fn has_own_spawning_shares(stock: &Stock) -> bool {
+    stock
+        .fleets
+        .iter()
+        .any(|fleet| fleet.f_before_spawning.is_some())
+}
+
+/// Whether any fleet's catch of a year is observed, alone or with others'.
+fn has_catch(stock: &Stock, year: usize) -> bool {
+    (0..stock.fleets.len()).any(|fleet| stock.has_catch(fleet, year))
 }
 
 /// The number of years up to the last that has catch data, or in which every fleet was closed.
@@ -40,7 +63,8 @@ fn fished_years(stock: &Stock) -> usize {
             fleet.total_bounds(year).is_some()
                 || fleet.numbers.row(year).iter().any(|count| !count.is_nan())
         };
-        stock.fleets.iter().all(|fleet| fleet.closed[year])
+        has_catch(stock, year)
+            || stock.fleets.iter().all(|fleet| fleet.closed[year])
             || (stock.fleets.iter()).any(|fleet| !fleet.closed[year] && is_recorded(fleet))
     };
     (0..stock.years)
@@ -52,7 +76,7 @@ fn fished_years(stock: &Stock) -> usize {
 pub(crate) fn fishing_rows(stock: &Stock, count: usize) -> Vec<usize> {
     let fleets = || stock.fleets.iter();
     let last = (0..stock.years)
-        .rfind(|&year| fleets().any(|fleet| fleet.has_catch(year)))
+        .rfind(|&year| has_catch(stock, year))
         .unwrap_or(0);
     let sets_fbar = |fleet: &Fleet| {
         (stock.fbar_ages.0..=stock.fbar_ages.1).any(|age| fleet.fishing.catches(age))
@@ -100,6 +124,17 @@ impl Past {
             stock.fleets.len(),
         );
         let biology = stock.biology.clone();
+        let own_shares = stock
+            .fleets
+            .iter()
+            .filter(|_| has_own_spawning_shares(stock));
+        let own_shares = own_shares.map(|fleet| {
+            fleet
+                .f_before_spawning
+                .as_ref()
+                .unwrap_or(&stock.biology.f_before_spawning)
+                .clone()
+        });
         Self {
             first_year: stock.first_year,
             first_age: stock.first_age,
@@ -111,6 +146,9 @@ impl Past {
             f: vec![ones; fleets],
             pattern: Pattern::open(vec![vec![1.0 / fleets as f64; stock.ages]; fleets]),
             catch_over_reported: None,
+            fishing_row: fishing_rows(stock, 1)[0],
+            model: None,
+            states: Vec::new(),
             parameters: Vec::new(),
             biology: Biology {
                 natural_mortality: biology.natural_mortality,
@@ -121,13 +159,14 @@ impl Past {
                 fecundity: biology.fecundity,
                 m_before_spawning: biology.m_before_spawning,
                 f_before_spawning: biology.f_before_spawning,
+                fleet_f_before_spawning: own_shares.collect(),
                 catch_weight: stock.fleets.iter().map(|f| f.weight.clone()).collect(),
             },
         }
     }
 }
 
-/// A fit's model at some values of its parameters.
+/// Some values of a fit's parameters, by name.
 #[derive(Clone, Copy)]
 pub(crate) struct FitAt<'a> {
     pub(crate) fit: &'a Fit,
@@ -141,33 +180,16 @@ impl<'a> FitAt<'a> {
 
     /// The value of a parameter that the stock names. Making or reading a fit has checked those.
     pub(crate) fn get(&self, name: &str) -> f64 {
+        let name = self.fit.stock.shared.get(name).map_or(name, String::as_str);
         match self.fit.parameters.iter().position(|p| p.name == name) {
             Some(position) => self.values[position],
             None => unreachable!("the fit has no parameter `{name}`"),
         }
     }
 
-    /// The SD of the process error of an age: of recruitment, and then of survival.
-    pub(crate) fn process_sd(&self, age: usize) -> f64 {
-        self.get(&self.fit.stock.process_sd[age]).exp()
-    }
-
-    /// Each fleet's F at age from a year's log F states, unscaled.
-    pub(crate) fn f(&self, year: usize, mut log_f: &[f64]) -> Pattern {
-        let (stock, mut pattern) = (&self.fit.stock, Pattern::default());
-        for fleet in &stock.fleets {
-            let (states, others) = log_f.split_at(fleet.fishing.states());
-            log_f = others;
-            let at_age = |age| f_at_age(&fleet.fishing, year, age, states, |name| self.get(name));
-            pattern.fleets.push((0..stock.ages).map(at_age).collect());
-            pattern.closed.push(fleet.closed[year]);
-        }
-        pattern
-    }
-
     /// The estimated catch of the last year with fishing, over what was reported of it.
     pub(crate) fn catch_over_reported(&self, past: &Past) -> f64 {
-        let year = fishing_rows(&self.fit.stock, 1)[0];
+        let year = past.fishing_row;
         let (f, mut caught, mut reported) = (past.f_in(year), 0.0, 0.0);
         let total = total_f(&f);
         let step = past.biology.step(year, past.numbers.row(year), &total);
@@ -186,29 +208,5 @@ impl<'a> FitAt<'a> {
         } else {
             1.0
         }
-    }
-
-    /// log alpha, with each recruitment covariate at its mean.
-    pub(crate) fn log_alpha(&self) -> f64 {
-        let stock = &self.fit.stock;
-        let shifts = stock.recruitment.covariates.iter().map(|covariate| {
-            let used = &covariate.values[..stock.years - 1];
-            self.get(&covariate.coefficient) * mean(used.iter().copied())
-        });
-        self.get("log_alpha") + shifts.sum::<f64>()
-    }
-
-    /// The stock-recruit curve, if recruits depend on SSB.
-    pub(crate) fn curve(&self) -> Option<StockRecruit> {
-        let form = match self.fit.stock.recruitment.model {
-            RecruitmentModel::BevertonHolt => Form::BevertonHolt,
-            RecruitmentModel::Ricker => Form::Ricker,
-            RecruitmentModel::Mean | RecruitmentModel::RandomWalk => return None,
-        };
-        Some(StockRecruit {
-            form,
-            log_alpha: self.log_alpha(),
-            log_beta: self.get("log_beta"),
-        })
     }
 }

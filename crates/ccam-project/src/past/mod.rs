@@ -1,18 +1,21 @@
 //! The assessed history of a stock, whichever program estimated it.
 
 pub(crate) mod fitted;
+pub(crate) mod modelled;
 pub(crate) mod tables;
 
 use crate::biology::Biology;
 use crate::numeric::mean;
-use crate::pattern::{Pattern, total_f};
+use crate::pattern::{Pattern, mean_catch_weight, total_f};
 use crate::place::Place;
 use crate::schedule::Schedule;
 use ccam_data::{Error, Result, YearAge, words};
+use ccam_model::OwnedModel;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// The point estimates of an assessment.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub(crate) struct Past {
     pub(crate) first_year: i32,
     pub(crate) first_age: usize,
@@ -29,7 +32,11 @@ pub(crate) struct Past {
     pub(crate) pattern: Pattern,
     /// A fit's catch in that year over the reported catch, if they differ.
     pub(crate) catch_over_reported: Option<f64>,
-    /// The estimates of a fit's parameters.
+    /// The position of that year in a fit.
+    pub(crate) fishing_row: usize,
+    /// A fit's model, and the values of its states and parameters.
+    pub(crate) model: Option<Arc<OwnedModel>>,
+    pub(crate) states: Vec<f64>,
     pub(crate) parameters: Vec<f64>,
     pub(crate) biology: Biology,
 }
@@ -152,6 +159,12 @@ impl Past {
             recent_mean(table(&self.biology), years)
         });
         schedule.fish(pattern, &self.catch_weights(years));
+        let own = self.biology.fleet_f_before_spawning.iter();
+        let own: Vec<_> = own.map(|table| recent_mean(table, years)).collect();
+        for age in (0..self.ages()).filter(|_| !own.is_empty()) {
+            schedule.f_before_spawning[age] =
+                mean_catch_weight(pattern, age, |fleet| own[fleet][age]);
+        }
         schedule
     }
 }

@@ -156,6 +156,9 @@ impl TableSettings {
             f,
             pattern: Pattern::default(),
             catch_over_reported: None,
+            fishing_row: 0,
+            model: None,
+            states: Vec::new(),
             parameters: Vec::new(),
             biology,
         };
@@ -242,6 +245,7 @@ impl TableSettings {
             fecundity: None,
             m_before_spawning: read(shares[0], place, "m_before_spawning", 1.0),
             f_before_spawning: read(shares[1], place, "f_before_spawning", 1.0),
+            fleet_f_before_spawning: Vec::new(),
             catch_weight: (self.fleet.iter())
                 .map(|(name, fleet)| {
                     let place = place.under("fleet").under(name);

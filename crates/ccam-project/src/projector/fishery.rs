@@ -92,7 +92,11 @@ impl Fishery {
             Advice::FleetTacs(ref tacs) => self.take_by_fleet(year, tacs, missing)?,
         };
         self.f.fill(0.0);
-        for (effort, pattern) in self.effort.iter().zip(&year.future.start.pattern.fleets) {
+        for (effort, pattern) in self
+            .effort
+            .iter()
+            .zip(&year.future.pattern(year.row).fleets)
+        {
             self.f
                 .iter_mut()
                 .zip(pattern)

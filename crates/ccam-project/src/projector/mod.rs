@@ -164,7 +164,8 @@ impl<'a> Projection<'a> {
     }
 
     fn current_ssb(&self) -> f64 {
-        self.year(&self.n).under(&self.fishery.f).ssb()
+        self.year(&self.n)
+            .ssb(&self.fishery.effort, &self.fishery.f)
     }
 
     /// Moves the survivors to the next 1 January. Last year's recruits stand in for the new ones.
@@ -233,7 +234,7 @@ impl<'a> Projection<'a> {
         let (year, fishery, record) = (self.year(&self.n), &self.fishery, &mut self.record);
         let (step, position) = (year.under(&fishery.f), record.catch.len());
         if self.keeps_samples {
-            record.samples.extend(sample::draw(&year, fishery));
+            record.samples.extend(sample::draw(&year, fishery, ssb));
         }
         if let Some(assessor) = &mut self.assessor {
             record

@@ -25,17 +25,49 @@ impl<'a> Year<'a> {
         }
     }
 
+    /// SSB at spawning, under each fleet's multiple of its pattern and their total `f`.
+    pub(super) fn ssb(self, effort: &[f64], f: &'a [f64]) -> f64 {
+        let own = &self.future.biology.fleet_f_before_spawning;
+        // Row 0 was fished in the assessment, and has the shares of that F.
+        if own.is_empty() || self.row == 0 {
+            return self.under(f).ssb();
+        }
+        let share = |age: usize| {
+            let fleets = own
+                .iter()
+                .zip(effort)
+                .zip(&self.future.pattern(self.row).fleets);
+            let before: f64 = fleets
+                .map(|((share, effort), unit)| share[(self.row, age)] * effort * unit[age])
+                .sum();
+            if f[age] > 0.0 { before / f[age] } else { 0.0 }
+        };
+        let f_before_spawning = &(0..f.len()).map(share).collect::<Vec<_>>();
+        Step {
+            vitals: Vitals {
+                f_before_spawning,
+                ..self.vitals
+            },
+            n: self.n,
+            f,
+        }
+        .ssb()
+    }
+
     /// The open fleets, in their usual shares of F.
     pub(super) fn all_fleets(&self) -> Gear<'a> {
         Gear {
-            selectivity: &self.future.selectivity,
+            selectivity: self
+                .future
+                .selectivity
+                .row(self.row.min(self.future.patterns.len())),
             weight: self.future.catch_weight.row(self.row),
         }
     }
 
     pub(super) fn fleet(&self, fleet: usize) -> Gear<'a> {
         Gear {
-            selectivity: &self.future.start.pattern.fleets[fleet],
+            selectivity: &self.future.pattern(self.row).fleets[fleet],
             weight: self.future.biology.catch_weight[fleet].row(self.row),
         }
     }

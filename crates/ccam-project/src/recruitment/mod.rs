@@ -6,15 +6,16 @@ mod mixture;
 pub(crate) mod settings;
 mod surrogate;
 
+use crate::curve::Curve;
 use crate::finding::Finding;
 use crate::numeric::{Average, autocorrelation, mean, variance};
 use crate::past::Past;
-use crate::past::fitted::FitAt;
 use crate::place::Place;
 use crate::random::{Purpose, Streams};
 use crate::stock_recruit::{Form, StockRecruit};
-use ccam_data::stock::RecruitmentModel;
+use ccam_data::stock::{ActsOn, Centre, CurveForm, RecruitmentModel};
 use ccam_data::{Result, Stock};
+use ccam_model::Dynamics;
 
 use learnt::{POSTERIOR_SEED, SurrogateRecruits};
 use mixture::{Draw, Mixture};
@@ -39,8 +40,13 @@ pub(crate) struct Recruitment {
     level: Level,
     /// `None` for each replicate's fitted SD.
     sigma: Option<f64>,
-    rho: f64,
-    bias_correction: bool,
+    /// `None` for each replicate's fitted correlation.
+    rho: Option<f64>,
+    /// What the level is of the recruits.
+    centre: Centre,
+    /// Whether the settings leave it to the fit.
+    pub(crate) is_of_fit: bool,
+    walks: bool,
     /// The SSB that spawned the last assessed recruits.
     last_parents: f64,
 }
@@ -50,12 +56,28 @@ pub(crate) struct Recruitment {
 pub(crate) enum Recruits {
     /// Recruits that do not depend on SSB.
     Given(Vec<f64>),
-    /// A curve, and the deviations of log recruitment from it.
-    Curve(StockRecruit, Vec<f64>),
+    /// A curve, with the deviations of log recruitment from it and those of its log beta.
+    Curve(Curve, Vec<(f64, f64)>),
     /// Recruits that do not depend on SSB, and the floor to which they are raised.
     Floored(Vec<f64>, f64),
     /// One curve of a mixture, with a normal and a uniform number for each row.
     Mixed(Arc<Mixture>, Draw, Vec<(f64, f64)>),
+}
+
+/// Whether a fit's recruits have a memory, a cause or a centre of their own, which a future follows.
+fn has_own_errors(stock: &Stock) -> bool {
+    let mut effects = stock
+        .latent_covariates
+        .iter()
+        .flat_map(|series| &series.effect);
+    stock.numbers.coupled
+        || stock.numbers.recruitment_by_year.is_some()
+        || stock.process.recruitment_centre != Centre::Median
+        || stock
+            .recruitment
+            .curve
+            .is_some_and(|curve| curve.form == CurveForm::Autoregressive)
+        || effects.any(|(acts_on, _)| *acts_on != ActsOn::Mortality)
 }
 
 impl Recruitment {
@@ -68,17 +90,34 @@ impl Recruitment {
         spr0: f64,
         place: &Place,
     ) -> Result<Self> {
+        let is_of_fit = settings.model == FutureRecruitmentModel::Fitted;
+        let followed = stock.filter(|_| is_of_fit);
+        let model = match followed {
+            Some(stock) if stock.numbers.fixed_recruits => FutureRecruitmentModel::Mean,
+            _ => settings.model,
+        };
+        let own_centre = followed
+            .filter(|stock| has_own_errors(stock))
+            .map(|stock| stock.process.recruitment_centre);
+        if own_centre.is_some() && settings.years.is_some() {
+            let fault = place.error(
+                "years",
+                "the fit has its own errors of recruitment, so no years are drawn on",
+            );
+            return Err(fault.remedy("Remove it, or choose another recruitment `model`."));
+        }
         let rows = past
-            .rows(settings.years)
+            .rows(settings.years.or(followed.and_then(Stock::last_period)))
             .map_err(|error| place.locate("years", error))?;
         let recruits = past.recruits(rows.clone());
         let logs: Vec<f64> = recruits.iter().map(|recruits| recruits.ln()).collect();
         let steps: Vec<f64> = logs.windows(2).map(|pair| pair[1] - pair[0]).collect();
         let curve = |form| settings.given_curve(form, spr0, place).map(Level::Curve);
         let fitted = stock.map(|stock| stock.recruitment.model);
-        let fit_walks = fitted == Some(RecruitmentModel::RandomWalk);
+        let fit_walks =
+            fitted == Some(RecruitmentModel::RandomWalk) && model == FutureRecruitmentModel::Fitted;
         // In a walk the correction would add up from year to year, and a fitted mean is that of the logs.
-        let bias_correction = settings.bias_correction.unwrap_or(match settings.model {
+        let bias_correction = settings.bias_correction.unwrap_or(match model {
             FutureRecruitmentModel::Fitted => !fit_walks && fitted != Some(RecruitmentModel::Mean),
             model => model != FutureRecruitmentModel::RandomWalk,
         });
@@ -89,12 +128,14 @@ impl Recruitment {
             Average::Geometric
         });
         settings.check_used(fit_walks, place)?;
-        let (level, usual_sigma) = match settings.model {
+        let (level, usual_sigma) = match model {
             FutureRecruitmentModel::Fitted if stock.is_none() => {
                 let fault = place.error("model", "tables have no fitted recruitment");
                 return Err(fault.remedy("Choose a recruitment `model`, such as \"mean\"."));
             }
-            FutureRecruitmentModel::Fitted if fit_walks => (Level::RandomWalk, None),
+            FutureRecruitmentModel::Fitted if fit_walks && own_centre.is_none() => {
+                (Level::RandomWalk, None)
+            }
             FutureRecruitmentModel::Fitted => (Level::Fitted, None),
             FutureRecruitmentModel::Mean => (
                 Level::Mean(average.of(recruits.iter().copied()).ln()),
@@ -128,12 +169,25 @@ impl Recruitment {
             let sigma = place.require("sigma", sigma.is_finite().then_some(sigma))?;
             place.within("sigma", sigma, 0.0..=5.0)
         });
-        let rho = settings.rho.unwrap_or_else(|| autocorrelation(&recruits));
+        let rho = settings
+            .rho
+            .or_else(|| own_centre.is_none().then(|| autocorrelation(&recruits)));
+        let corrected = if bias_correction {
+            Centre::Mean
+        } else {
+            Centre::Median
+        };
         Ok(Self {
+            walks: fit_walks || model == FutureRecruitmentModel::RandomWalk,
             level,
             sigma: sigma.transpose()?,
-            rho: place.within("rho", rho, -1.0..=1.0)?,
-            bias_correction,
+            rho: rho
+                .map(|rho| place.within("rho", rho, -1.0..=1.0))
+                .transpose()?,
+            centre: own_centre
+                .filter(|_| settings.bias_correction.is_none())
+                .unwrap_or(corrected),
+            is_of_fit,
             last_parents: past.ssb()[(past.years() - 1).saturating_sub(past.first_age)],
         })
     }
@@ -144,10 +198,10 @@ impl Recruitment {
     }
 
     /// The SD of a random walk's steps, at the estimates.
-    pub(crate) fn walking_sd(&self, fit: Option<FitAt>) -> Option<f64> {
+    pub(crate) fn walking_sd(&self, fit: Option<&Dynamics>) -> Option<f64> {
         self.sigma
-            .or_else(|| fit.map(|fit| fit.process_sd(0)))
-            .filter(|_| matches!(self.level, Level::RandomWalk))
+            .or_else(|| fit.map(|fit| fit.errors[0].sd))
+            .filter(|_| self.walks)
     }
 
     /// The given or learnt stock-recruit curve, if there is one.
@@ -178,10 +232,12 @@ impl Recruitment {
         self.mixture()?.breakpoint()
     }
 
-    /// `last` is the replicate's last assessed recruitment.
+    /// `last` is the replicate's last assessed recruitment. `shifts` gives what the fit's covariates
+    /// add to a row's log recruits and log beta.
     pub(crate) fn draw(
         &self,
-        fit: Option<FitAt>,
+        fit: Option<&Dynamics>,
+        shifts: impl Fn(usize) -> (f64, f64),
         last: f64,
         rows: usize,
         streams: Streams,
@@ -189,21 +245,17 @@ impl Recruitment {
         let mut stream = streams.get(Purpose::Recruitment, "");
         let sigma = self
             .sigma
-            .or_else(|| fit.map(|fit| fit.process_sd(0)))
+            .or_else(|| fit.map(|fit| fit.errors[0].sd))
             .filter(|_| streams.noise)
             .unwrap_or(0.0);
-        let bias = if self.bias_correction {
-            sigma * sigma / 2.0
-        } else {
-            0.0
-        };
+        let bias = -self.centre.shift() * sigma * sigma;
         let (curve, level) = match &self.level {
             Level::Fitted => (
-                fit.and_then(|v| v.curve()),
-                fit.map_or(0.0, |v| v.log_alpha()),
+                fit.and_then(|fit| Curve::fitted(fit, self.last_parents)),
+                0.0,
             ),
             Level::Mean(level) => (None, *level),
-            Level::Curve(curve) => (Some(*curve), 0.0),
+            Level::Curve(curve) => (Some(Curve::Simple(*curve)), 0.0),
             Level::Surrogate(surrogates) if streams.noise => {
                 return Recruits::Floored(surrogates.draw(rows, &mut stream), surrogates.floor);
             }
@@ -236,15 +288,38 @@ impl Recruitment {
                 return Recruits::Given(vec![mean(past.iter().copied()); rows]);
             }
         };
-        let expected = curve.map_or(level, |curve| curve.log_recruits(self.last_parents));
-        let first = Some(last.ln() - expected + bias).filter(|error| error.is_finite());
-        let fresh = sigma * (1.0 - self.rho * self.rho).sqrt();
-        let next = |error: &f64| Some(self.rho * error + fresh * stream.normal());
-        let errors = std::iter::successors(first.or(Some(0.0)), next).take(rows);
-        match curve {
-            Some(curve) => Recruits::Curve(curve, errors.map(|error| error - bias).collect()),
-            None => Recruits::Given(errors.map(|error| (level + error - bias).exp()).collect()),
-        }
+        let fit = fit.filter(|_| self.is_fitted());
+        let shifts = |row| fit.map_or((0.0, 0.0), |_| shifts(row));
+        let without_curve =
+            |previous: f64| fit.map_or(level, |fit| fit.log_recruits(f64::NAN, previous));
+        let (of_recruits, of_beta) = shifts(0);
+        let expected = curve.map_or(without_curve(last.ln()) + of_recruits, |curve| {
+            curve
+                .shifted(of_recruits, of_beta)
+                .log_recruits(self.last_parents)
+        });
+        let last_error = fit
+            .and_then(|fit| fit.errors[0].last)
+            .unwrap_or(last.ln() - expected);
+        let first = Some(last_error + bias).filter(|error| error.is_finite());
+        let rho = self
+            .rho
+            .or(fit.map(|fit| fit.errors[0].by_year))
+            .unwrap_or(0.0);
+        let fresh = sigma * (1.0 - rho * rho).sqrt();
+        let next = |error: &f64| Some(rho * error + fresh * stream.normal());
+        let errors = std::iter::successors(first.or(Some(0.0)), next)
+            .take(rows)
+            .enumerate();
+        let Some(curve) = curve else {
+            let later = errors.skip(1).scan(last.ln(), |log, (row, error)| {
+                *log = without_curve(*log) + shifts(row).0 + error - bias;
+                Some(log.exp())
+            });
+            return Recruits::Given(std::iter::once(last).chain(later).collect());
+        };
+        let deviations = errors.map(|(row, error)| (error - bias + shifts(row).0, shifts(row).1));
+        Recruits::Curve(curve, deviations.collect())
     }
 }
 
@@ -258,7 +333,11 @@ impl Recruits {
         match self {
             Self::Given(recruits) => (recruits[row], false),
             Self::Curve(curve, deviations) => {
-                ((curve.log_recruits(ssb()) + deviations[row]).exp(), false)
+                let (of_recruits, of_beta) = deviations[row];
+                (
+                    (curve.shifted(0.0, of_beta).log_recruits(ssb()) + of_recruits).exp(),
+                    false,
+                )
             }
             Self::Floored(recruits, floor) => (recruits[row].max(*floor), recruits[row] < *floor),
             Self::Mixed(mixture, curve, errors) => mixture.recruits(curve, ssb(), errors[row]),

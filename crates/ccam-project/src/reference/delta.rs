@@ -1,29 +1,14 @@
 //! The gradient of each log reference point in a fit's states and parameters.
 
 use super::equilibrium::{Equilibrium, Found, slope};
+use super::fitted::{fitted_equilibrium, selectivity_rows};
 use crate::past::Past;
-use crate::past::fitted::{FitAt, fishing_rows};
-use crate::pattern::mean_pattern;
-use ccam_data::YearAge;
-use ccam_data::stock::{Fishing, Selectivity};
 use ccam_fit::{Fit, Sensitivity};
+use ccam_model::Model;
 use std::ops::Range;
 
-/// The half-width of the differences, on the scale of log F and of the parameters.
+/// The half-width of the differences, on the scale of the states and of the parameters.
 const STEP: f64 = 1e-3;
-
-/// The selectivity of the years that the settings average.
-pub(crate) fn pattern(values: FitAt, log_f: &YearAge) -> Vec<Vec<f64>> {
-    let rows = selectivity_rows(values.fit).into_iter();
-    let years: Vec<_> = rows
-        .map(|year| values.f(year, log_f.row(year)).usual())
-        .collect();
-    mean_pattern(&years, values.fit.stock.fbar_ages)
-}
-
-fn selectivity_rows(fit: &Fit) -> Vec<usize> {
-    fishing_rows(&fit.stock, fit.stock.reference_points.selectivity_years)
-}
 
 /// One sensitivity for each reference point; zero for one that does not exist.
 pub(super) fn sensitivities(
@@ -33,7 +18,10 @@ pub(super) fn sensitivities(
     roots: &[Found],
     recruitment_rows: Range<usize>,
 ) -> Vec<Sensitivity> {
-    let targets = base.targets();
+    let Some(model) = past.model() else {
+        return Vec::new();
+    };
+    let targets = base.binding_targets(roots);
     let condition_slope = |(&target, root): (_, &Found)| {
         root.map_or(f64::NAN, |f| slope(|f| base.condition(target, f), f))
     };
@@ -43,73 +31,91 @@ pub(super) fn sensitivities(
         let moved = |i: usize| roots[i].map(|f| f - changed.condition(targets[i], f) / slopes[i]);
         changed.values(&(0..roots.len()).map(moved).collect::<Vec<_>>())
     };
-    let gradient = |change: &dyn Fn(f64) -> Vec<Found>| -> Vec<f64> {
-        let difference = |ends| match ends {
-            (Ok::<f64, _>(up), Ok::<f64, _>(down)) => (up / down).ln() / (2.0 * STEP),
+    let log_slopes = |up: Vec<Found>, down: Vec<Found>| {
+        up.into_iter().zip(down).map(|ends| match ends {
+            (Ok(up), Ok(down)) => (up / down).ln() / (2.0 * STEP),
             _ => 0.0,
-        };
-        let ends = change(STEP).into_iter().zip(change(-STEP));
-        ends.map(difference).collect()
-    };
-    let weights = past.catch_weights(base.settings.biology_years);
-    let values_at = |parameters: &[f64], log_f: &YearAge| {
-        let (values, mut changed) = (FitAt::new(fit, parameters), base.clone());
-        changed.schedule.fish(&pattern(values, log_f), &weights);
-        changed.curve = values.curve();
-        values_of(&changed)
+        })
     };
 
-    let parameters = &past.parameters;
-    let mut all = vec![Sensitivity::zero(fit); base.values(roots).len()];
-    for position in (0..parameters.len()).filter(|&position| matters(fit, position)) {
-        let slopes = gradient(&|step| {
-            let mut changed = parameters.clone();
-            changed[position] += step;
-            values_at(&changed, &fit.log_f)
-        });
-        for (one, slope) in all.iter_mut().zip(slopes) {
-            one.parameters[position] = slope;
+    let first_row = past
+        .fished_years
+        .saturating_sub(base.settings.biology_years);
+    let (mut moved, count) = (past.clone(), base.values(roots).len());
+    let mut gradients = vec![vec![0.0; past.states.len() + past.parameters.len()]; count];
+    let free = (0..past.parameters.len()).filter(|&position| !fit.parameters[position].fixed);
+    for input in shaping_states(&model, first_row)
+        .into_iter()
+        .chain(free.map(|position| past.states.len() + position))
+    {
+        let mut moved_by = |step: f64| {
+            let estimate = *value(&mut moved, input);
+            *value(&mut moved, input) += step;
+            moved.update_biology(first_row);
+            let changed = fitted_equilibrium(fit, &moved).ok();
+            *value(&mut moved, input) = estimate;
+            let differs = |changed: &Equilibrium| {
+                changed.schedule != base.schedule || changed.curve != base.curve
+            };
+            changed.filter(differs).map(|changed| values_of(&changed))
+        };
+        if let Some((up, down)) = moved_by(STEP).and_then(|up| Some((up, moved_by(-STEP)?))) {
+            gradients
+                .iter_mut()
+                .zip(log_slopes(up, down))
+                .for_each(|(gradient, slope)| gradient[input] = slope);
         }
     }
-    // A lone F state sets the level of F, which plays no part.
-    let states = fit.log_f.ages();
-    for year in selectivity_rows(fit).into_iter().filter(|_| states > 1) {
-        for state in 0..states {
-            let slopes = gradient(&|step| {
-                let mut changed = fit.log_f.clone();
-                changed[(year, state)] += step;
-                values_at(parameters, &changed)
-            });
-            for (one, slope) in all.iter_mut().zip(slopes) {
-                one.log_f[(year, state)] = slope;
-            }
+
+    let [up, down] = [STEP, -STEP].map(|step| {
+        let mean_recruits = base.mean_recruits * step.exp();
+        Equilibrium {
+            mean_recruits,
+            ..base.clone()
         }
-    }
-    let slopes = gradient(&|step| {
-        let mut changed = base.clone();
-        changed.mean_recruits *= step.exp();
-        changed.values(roots)
+        .values(roots)
     });
     let total = base.mean_recruits * recruitment_rows.len() as f64;
-    for (one, slope) in all.iter_mut().zip(slopes) {
+    let sensitivity = |(gradient, through_recruits): (Vec<f64>, f64)| {
+        let (mut one, tables) = (Sensitivity::zero(fit), model.layout().tables(&gradient));
+        (one.log_f, one.other_states) = (tables.log_f, tables.others);
+        one.parameters = gradient[past.states.len()..].to_vec();
         for year in recruitment_rows.clone() {
-            one.log_n[(year, 0)] = slope * past.numbers[(year, 0)] / total;
+            one.log_n[(year, 0)] = through_recruits * past.numbers[(year, 0)] / total;
         }
-    }
-    all
+        one
+    };
+    gradients
+        .into_iter()
+        .zip(log_slopes(up, down))
+        .map(sensitivity)
+        .collect()
 }
 
-/// Whether a parameter is free, and part of the selectivity or of the stock-recruit curve.
-fn matters(fit: &Fit, position: usize) -> bool {
-    let (name, stock) = (&fit.parameters[position].name, &fit.stock);
-    let selects = |fishing: &Fishing| match fishing {
-        Fishing::Separable { blocks, .. } => (blocks.iter().flat_map(|block| &block.ages))
-            .any(|age| matches!(age, Selectivity::Fitted(fitted) if fitted == name)),
-        Fishing::AtAge { .. } => false,
+/// A state, or past those a parameter.
+fn value(past: &mut Past, input: usize) -> &mut f64 {
+    match input.checked_sub(past.states.len()) {
+        Some(position) => &mut past.parameters[position],
+        None => &mut past.states[input],
+    }
+}
+
+/// The states that can move the selectivity, the curve, or the biology from `first_row` on.
+fn shaping_states(model: &Model, first_row: usize) -> Vec<usize> {
+    let (stock, layout) = (model.stock(), model.layout());
+    let selectivity = selectivity_rows(stock);
+    let matters = |&state: &usize| {
+        let (year, column) = layout.place(state);
+        match column {
+            _ if column < stock.ages => false,
+            // A lone F state sets the level of F, which plays no part.
+            _ if column < model.block() => {
+                model.block() > stock.ages + 1 && selectivity.contains(&year)
+            }
+            // States that all years share are placed in the first, and a covariate's mean is over all.
+            _ if year == 0 || !stock.latent_covariates.is_empty() => true,
+            _ => (first_row..stock.years).contains(&year) || selectivity.contains(&year),
+        }
     };
-    let mut covariates = stock.recruitment.covariates.iter();
-    !fit.parameters[position].fixed
-        && (["log_alpha", "log_beta"].contains(&name.as_str())
-            || covariates.any(|covariate| covariate.coefficient == *name)
-            || stock.fleets.iter().any(|fleet| selects(&fleet.fishing)))
+    (0..layout.count()).filter(matters).collect()
 }

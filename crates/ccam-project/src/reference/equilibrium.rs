@@ -1,8 +1,8 @@
 //! The F of each reference point, as the root of a condition, and the quantities that follow.
 
 use crate::amount::Constants;
+use crate::curve::Curve;
 use crate::schedule::Schedule;
-use crate::stock_recruit::StockRecruit;
 use ccam_data::stock::{ReferencePointSettings, SprWeight, SsbBasis};
 use ccam_model::step::Vitals;
 use roots::{SimpleConvergency, find_root_brent};
@@ -11,6 +11,8 @@ use roots::{SimpleConvergency, find_root_brent};
 const HIGHEST_F: f64 = 10.0;
 /// The half-width of the differences that give a slope in F.
 const SLOPE_STEP: f64 = 1e-5;
+/// A smaller surplus than this is none.
+const AT_COLLAPSE: f64 = 1e-7;
 
 /// A value, or why there is none.
 pub(crate) type Found = Result<f64, &'static str>;
@@ -19,7 +21,7 @@ pub(crate) type Found = Result<f64, &'static str>;
 #[derive(Debug, Clone)]
 pub(crate) struct Equilibrium<'a> {
     pub(crate) schedule: Schedule,
-    pub(crate) curve: Option<StockRecruit>,
+    pub(crate) curve: Option<Curve>,
     pub(crate) mean_recruits: f64,
     pub(crate) settings: &'a ReferencePointSettings,
 }
@@ -33,6 +35,8 @@ pub(crate) enum Target {
     YieldSlope(f64),
     /// The highest equilibrium yield.
     Msy,
+    /// The highest F at which the stock replaces itself.
+    Collapse,
 }
 
 /// One reference point, before any interval.
@@ -52,6 +56,15 @@ impl Equilibrium<'_> {
             Target::Msy,
         ];
         levels.chain(others).collect()
+    }
+
+    /// The same, with the collapse in place of MSY if the yield rises right up to it.
+    pub(crate) fn binding_targets(&self, roots: &[Found]) -> Vec<Target> {
+        let binding = |(target, root): (Target, &Found)| match (target, root) {
+            (Target::Msy, &Ok(f)) if self.surplus(f) < AT_COLLAPSE => Target::Collapse,
+            _ => target,
+        };
+        self.targets().into_iter().zip(roots).map(binding).collect()
     }
 
     /// Spawners per recruit, on the basis and by the weights of the settings.
@@ -101,6 +114,16 @@ impl Equilibrium<'_> {
             .map_or(f64::NAN, |curve| curve.equilibrium_recruits(spawners))
     }
 
+    /// The same, but 0 where the stock collapses; none if there is no curve or no equilibrium.
+    pub(crate) fn lasting_recruits(&self, fbar: f64) -> Option<f64> {
+        let recruits = Some(self.recruits(fbar)).filter(|recruits| !recruits.is_nan())?;
+        Some(if self.surplus(fbar) > 0.0 {
+            recruits
+        } else {
+            0.0
+        })
+    }
+
     /// Above 0 while the stock replaces itself.
     pub(crate) fn surplus(&self, fbar: f64) -> f64 {
         let spawners = self.schedule.ssb_per_recruit(fbar, SsbBasis::Spawning);
@@ -118,6 +141,7 @@ impl Equilibrium<'_> {
             Target::Msy => {
                 slope(|f| ypr(f) * self.recruits(f), fbar) / (self.mean_recruits * ypr(0.1))
             }
+            Target::Collapse => self.surplus(fbar),
         }
     }
 
@@ -133,12 +157,18 @@ impl Equilibrium<'_> {
             Target::YieldSlope(_) => first_root(condition, HIGHEST_F)
                 .ok_or("yield per recruit is still rising at an F of 10"),
             Target::Msy if self.curve.is_none() => Err("there is no stock-recruit curve"),
+            Target::Collapse => {
+                first_root(condition, HIGHEST_F).ok_or("the stock replaces itself up to an F of 10")
+            }
+            Target::Msy if self.recruits(0.0).is_nan() => {
+                Err("the stock-recruit curve has no stable equilibrium")
+            }
             Target::Msy if self.surplus(0.0) <= 0.0 => {
                 Err("the stock does not replace itself even unfished")
             }
             Target::Msy => {
                 // A hockey stick's yield can rise right up to the F at which the stock collapses.
-                let collapse = first_root(|f| self.surplus(f), HIGHEST_F);
+                let collapse = self.solve(Target::Collapse).ok();
                 first_root(condition, collapse.unwrap_or(HIGHEST_F))
                     .or(collapse)
                     .ok_or("equilibrium yield has no peak up to an F of 10")

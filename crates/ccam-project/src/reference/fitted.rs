@@ -1,26 +1,50 @@
 //! What a fit's reference points rest on.
 
-use super::delta;
 use super::equilibrium::Equilibrium;
 use crate::past::Past;
-use crate::past::fitted::FitAt;
-use ccam_data::Result;
+use crate::past::fitted::fishing_rows;
+use crate::past::modelled::pattern_in;
+use crate::pattern::mean_pattern;
 use ccam_data::stock::SsbBasis;
+use ccam_data::{Result, Stock};
 use ccam_fit::{Fit, Quantity};
+use std::ops::Range;
 
-/// The equilibrium of a fit under its stock's settings.
+/// The equilibrium of a fit's past under its stock's settings.
 pub(crate) fn fitted_equilibrium<'a>(fit: &'a Fit, past: &Past) -> Result<Equilibrium<'a>> {
     let settings = &fit.stock.reference_points;
-    let rows = past.rows(settings.recruitment_years).map_err(|error| {
-        let error = error.in_file(&fit.stock.provenance.file);
-        error.at("reference_points.recruitment_years")
-    })?;
-    let values = FitAt::new(fit, &past.parameters);
+    let model = past
+        .model()
+        .ok_or_else(|| ccam_data::Error::new("the past is not that of a fit"))?;
+    let years = selectivity_rows(&fit.stock).into_iter();
+    let years: Vec<_> = years
+        .map(|year| pattern_in(&model, year, &past.states, &past.parameters).usual())
+        .collect();
+    let ssb = fit.series(Quantity::Ssb).iter().flatten();
     Ok(Equilibrium {
-        schedule: past.schedule(settings.biology_years, &delta::pattern(values, &fit.log_f)),
-        curve: values.curve(),
-        mean_recruits: past.mean_recruits(rows),
+        schedule: past.schedule(
+            settings.biology_years,
+            &mean_pattern(&years, past.fbar_ages),
+        ),
+        curve: past.curve(ssb.fold(0.0, |highest, ssb| ssb.value.max(highest))),
+        mean_recruits: past.mean_recruits(recruitment_rows(&fit.stock, past)?),
         settings,
+    })
+}
+
+pub(super) fn selectivity_rows(stock: &Stock) -> Vec<usize> {
+    fishing_rows(stock, stock.reference_points.selectivity_years)
+}
+
+/// The years whose recruits are averaged: by default, those of the last period.
+pub(super) fn recruitment_rows(stock: &Stock, past: &Past) -> Result<Range<usize>> {
+    let years = stock
+        .reference_points
+        .recruitment_years
+        .or(stock.last_period());
+    past.rows(years).map_err(|error| {
+        let error = error.in_file(&stock.provenance.file);
+        error.at("reference_points.recruitment_years")
     })
 }
 

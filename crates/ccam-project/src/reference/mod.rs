@@ -1,6 +1,6 @@
 //! The reference points of a fit, and the stock's status against them.
 
-pub(crate) mod delta;
+mod delta;
 pub(crate) mod equilibrium;
 mod fitted;
 mod generation;
@@ -31,7 +31,7 @@ pub fn reference_points(fit: &Fit) -> Result<ReferencePoints> {
     };
     let (past, settings) = (Past::from(fit), &fit.stock.reference_points);
     let equilibrium = fitted_equilibrium(fit, &past)?;
-    let rows = past.rows(settings.recruitment_years)?;
+    let rows = fitted::recruitment_rows(&fit.stock, &past)?;
     let roots = equilibrium.roots();
     let solved = equilibrium.points(&roots);
     let lrp = solved.iter().position(|point| point.name == "lrp");
@@ -105,7 +105,7 @@ fn curve(equilibrium: &Equilibrium, roots: &[Found]) -> Vec<CurvePoint> {
             fbar,
             spr: equilibrium.spr(fbar),
             ypr: equilibrium.schedule.ypr(fbar),
-            recruits: (equilibrium.curve).map(|_| equilibrium.recruits(fbar).max(0.0)),
+            recruits: equilibrium.lasting_recruits(fbar),
         }
     };
     let points = (0..=CURVE_STEPS).map(at_step);

@@ -26,7 +26,10 @@ pub(crate) struct Survey {
     pub(crate) continues: bool,
     /// Whether it ends only because it has no recent value.
     pub(crate) has_lapsed: bool,
-    sd: Option<f64>,
+    /// Whether its errors are plain normal ones and its measure a usual one, so that they can be
+    /// drawn ahead. Any other index is drawn by the model, year by year.
+    pub(crate) is_plain: bool,
+    pub(crate) sd: Option<f64>,
     calibration_sd: f64,
     log_times: f64,
     /// The rows of a future in which it has no value.
@@ -37,7 +40,8 @@ pub(crate) struct Survey {
 /// How an index responds to the stock in one replicate.
 #[derive(Debug, Clone)]
 pub(crate) struct SurveyDraws {
-    /// For each row and column, the log catchability plus the error.
+    /// For each row and column, the log catchability plus the error; if the index is not plain, only
+    /// the log of the factor that the study gives it.
     pub(crate) log_q: YearAge,
     pub(crate) log_power: Vec<Option<f64>>,
 }
@@ -150,6 +154,9 @@ impl Survey {
             }
         }
         Ok(Self {
+            is_plain: index.errors.options == Default::default()
+                && index.other_measure.is_none()
+                && index.selection.is_none(),
             continues: settings.continues.unwrap_or(is_running),
             has_lapsed: settings.continues.is_none() && !is_running,
             calibration_sd: place.within(
@@ -176,6 +183,21 @@ impl Survey {
         streams: Streams,
     ) -> SurveyDraws {
         let (index, columns) = (&self.index, self.index.values.ages());
+        let shift = self.log_times
+            + self.calibration_sd * streams.get(Purpose::Calibration, &index.name).normal();
+        if !self.is_plain {
+            let factor = |row, _| {
+                if self.missing_rows.contains(&row) {
+                    f64::NAN
+                } else {
+                    shift
+                }
+            };
+            return SurveyDraws {
+                log_q: YearAge::from_fn(rows.end, columns, factor),
+                log_power: Vec::new(),
+            };
+        }
         // A draft has no fit yet, and a declared index names no parameter.
         let get = |name: &str| fit.map_or(f64::NAN, |fit| fit.get(name));
         let fitted_sd = |name: &Option<String>| name.as_deref().map_or(0.0, |name| get(name).exp());
@@ -185,8 +207,6 @@ impl Survey {
             .iter()
             .map(|name| self.sd.unwrap_or(fitted_sd(name)))
             .collect();
-        let shift = self.log_times
-            + self.calibration_sd * streams.get(Purpose::Calibration, &index.name).normal();
         let log_q = |name: &String| {
             self.declared
                 .as_ref()
