@@ -1,9 +1,12 @@
 //! Stocks imported from SAM, against SAM's results.
 
 use super::{Ran, assert_mentions, run};
-use crate::support::{number, read_csv, shared};
+use crate::support::{Row, number, read_csv, root, shared};
 use approx::{assert_abs_diff_eq, assert_relative_eq};
-use ccam_fit::Quantity;
+use ccam_data::{ReadOptions, SavedSam, Stock};
+use ccam_fit::{FitOptions, Quantity, SamImport};
+use ccam_model::Model;
+use rayon::prelude::*;
 
 #[track_caller]
 fn import_and(command: &str, stock: &str, flags: &str) -> Ran {
@@ -119,4 +122,118 @@ fn cod_has_the_residuals_peels_and_rho_of_sam() {
             "{found:?} against {expected:?}"
         );
     }
+}
+
+#[track_caller]
+fn assert_knows_its_parameters(stock: &Stock) {
+    let model = Model::new(stock).unwrap();
+    let names = model.parameters().iter().map(|(name, _)| name);
+    let expected = std::collections::BTreeSet::from_iter(names.map(Into::into));
+    assert_eq!(stock.parameter_names(), expected, "{}", stock.name);
+}
+
+#[test]
+fn a_stock_with_every_part_names_the_parameters_of_its_model() {
+    let stock = Stock::read(
+        root().join("fixtures/parts/stock.toml"),
+        &ReadOptions::default(),
+    )
+    .unwrap();
+    assert_knows_its_parameters(&stock);
+    assert_knows_its_parameters(&stock.peeled(2).unwrap());
+    let mut other = stock.clone();
+    other.tags[0].records[0].recaptured += 1.0;
+    assert_eq!(ccam_fit::data_difference(&stock, &other), Some("tags"));
+}
+
+#[test]
+fn an_import_whose_likelihood_is_not_that_of_sam_says_so() {
+    let imported = run("import sam", "fixtures/sam-fit/fit.rds", "", 0);
+    assert_mentions(&imported.stdout, &["100.000000 in SAM. THEY DIFFER"]);
+    for text in [&imported.stderr, &imported.files()["stock.toml"]] {
+        assert_mentions(text, &["THIS IS NOT THE MODEL THAT SAM FITTED"]);
+    }
+    let fit = run(
+        "fit",
+        imported.path("stock.toml"),
+        "--starts 1 --no-report",
+        0,
+    )
+    .fit();
+    assert_eq!(fit.stock.fixed["atanh_rho_f"], 1.5);
+}
+
+/// How a saved fit falls short of SAM's results, if it does.
+fn shortfall(folder: &str, name: &str, case: &Row, series: &[&Row]) -> Option<String> {
+    let saved = SavedSam::read(shared(&format!("data/{folder}/{name}.rds")), None).unwrap();
+    let import = SamImport::new(&saved).unwrap();
+    assert_knows_its_parameters(&import.stock);
+    // Its README says why this one is no fit to match.
+    if name == "aru.27.5b6a" {
+        assert_mentions(&import.mismatch.unwrap(), &["weights are below 0"]);
+        return None;
+    }
+    let expected = number(case, "nll");
+    if !import.nll.is_some_and(|nll| (nll - expected).abs() <= 1e-4) {
+        return Some(format!(
+            "nll {:?} at SAM's estimates, for {expected}",
+            import.nll
+        ));
+    }
+    let mut options = FitOptions::default();
+    options.starts = Some(1);
+    let fit = match ccam_fit::fit(&import.stock, &options) {
+        Ok(fit) if !fit.converged => {
+            return Some(format!("no convergence, at nll {} for {expected}", fit.nll));
+        }
+        Ok(fit) if (fit.nll - expected).abs() > 1e-4 => {
+            return Some(format!("nll {} for {expected}", fit.nll));
+        }
+        Ok(fit) => fit,
+        Err(error) => return Some(error.to_string()),
+    };
+    assert_eq!(series.len(), fit.stock.years, "{name}");
+    for (year, row) in series.iter().enumerate() {
+        let at = |quantity| fit.series(quantity)[year].unwrap();
+        let checks = [
+            ("ssb", at(Quantity::Ssb).value, 1e-3),
+            ("fbar", at(Quantity::Fbar).value, 1e-3),
+            ("recruits", at(Quantity::Recruits).value, 1e-3),
+            (
+                "ssb_log_se",
+                at(Quantity::Ssb).log_se.unwrap_or(f64::NAN),
+                0.02,
+            ),
+        ];
+        for (column, found, tolerance) in checks {
+            let expected = number(row, column);
+            if !approx::relative_eq!(found, expected, max_relative = tolerance) {
+                return Some(format!(
+                    "{column} of {} is {found} for {expected}",
+                    row["year"]
+                ));
+            }
+        }
+    }
+    None
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_saved_fit_matches_from_one_default_start() {
+    let mut faults = Vec::new();
+    for (folder, stem, key, count) in [
+        ("ices", "ices", "stock", 18),
+        ("sam-suite", "suite", "case", 68),
+    ] {
+        let [cases, series] = ["fits", "series"]
+            .map(|part| read_csv(shared(&format!("reference/sam/{stem}-{part}.csv"))));
+        assert_eq!(cases.len(), count);
+        faults.par_extend(cases.par_iter().with_max_len(1).filter_map(|case| {
+            let name = &case[key];
+            let own: Vec<&Row> = series.iter().filter(|row| row[key] == *name).collect();
+            shortfall(folder, name, case, &own).map(|fault| format!("{name}: {fault}"))
+        }));
+    }
+    assert!(faults.is_empty(), "\n{}", faults.join("\n"));
 }

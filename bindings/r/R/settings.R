@@ -2,7 +2,7 @@
 
 # Settings that are lists even when they have one entry, which R cannot tell from a number.
 listed_settings <- paste0(
-  "(^|\\.)(tac_options|spr|closed_years|unfished_ages|missing|curves)$",
+  "(^|\\.)(tac_options|spr|closed_years|unfished_ages|missing|curves|new_mean_from|fleets)$",
   "|groups\\.[^.]+$|missing_catch\\.[^.]+\\.mean$"
 )
 
@@ -51,7 +51,7 @@ is_empty_list <- function(x) {
 
 # Whether a section has an effect even when it is empty.
 is_switch <- function(key) {
-  grepl("(^|\\.)perception$", key)
+  grepl("(^|\\.)perception$|_process$", key)
 }
 
 subkeys <- function(key, names) {

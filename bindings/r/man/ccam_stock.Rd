@@ -2,12 +2,13 @@
 \alias{ccam_stock}
 \alias{print.ccam_stock}
 \title{The data and model of an assessment}
-\description{Reads and checks a stock, from a stock file, from R values, or from both.}
+\description{Reads and checks a stock, from a stock file or a fit of SAM, from R values, or from both.}
 \usage{
 ccam_stock(file = NULL, ..., data_dir = NULL)
 }
 \arguments{
-\item{file}{The path of a stock file, or \code{NULL}.}
+\item{file}{The path of a stock file, an object of class \code{sam}, or \code{NULL}. A fit of SAM is
+imported as by \command{ccam import sam}, with a warning if its likelihood here is not SAM's.}
 \item{...}{Settings, named as in a stock file. They change those of \code{file}.}
 \item{data_dir}{The folder of the data files that the settings name. By default it is that of
 \code{file}, or else the working directory.}

@@ -38,6 +38,8 @@ pub use parts::{
     Weights,
 };
 
+pub(crate) use validate_parts::is_correlation;
+
 use crate::YearAge;
 use parts::is_default;
 use serde::{Deserialize, Serialize};

@@ -87,18 +87,18 @@ impl YearAge {
     /// The table with each missing value taken from the nearest year that has one at that age, or
     /// else from the nearest age.
     pub(crate) fn with_gaps_filled(&self) -> Self {
-        fn nearest(count: usize, position: usize, value: impl Fn(usize) -> f64) -> f64 {
-            let around = (0..count).flat_map(|step| [position.wrapping_sub(step), position + step]);
-            let mut values = around.filter(|&other| other < count).map(value);
-            values.find(|value| !value.is_nan()).unwrap_or(f64::NAN)
+        let mut filled = self.clone();
+        for age in 0..self.ages {
+            let column: Vec<f64> = (0..self.years).map(|year| self[(year, age)]).collect();
+            (0..)
+                .zip(from_nearest(&column))
+                .for_each(|(year, value)| filled[(year, age)] = value);
         }
-        let (years, ages) = (self.years, self.ages);
-        let by_year = Self::from_fn(years, ages, |year, age| {
-            nearest(years, year, |other| self[(other, age)])
-        });
-        Self::from_fn(years, ages, |year, age| {
-            nearest(ages, age, |other| by_year[(year, other)])
-        })
+        for year in 0..self.years {
+            let row = from_nearest(filled.row(year));
+            filled.row_mut(year).copy_from_slice(&row);
+        }
+        filled
     }
 
     /// The table with a function of each value in its place.
@@ -113,6 +113,21 @@ impl YearAge {
         self.years = self.years.min(years);
         self.values.truncate(self.years * self.ages);
     }
+}
+
+/// Each value, or else the nearest that is not missing; the earlier of two as near.
+fn from_nearest(values: &[f64]) -> Vec<f64> {
+    let known: Vec<usize> = (0..values.len())
+        .filter(|&at| !values[at].is_nan())
+        .collect();
+    let nearest = |at: usize| {
+        let after = known.partition_point(|&other| other < at);
+        let around = known[after.saturating_sub(1)..].iter().take(2);
+        around
+            .min_by_key(|other| other.abs_diff(at))
+            .map_or(f64::NAN, |&other| values[other])
+    };
+    (0..values.len()).map(nearest).collect()
 }
 
 impl Index<(usize, usize)> for YearAge {

@@ -2,7 +2,8 @@
 
 use crate::bounds::has_walls;
 use ccam_data::stock::{
-    CatchLikelihood, Composition, CompositionForm, Fleet, Index, LatentCovariate, TotalCatch,
+    CatchLikelihood, Composition, CompositionForm, Fleet, Index, LatentCovariate, SpawningArea,
+    TableProcess, TotalCatch,
 };
 use ccam_data::{Stock, YearAge};
 
@@ -41,6 +42,23 @@ pub fn data_difference(a: &Stock, b: &Stock) -> Option<&'static str> {
                 observed(a).eq(observed(b))
             }),
         ),
+        (
+            "sums of fleets",
+            same_in_any_order(&a.fleet_sums, &b.fleet_sums, |a, b| a.numbers == b.numbers),
+        ),
+        ("tags", recaptures(a) == recaptures(b)),
+        (
+            "spawning indices",
+            same_in_any_order(areas(a), areas(b), |a, b| a.values == b.values),
+        ),
+        // A table is data only where it is fitted.
+        (
+            "fitted tables of biology",
+            fitted_tables(a) == fitted_tables(b)
+                && fleets(|a, b| {
+                    fitted_table(&a.weight_process) == fitted_table(&b.weight_process)
+                }),
+        ),
         ("priors", a.priors == b.priors),
         ("approximations", has_walls(a) == has_walls(b)),
     ];
@@ -53,6 +71,42 @@ pub fn data_difference(a: &Stock, b: &Stock) -> Option<&'static str> {
 fn same_in_any_order<T>(a: &[T], b: &[T], same: fn(&T, &T) -> bool) -> bool {
     let count = |list: &[T], item: &T| list.iter().filter(|other| same(item, other)).count();
     a.len() == b.len() && a.iter().all(|item| count(a, item) == count(b, item))
+}
+
+/// How the records are split into types is part of the model, not of the data.
+fn recaptures(stock: &Stock) -> Vec<[u64; 5]> {
+    let records = stock.tags.iter().flat_map(|tags| &tags.records);
+    let values = records.map(|tag| {
+        [
+            tag.year as f64,
+            tag.age as f64,
+            tag.released,
+            tag.scanned,
+            tag.recaptured,
+        ]
+        .map(f64::to_bits)
+    });
+    let mut sorted: Vec<_> = values.collect();
+    sorted.sort_unstable();
+    sorted
+}
+
+fn areas(stock: &Stock) -> &[SpawningArea] {
+    (stock.spawning_index.as_ref()).map_or(&[], |index| &index.areas)
+}
+
+fn fitted_table(process: &Option<TableProcess>) -> Option<&YearAge> {
+    process.as_ref().map(|process| &process.observed)
+}
+
+fn fitted_tables(stock: &Stock) -> [Option<&YearAge>; 3] {
+    let fitted = &stock.biology.processes;
+    [
+        &fitted.natural_mortality,
+        &fitted.maturity,
+        &fitted.stock_weight,
+    ]
+    .map(fitted_table)
 }
 
 /// The stand-in for a zero, which only proportions have.

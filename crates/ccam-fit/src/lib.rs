@@ -19,6 +19,7 @@ mod pipeline;
 mod propagation;
 mod random;
 mod result;
+mod sam_import;
 pub mod sample;
 mod saved;
 mod search;
@@ -35,6 +36,8 @@ pub use joint::JointErrors;
 pub use options::FitOptions;
 pub use pipeline::{fit, fit_counting_work};
 pub use result::{Estimate, Fit, Minimum, Natural, Parameter, Quantity};
+#[doc(hidden)]
+pub use sam_import::SamImport;
 pub use simulate::{Simulation, Truth};
 pub use start::Start;
 pub use uncertainty::{Sensitivity, Uncertainty};

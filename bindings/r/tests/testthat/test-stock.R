@@ -70,3 +70,11 @@ test_that("a slip of units is an R warning with its year", {
   survey[last, 2] <- 1000 * survey[last, 2]
   expect_warning(short_stock(index.egg_survey.values = survey), "in 2023 the values", class = "ccam_warning")
 })
+
+test_that("a fit of SAM is a stock, with a warning if its likelihood is not SAM's", {
+  sam <- readRDS(demo_file("made-up-sam-fit.rds"))
+  expect_warning(stock <- ccam_stock(sam, last_year = 2019), "NOT THE MODEL", class = "ccam_warning")
+  expect_equal(range(stock$years), c(2001, 2019))
+  expect_equal(stock$indices, c("spring_trawl", "autumn_trawl", "larvae"))
+  expect_match(stock$json, '"fixed":{"atanh_rho_f":1.5}', fixed = TRUE)
+})

@@ -2,13 +2,14 @@
 
 use super::file::{AsapFile, AsapFleet, AsapIndex, FORMS};
 use super::variant::WhamVariant;
-use crate::stock::{RecruitmentModel, SelectivityForm};
+use crate::stock::SelectivityForm;
 use crate::stock_file::format::{
     BiologySection, CatchSection, FishingModel, FishingSection, FleetSection, IndexSection,
     MeasureForm, ProcessSection, RecruitmentSection, StockFile, TotalForm, TotalSection,
 };
 use crate::stock_file::format_effects::{CompositionSection, SelectivitySection, YearlyForm};
 use crate::stock_file::names::{ONLY_FLEET, Owner, curve_parameter, slug};
+use crate::stock_file::part_format::RecruitmentForm;
 use crate::write::{Tables, curve_blocks, unless_default};
 use crate::{Result, TableSource, YearAge, words};
 use std::collections::BTreeSet;
@@ -119,7 +120,7 @@ impl<'a> Translation<'a> {
         file.numbers = Some(variant.numbers_section());
         if variant.has_random_recruits() {
             file.recruitment = Some(RecruitmentSection {
-                model: Some(RecruitmentModel::Mean),
+                model: Some(RecruitmentForm::Mean),
                 ..RecruitmentSection::default()
             });
             file.process = variant.centre().map(|centre| ProcessSection {

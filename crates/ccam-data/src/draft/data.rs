@@ -1,5 +1,6 @@
 //! What a draft takes from the data themselves: the tables, the years and the ages.
 
+use super::fleets::{Found, LaterFleets, Sum};
 use super::folder::Folder;
 use super::role::Role;
 use super::selection::Selection;
@@ -7,8 +8,9 @@ use super::surveys::Survey;
 use crate::error::{all, both};
 use crate::stock_file::format::BiologySection;
 use crate::table::{Cells, Columns};
-use crate::{Result, TableSource};
+use crate::{Result, TableSource, limits};
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 /// The tables that every year of the model needs, if they are given.
 const BIOLOGY: [Role; 8] = [
@@ -25,54 +27,79 @@ const BIOLOGY: [Role; 8] = [
 /// The files of one stock.
 pub(super) struct StockData<'a> {
     pub(super) folder: &'a Folder,
-    tables: BTreeMap<Role, (String, Cells)>,
+    /// Those of the stock, and of its first fleet.
+    pub(super) tables: BTreeMap<Role, Found>,
+    /// Each fleet's own, its catch numbers among them.
+    pub(super) fleets: Vec<BTreeMap<Role, Found>>,
+    pub(super) sums: Vec<Sum>,
     /// The ages of the catch numbers, from the first to the last that has a value.
-    pub(super) catch_ages: Vec<usize>,
+    catch_ages: Vec<usize>,
     pub(super) surveys: Vec<Survey>,
 }
 
 impl<'a> StockData<'a> {
-    pub(super) fn new(selection: &Selection<'a>, surveys: Result<Vec<Survey>>) -> Result<Self> {
+    pub(super) fn new(
+        selection: &mut Selection<'a>,
+        later: &LaterFleets,
+        surveys: Result<Vec<Survey>>,
+    ) -> Result<Self> {
         let folder = selection.folder;
         let at_age = selection
             .chosen
             .iter()
             .filter(|(role, _)| **role != Role::Bounds);
-        let tables = at_age.filter_map(|(role, file)| match &file.file.contents {
-            Err(error) => Some(Err(error.clone())),
-            Ok(_) => Some(Ok((*role, (file.name.clone(), file.cells()?.clone())))),
-        });
+        let tables = at_age.map(|(role, file)| Ok(Found::of(file)?.map(|found| (*role, found))));
         let (tables, surveys) = both(all(tables), surveys)?;
-        let tables: BTreeMap<_, _> = tables.into_iter().collect();
-        let (_, numbers) = tables.get(&Role::Numbers).ok_or_else(|| {
-            folder.error("cannot find the catch numbers").remedy(
-                "Name their file cn.dat, canum.txt, catage.csv or catch_numbers.csv, with or without a prefix.",
-            )
-        })?;
-        let catch_ages: Vec<usize> = match recorded_ages(numbers)[..] {
-            [first, .., last] if numbers.years.is_some() => (first..=last).collect(),
-            _ => {
-                return Err(numbers
+        let fleets = later.tables(selection)?;
+        let ages_of = |files: &BTreeMap<Role, Found>| {
+            let numbers = &files.get(&Role::Numbers).ok_or_else(|| {
+                folder.error("cannot find the catch numbers").remedy(
+                    "Name their file cn.dat, canum.txt, catage.csv or catch_numbers.csv, with or without a prefix.",
+                )
+            })?.cells;
+            match recorded_ages(numbers)[..] {
+                [first, .., last] if numbers.years.is_some() => Ok((first, last)),
+                _ => Err(numbers
                     .origin
-                    .error("expected catch numbers by year, for two or more ages"));
+                    .error("expected catch numbers by year, for two or more ages")),
             }
         };
+        let spans = all(fleets.iter().map(ages_of))?.into_iter();
+        let (first, last) = spans.fold((usize::MAX, 0), |all, own| {
+            (all.0.min(own.0), all.1.max(own.1))
+        });
         Ok(Self {
             folder,
-            tables,
-            catch_ages,
+            tables: tables.into_iter().flatten().collect(),
+            sums: later.sums(selection, fleets.len())?,
+            fleets,
+            catch_ages: (first..=last).collect(),
             surveys,
         })
     }
 
-    pub(super) fn source(&self, role: Role) -> Option<TableSource> {
-        self.tables.get(&role).map(|(name, _)| name.as_str().into())
+    fn source(&self, role: Role) -> Option<TableSource> {
+        self.tables.get(&role).map(Found::source)
     }
 
-    pub(super) fn is_ever_caught(&self, age: usize) -> bool {
-        let numbers = &self.tables[&Role::Numbers].1;
-        let mut years = numbers.years.iter().flatten();
-        years.any(|&year| numbers.value(year, age) > 0.0)
+    /// The tables of the catches and the surveys.
+    fn observed(&self) -> impl Iterator<Item = &Cells> {
+        let catches = self.fleets.iter().map(|files| &files[&Role::Numbers]);
+        let catches = catches.chain(self.sums.iter().map(|sum| &sum.numbers));
+        (catches.map(|found| &found.cells)).chain(self.surveys.iter().map(|survey| &survey.cells))
+    }
+
+    /// The model's years, within any limits.
+    pub(super) fn years(&self, first: Option<i32>, last: Option<i32>) -> RangeInclusive<i32> {
+        let listed = || {
+            self.observed()
+                .flat_map(|cells| cells.years.iter().flatten().copied())
+        };
+        let (first, last) = (
+            first.or(listed().min()).unwrap_or(0),
+            last.or(listed().max()).unwrap_or(0),
+        );
+        first..=last.clamp(first, first + limits::YEARS as i32)
     }
 
     pub(super) fn biology(&self) -> BiologySection {
@@ -85,18 +112,21 @@ impl<'a> StockData<'a> {
             fecundity: self.source(Role::Fecundity),
             m_before_spawning: self.source(Role::MBeforeSpawning),
             f_before_spawning: self.source(Role::FBeforeSpawning),
+            ..BiologySection::default()
         }
     }
 
-    fn biology_tables(&self) -> impl Iterator<Item = &(String, Cells)> {
-        BIOLOGY.iter().filter_map(|role| self.tables.get(role))
+    fn biology_tables(&self) -> impl Iterator<Item = (&Role, &Found)> {
+        BIOLOGY
+            .iter()
+            .filter_map(|role| self.tables.get_key_value(role))
     }
 
     /// The ages of the catch, and any younger that a survey sees and the biology covers.
     pub(super) fn ages(&self) -> (usize, usize) {
         let covered = |age: &usize| {
             self.biology_tables()
-                .all(|(_, cells)| cells.column_of(*age).is_some())
+                .all(|(_, found)| found.cells.column_of(*age).is_some())
         };
         let surveyed = self
             .surveys
@@ -111,7 +141,12 @@ impl<'a> StockData<'a> {
     }
 
     /// `first_year` and `last_year`, where the catch or a survey runs beyond the biology of these ages.
-    pub(super) fn year_limits(&self, ages: &[usize]) -> (Option<i32>, Option<i32>) {
+    /// A table that is fitted may have gaps.
+    pub(super) fn year_limits(
+        &self,
+        ages: &[usize],
+        is_fitted: impl Fn(Role) -> bool,
+    ) -> (Option<i32>, Option<i32>) {
         let span = |cells: &Cells, ages: &[usize]| {
             let is_whole = |year: &&i32| ages.iter().all(|&age| !cells.value(**year, age).is_nan());
             let years = cells.years.as_ref()?;
@@ -120,19 +155,15 @@ impl<'a> StockData<'a> {
                 *years.iter().rfind(is_whole)?,
             ])
         };
-        let observed = || {
-            self.surveys
-                .iter()
-                .map(|survey| &survey.cells)
-                .chain([&self.tables[&Role::Numbers].1])
-        };
         let limit = |end: usize, outward: i32, setting: &str| {
-            let wanted = observed()
+            let wanted = self
+                .observed()
                 .filter_map(|cells| Some(span(cells, &[])?[end]))
                 .max_by_key(|year| year * outward)?;
             let ends = self
                 .biology_tables()
-                .filter_map(|(name, cells)| Some((name, span(cells, ages)?[end])));
+                .filter(|(role, _)| !is_fitted(**role))
+                .filter_map(|(_, found)| Some((&found.name, span(&found.cells, ages)?[end])));
             let (name, year) = ends
                 .min_by_key(|(_, year)| year * outward)
                 .filter(|(_, year)| year * outward < wanted * outward)?;
@@ -144,13 +175,10 @@ impl<'a> StockData<'a> {
 
     /// The ages that hold the middle half of the catch weight.
     pub(super) fn main_ages(&self) -> (usize, usize) {
-        let (numbers, weights) = (
-            &self.tables[&Role::Numbers].1,
-            self.tables.get(&Role::CatchWeight),
-        );
-        let caught = |&age: &usize| {
+        let of_fleet = |files: &BTreeMap<Role, Found>, age: usize| -> f64 {
+            let (numbers, weights) = (&files[&Role::Numbers].cells, files.get(&Role::CatchWeight));
             let weighed = |&year: &i32| {
-                numbers.value(year, age) * weights.map_or(1.0, |(_, cells)| cells.value(year, age))
+                numbers.value(year, age) * weights.map_or(1.0, |found| found.cells.value(year, age))
             };
             numbers
                 .years
@@ -160,6 +188,7 @@ impl<'a> StockData<'a> {
                 .filter(|weight| *weight > 0.0)
                 .sum()
         };
+        let caught = |&age: &usize| self.fleets.iter().map(|files| of_fleet(files, age)).sum();
         let caught: Vec<f64> = self.catch_ages.iter().map(caught).collect();
         let quantile = |share: f64| {
             let reached = (0..caught.len()).find(|&age| {

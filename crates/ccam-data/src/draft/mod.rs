@@ -1,32 +1,28 @@
 //! Writes a first stock file for a folder of data files, with or without SAM's settings.
 
 mod bounds;
-mod catch;
-mod config;
 mod data;
 mod evidence;
+mod fleets;
 mod folder;
-mod index;
-mod keys;
 mod model;
 mod role;
 mod selection;
 mod surveys;
-mod translation;
 
 use crate::files::read_file;
+use crate::sam::{BASIC, Config};
 use crate::stock_file::format::StockFile;
 use crate::write::print;
 use crate::{Error, Result, limits, words};
-use config::Config;
 use data::StockData;
 use evidence::Evidence;
+use fleets::LaterFleets;
 use folder::{Folder, stem_and_ending};
 use indexmap::IndexMap;
 use role::Role;
 use selection::Selection;
 use std::path::{Path, PathBuf};
-use translation::Translation;
 
 /// A commented stock file that points at the data where they lie.
 #[derive(Debug, Clone)]
@@ -49,31 +45,34 @@ impl Draft {
     #[doc(hidden)]
     pub const SAM_CAVEAT: &str = "only the files were read. Weights of observations, given correlations and \
         parameters held by `map` are set in R, and write.data.files() and saveConf() drop them. \
-        If the assessment has any, the results will differ from SAM's";
+        If the assessment has any, the results will differ from SAM's: import its saved fit instead";
 
     /// The model of a SAM folder, for a stock file that will lie in the folder `out`.
     pub fn import_sam(folder: &Path, out: &Path) -> Result<Self> {
         let folder = Folder::open(folder)?;
-        let evidence = Evidence::gather(&folder, false)?;
+        let mut evidence = Evidence::gather(&folder, false)?;
+        let later = LaterFleets::take_from(&mut evidence);
         let mut selection = Selection::new(&folder, &evidence, Role::MBeforeSpawning)?;
         let (name, surveys) = (folder.config_file()?, selection.sam_surveys());
         let config = name
             .map(|name| Config::read(&folder.files, name))
             .transpose();
-        let (config, data) = crate::error::both(config, StockData::new(&selection, surveys))?;
+        let (config, data) =
+            crate::error::both(config, StockData::new(&mut selection, &later, surveys))?;
         match name.zip(config.as_ref()) {
             None => selection.warn("there is no model.cfg, so the model is SAM's default"),
             Some((name, config)) => {
                 selection
                     .used
                     .insert(name.clone(), vec!["SAM's settings".into()]);
-                for entry in config::BASIC.iter().filter(|entry| !config.has(entry)) {
+                for entry in BASIC.iter().filter(|entry| !config.has(entry)) {
                     selection.warn(format!("{name} has no ${entry}, so SAM's default is used"));
                 }
             }
         }
         note_scripts(&folder);
-        let file = Translation::new(&config.unwrap_or_default(), &data)?.stock_file()?;
+        let file = data.stock_file(&config.unwrap_or_else(|| Config::defaults(&folder.files)))?;
+        note_landings(&mut selection, &later, &data, &file);
         let origin = format!(
             "Imported from SAM by `ccam import sam`: {}.",
             Self::SAM_CAVEAT
@@ -84,10 +83,11 @@ impl Draft {
     /// SAM's default model for a folder of data files, or a censored catch if it has catch bounds.
     pub fn of_folder(folder: &Path, out: &Path) -> Result<Self> {
         let folder = Folder::open(folder)?;
-        let evidence = Evidence::gather(&folder, true)?;
+        let mut evidence = Evidence::gather(&folder, true)?;
+        let later = LaterFleets::take_from(&mut evidence);
         let mut selection = Selection::new(&folder, &evidence, Role::Bounds)?;
         let surveys = selection.all_surveys();
-        let data = StockData::new(&selection, surveys)?;
+        let data = StockData::new(&mut selection, &later, surveys)?;
         if let Ok(Some(name)) = folder.config_file() {
             selection.warn(format!(
                 "{name} is not used; `ccam import sam` reads SAM's settings"
@@ -96,7 +96,8 @@ impl Draft {
                 .passed_over
                 .insert(name.clone(), "SAM's settings".into());
         }
-        let mut file = Translation::new(&Config::default(), &data)?.stock_file()?;
+        let mut file = data.stock_file(&Config::defaults(&folder.files))?;
+        note_landings(&mut selection, &later, &data, &file);
         selection.censor(&mut file);
         Self::new(
             &selection,
@@ -135,6 +136,27 @@ impl Draft {
                 .collect(),
             choices,
         })
+    }
+}
+
+/// Notes the files of each fleet that does not land all its catch.
+fn note_landings(
+    selection: &mut Selection,
+    later: &LaterFleets,
+    data: &StockData,
+    file: &StockFile,
+) {
+    let catches = file
+        .catch
+        .iter()
+        .chain(file.fleet.iter().map(|fleet| &fleet.catch));
+    for (_, files) in catches
+        .zip(&data.fleets)
+        .filter(|(catch, _)| catch.landings.is_some())
+    {
+        for (&role, found) in files.range(Role::LandedWeight..) {
+            later.use_landings(selection, role, &found.name);
+        }
     }
 }
 
@@ -181,7 +203,7 @@ fn note_scripts(folder: &Folder) {
             .collect();
         for (_, what) in SIGNS.iter().filter(|(sign, _)| code.contains(sign)) {
             folder.files.warn(format!(
-                "{name} seems to set {what}, which the import lacks"
+                "{name} seems to set {what}, which the import lacks; import the saved fit instead"
             ));
         }
     }

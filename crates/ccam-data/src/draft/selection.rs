@@ -96,7 +96,7 @@ impl<'a> Selection<'a> {
     }
 
     /// The file with the strongest claim. Among weak claims there is no choosing.
-    fn best(&self, role: Role) -> Result<Option<&'a Candidate>> {
+    pub(super) fn best(&self, role: Role) -> Result<Option<&'a Candidate>> {
         let weakest = if LOWESTOFT_ORDER.contains(&role.slot()) {
             Standing::Likely
         } else {

@@ -19,7 +19,7 @@ pub(crate) enum Content {
 pub(crate) struct Lowestoft<'a> {
     pub(super) grid: Grid,
     /// The lines that have been split, and the others.
-    lines: Vec<&'a str>,
+    pub(super) lines: Vec<&'a str>,
     unread: std::str::Lines<'a>,
     delimiter: Option<char>,
     /// What the user should know, without the file's name.
@@ -60,17 +60,21 @@ impl<'a> Lowestoft<'a> {
         let comments = (1..).zip(&self.lines);
         let mut comments =
             comments.filter_map(|(line, text)| Some((line, text.split_once('#')?.1)));
-        if let Some((line, block)) = comments
+        let is_block = |text: &str, names: [&str; 2]| {
+            block_name(text).is_some_and(|name| names.contains(&&*name))
+        };
+        if let Some((line, _)) = comments
             .clone()
-            .find_map(|(line, text)| Some((line, likelihood_block(text)?)))
+            .find(|(_, text)| is_block(text, ["cov", "cor"]))
         {
-            let message =
-                format!("SAM takes {block} from this comment, and ccam cannot use them yet");
+            let message = "SAM takes the correlations of the observations from this comment, which is not read";
             return Err(self.grid.origin.error(message).at(format!("line {line}")).remedy(
-                "To fit without them, remove the block from a copy of the file. The results will then differ from SAM's.",
+                "Import the saved fit. Or remove the block from a copy of the file, and give them as `correlations` under `errors`.",
             ));
         }
-        if let Some((line, _)) = comments.find(|(_, text)| is_r_code(text)) {
+        if let Some((line, _)) = comments.find(|(_, text)| {
+            is_r_code(text) && !is_block(text, ["weight", "weights"]) && !text.contains("sumof")
+        }) {
             self.warnings.push(format!(
                 "line {line}: a comment holds R code, which SAM would run; it was not applied"
             ));
@@ -361,8 +365,8 @@ fn is_r_code(comment: &str) -> bool {
         || comment.contains("function(")
 }
 
-/// What a comment such as `#'@weight` adds to SAM's likelihood, if anything.
-fn likelihood_block(comment: &str) -> Option<&'static str> {
+/// The name of the block that a comment such as `#'@weight` opens, in lower case.
+pub(super) fn block_name(comment: &str) -> Option<String> {
     let name = comment
         .trim_start_matches(['#', '\'', '’', ' ', '\t'])
         .strip_prefix('@')?;
@@ -370,9 +374,5 @@ fn likelihood_block(comment: &str) -> Option<&'static str> {
         .trim_start()
         .split(|c: char| !c.is_alphabetic())
         .next()?;
-    match name.to_lowercase().as_str() {
-        "weight" | "weights" => Some("the weights of the observations"),
-        "cov" | "cor" => Some("the correlations of the observations"),
-        _ => None,
-    }
+    Some(name.to_lowercase())
 }

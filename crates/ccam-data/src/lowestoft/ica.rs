@@ -9,6 +9,7 @@ impl Lowestoft<'_> {
     /// Every index. A column of an earlier assessment's estimates is none.
     pub(crate) fn ssb_indices(&mut self) -> Result<Vec<Survey>> {
         self.read_on()?;
+        self.refuse_weights_above(usize::MAX)?;
         let count = self.whole_number(0, 0, "the number of indices")? as usize;
         let declared = self.whole_number(0, 1, "the number of years")?;
         let (rows, labels): (Vec<usize>, Vec<usize>) =

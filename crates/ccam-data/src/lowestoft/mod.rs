@@ -3,6 +3,7 @@
 mod file;
 mod ica;
 mod survey;
+mod weights;
 mod year_age;
 
 pub(crate) use file::{Content, Lowestoft};

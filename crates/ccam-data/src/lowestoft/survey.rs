@@ -25,9 +25,16 @@ impl Lowestoft<'_> {
                 self.name_row(next).unwrap_or(next)
             });
             let name = self.name_on(self.name_line(start));
+            let lines = self.line(start)
+                ..starts
+                    .get(position + 1)
+                    .map_or(usize::MAX, |&next| self.line(next));
             let cells = self.fleet(start, end, &mut room);
+            let cells =
+                cells.and_then(|mut cells| self.add_weights(&mut cells, lines).map(|()| cells));
             surveys.extend(faults.keep(cells).map(|cells| Survey { name, cells }));
         }
+        faults.keep(self.refuse_weights_above(starts.first().map_or(0, |&first| self.line(first))));
         if starts.first().is_none_or(|&first| first > 2) {
             faults.push(
                 self.grid

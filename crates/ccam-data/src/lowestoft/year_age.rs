@@ -86,6 +86,7 @@ impl Lowestoft<'_> {
         }
         self.warn_of_surplus(too_wide, "columns");
         self.warn_of_surplus(body.clone().nth(rows), "rows");
+        faults.keep(self.add_weights(&mut cells, 0..usize::MAX));
         faults.finish().map(|()| cells)
     }
 }

@@ -14,10 +14,8 @@ const MOST_YEARS_WITHOUT_INDEX: usize = 4;
 pub(super) fn check(review: &mut Review) {
     let stock = review.stock;
     let has_catch = |year: &usize| {
-        stock
-            .fleets
-            .iter()
-            .any(|f| f.closed[*year] || f.has_catch(*year))
+        (0..stock.fleets.len())
+            .any(|fleet| stock.fleets[fleet].closed[*year] || stock.has_catch(fleet, *year))
     };
     let catch_years = Vec::from_iter((0..stock.years).filter(has_catch));
     let (Some(&first_catch), Some(&last_catch)) = (catch_years.first(), catch_years.last()) else {

@@ -2,7 +2,6 @@
 
 mod biology;
 mod catch;
-#[expect(dead_code, reason = "folders do not use it yet")]
 mod config;
 mod data;
 mod entries;
@@ -15,4 +14,8 @@ mod recruitment;
 mod saved;
 mod translation;
 
+pub(crate) use config::Config;
+pub(crate) use data::{CatchTables, Kind, SamData, Series};
+pub(crate) use entries::BASIC;
+pub(crate) use model::translate;
 pub use saved::SavedSam;

@@ -1,11 +1,17 @@
 //! The stock that has the model of a SAM configuration, or SAM's default model.
 
+use super::config::Config;
+use super::data::SamData;
 use super::translation::Translation;
 use crate::error::both;
 use crate::{Result, Stock};
 
+/// The model of a configuration. Its data are as given, and not yet checked.
+pub(crate) fn translate(config: &Config, data: &SamData) -> Result<Stock> {
+    Translation::new(config, data).stock()
+}
+
 impl Translation<'_> {
-    /// Its data are as given, and not yet checked.
     pub(super) fn stock(&self) -> Result<Stock> {
         self.config.refuse_unknown()?;
         let plus_groups = self.plus_groups();

@@ -7,6 +7,7 @@ use crate::table::{CellRange, Cells, Columns, Pick, Table, TableOptions, is_work
 use crate::{Error, Files, Result, text};
 
 /// What a file holds.
+#[expect(clippy::large_enum_variant, reason = "there is one for each file")]
 pub(crate) enum Contents {
     Table {
         cells: Cells,

@@ -55,6 +55,13 @@ impl Term {
         let values = match (&self.file, &self.value, self.from) {
             (Some(file), None, None) => {
                 let mut cells = read_cells(files, file, self, shape)?;
+                if self.block.is_some() {
+                    let lacking = || {
+                        Error::new(format!("the table in {file} has no #'@weight block"))
+                            .remedy("Remove `block`.")
+                    };
+                    cells = cells.into_weights().ok_or_else(lacking)?;
+                }
                 for value in cells
                     .values
                     .iter_mut()
@@ -92,6 +99,7 @@ impl Term {
         let for_files = [
             ("column", self.column.is_some()),
             ("fleet", self.fleet.is_some()),
+            ("block", self.block.is_some()),
             ("sheet", self.sheet.is_some()),
             ("range", self.range.is_some()),
             ("where", !self.filter.is_empty()),

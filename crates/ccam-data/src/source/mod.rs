@@ -10,5 +10,5 @@ mod year_table;
 
 pub(crate) use data_file::{Contents, DataFile, read_cells};
 pub use term::TableSource;
-pub(crate) use term::{Numbers, Shape, Term};
+pub(crate) use term::{Block, Numbers, Shape, Term};
 pub use year_table::YearTable;

@@ -26,6 +26,8 @@ pub(crate) struct Term {
     pub(crate) column: Option<Pick>,
     /// The fleet of a Lowestoft survey file, by name or position.
     pub(crate) fleet: Option<Pick>,
+    /// `weight` reads the #'@weight block under a Lowestoft table, in place of the table.
+    pub(crate) block: Option<Block>,
     /// The sheet of a workbook, by name or position.
     pub(crate) sheet: Option<Pick>,
     /// The cells that hold the table and its headings, as in "B4:M60".
@@ -50,6 +52,14 @@ pub(crate) struct Term {
     pub(crate) min: Option<f64>,
     /// Higher values are lowered to this.
     pub(crate) max: Option<f64>,
+}
+
+/// A block of comments under a Lowestoft table.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Block {
+    /// The weights of its observations.
+    Weight,
 }
 
 /// Whether values by age are wanted, or one for each year.

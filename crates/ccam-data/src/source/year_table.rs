@@ -145,6 +145,19 @@ impl YearTable<'_> {
             .any(|(part, cells)| part.years.contains(&year) && cells.row_of(year).is_none())
     }
 
+    /// Refuses a file that gives its observations weights, where the settings do not say how to use them.
+    pub(crate) fn refuse_unused_weights(&self, section: &str) -> Result<()> {
+        match self.files().find(|(_, cells)| cells.weights.is_some()) {
+            Some((_, cells)) => Err(cells
+                .origin
+                .error(format!("SAM takes the weights of {} from a #'@weight block, which no setting uses", self.key))
+                .remedy(format!(
+                    "Under {section}, set `relative_weights` or `variances` to this table with block = \"weight\"; or remove the block."
+                ))),
+            None => Ok(()),
+        }
+    }
+
     /// Refuses a file without ages, whose values would be taken for those of every age.
     pub(crate) fn require_ages(&self) -> Result<()> {
         match self

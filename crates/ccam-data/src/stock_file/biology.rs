@@ -2,11 +2,11 @@
 
 use super::format::{CovariateSection, MeasureForm};
 use super::grouping::Members;
-use super::names::{Family, slug};
+use super::names::{Family, TableNames, slug};
 use super::reader::Reader;
 use super::tables::{FleetSettings, entry_key};
 use crate::error::all;
-use crate::stock::{Biology, Covariate, Recruitment, RecruitmentModel};
+use crate::stock::{Biology, BiologyProcesses, Covariate, Recruitment};
 use crate::{Faults, Result, YearAge};
 
 /// The largest value of a table, and what is expected of it.
@@ -19,13 +19,30 @@ const MORTALITY: Range = (10.0, "a yearly rate from 0 to 10");
 impl Reader<'_> {
     pub(super) fn biology(&self, fleets: &[FleetSettings]) -> Result<Biology> {
         let mut faults = Faults::default();
+        let (section, mut processes) = (&self.file.biology, BiologyProcesses::default());
         let mut read = |name: &str, (most, expected): Range, needed: bool| {
             let key = format!("biology.{name}");
             if !needed && self.optional_table(&key).is_none() {
                 return None;
             }
+            let fitted = match name {
+                "natural_mortality" => Some((
+                    &section.natural_mortality_process,
+                    &mut processes.natural_mortality,
+                )),
+                "maturity" => Some((&section.maturity_process, &mut processes.maturity)),
+                "stock_weight" => {
+                    Some((&section.stock_weight_process, &mut processes.stock_weight))
+                }
+                _ => None,
+            };
             faults.keep(self.table(&key).and_then(|table| {
                 let values = self.averaged(table, fleets, most, expected)?;
+                if let Some((Some(section), process)) = fitted {
+                    let found =
+                        self.table_process(section, &TableNames::of(name), table, &values)?;
+                    return Ok(process.insert(found).stand_in(self.year_count()));
+                }
                 table.refuse_gaps(self.cells(&values, f64::is_nan).into_iter())?;
                 Ok(values)
             }))
@@ -38,8 +55,6 @@ impl Reader<'_> {
         let zeros = || YearAge::filled(self.year_count(), self.ages.len(), 0.0);
         let stock_weight = read("stock_weight", AMOUNT, true).unwrap_or_default();
         let biology = Biology {
-            processes: Default::default(),
-
             natural_mortality: read("natural_mortality", MORTALITY, true).unwrap_or_default(),
             maturity: read("maturity", PROPORTION, true).unwrap_or_default(),
             jan1_weight: read("jan1_weight", AMOUNT, false).unwrap_or_else(|| stock_weight.clone()),
@@ -48,6 +63,7 @@ impl Reader<'_> {
             fecundity: read("fecundity", AMOUNT, eggs),
             m_before_spawning: read("m_before_spawning", PROPORTION, false).unwrap_or_else(zeros),
             f_before_spawning: read("f_before_spawning", PROPORTION, false).unwrap_or_else(zeros),
+            processes,
         };
         faults.finish()?;
         self.check_spawners(&biology).map(|()| biology)
@@ -71,15 +87,10 @@ impl Reader<'_> {
         let section = self.file.recruitment.as_ref();
         let covariates = section.iter().flat_map(|section| &section.covariate);
         Ok(Recruitment {
-            curve: Default::default(),
-            periods: Default::default(),
-
-            model: section
-                .and_then(|section| section.model)
-                .unwrap_or(RecruitmentModel::RandomWalk),
             covariates: all(covariates
                 .enumerate()
                 .map(|(position, section)| self.covariate(position, section)))?,
+            ..self.recruitment_form()?
         })
     }
 

@@ -1,13 +1,15 @@
 //! `[catch]`: a fleet's numbers and weights at age, and their likelihood.
 
+use super::error_options::{ErrorSettings, Observations};
 use super::errors::CorrelationSettings;
 use super::format::CatchForm;
 use super::grouping::Members;
 use super::groups::together;
+use super::names::TableNames;
 use super::reader::Reader;
 use super::tables::FleetSettings;
 use crate::error::{all, both};
-use crate::stock::{AgeErrors, CatchLikelihood, CatchScale, Fleet};
+use crate::stock::{AgeErrors, CatchLikelihood, CatchScale, Fleet, TableProcess};
 use crate::{Result, YearAge, words};
 use std::collections::BTreeMap;
 
@@ -35,21 +37,19 @@ impl Reader<'_> {
             }?;
             Ok((numbers, closed, likelihood))
         });
-        let ((fishing, weight), (numbers, closed, likelihood)) = both(
+        let ((fishing, (weight, weight_process)), (numbers, closed, likelihood)) = both(
             both(self.fishing(settings, &fished), self.catch_weight(settings)),
             catch,
         )?;
         let name = settings.name.to_owned();
         let mut fleet = Fleet {
-            steps: Default::default(),
+            steps: self.step_options(settings, &fishing)?,
+            f_before_spawning: self.f_before_spawning(settings)?,
+            landings: None,
+            weight_process,
             separable: Default::default(),
             total_errors: Default::default(),
             composition: Default::default(),
-
-            f_before_spawning: Default::default(),
-            landings: Default::default(),
-            weight_process: Default::default(),
-
             name,
             fishing,
             numbers,
@@ -60,7 +60,7 @@ impl Reader<'_> {
         };
         self.add_total(settings, &mut fleet)?;
         self.fill_weights(settings, &mut fleet)?;
-        self.review_catch(settings, &fleet)?;
+        fleet.landings = self.landings(settings, &fleet)?;
         Ok(fleet)
     }
 
@@ -103,14 +103,22 @@ impl Reader<'_> {
         Ok(numbers)
     }
 
-    fn catch_weight(&self, fleet: &FleetSettings) -> Result<YearAge> {
+    fn catch_weight(&self, fleet: &FleetSettings) -> Result<(YearAge, Option<TableProcess>)> {
         let table = self.table(&fleet.key("catch.weight"))?;
-        self.averaged(
+        let given = self.averaged(
             table,
             std::slice::from_ref(fleet),
             f64::INFINITY,
             "0 or more",
-        )
+        )?;
+        let Some(section) = &fleet.catch.weight_process else {
+            return Ok((given, None));
+        };
+        let names = TableNames::of(&fleet.owner.name("catch_weight"));
+        let process = self.table_process(section, &names, table, &given)?;
+        let mut weight = process.stand_in(process.observed.years());
+        weight.resize(self.year_count());
+        Ok((weight, Some(process)))
     }
 
     /// Makes each year's weights whole, unless the year has neither weights nor catch.
@@ -178,11 +186,12 @@ impl Reader<'_> {
             all([
                 self.unused(
                     &fleet.key("catch"),
-                    &["correlation", "distance_groups", "scaling"],
+                    &["correlation", "distance_groups", "scaling", "errors"],
                     "with likelihood = \"proportions\"",
                 ),
                 self.check_range(table, numbers, f64::INFINITY, "0 or more, or NA"),
                 self.check_zero(fleet, numbers, zero),
+                table.refuse_unused_weights("the `errors` of a lognormal catch"),
             ]),
         )?;
         Ok(CatchLikelihood::Proportions {
@@ -257,14 +266,28 @@ impl Reader<'_> {
             form: fleet.catch.correlation,
             distance_groups: fleet.catch.distance_groups.as_ref(),
             distances: fleet.owner.distance("catch"),
-            entries: fleet.owner.name("correlation_catch"),
+            entries: fleet.owner.catch_correlation(),
+        };
+        let options = ErrorSettings {
+            table: &table,
+            section: fleet.catch.errors.as_ref(),
+            owner: &fleet.owner,
+            of: "catch",
         };
         let errors = AgeErrors {
-            options: Default::default(),
-
             sd: self.spread(fished, &sd),
-            correlation: self.age_correlation(&correlation, &observed)?,
+            correlation: self.age_correlation(&correlation, options.correlated(&observed))?,
+            options: Default::default(),
         };
+        let errors = self.with_options(
+            errors,
+            &options,
+            &Observations {
+                table: self.table(&fleet.key("catch.numbers"))?,
+                values: numbers,
+                ages: &self.ages,
+            },
+        )?;
         Ok(CatchLikelihood::Lognormal { errors, scaling })
     }
 
@@ -273,18 +296,11 @@ impl Reader<'_> {
         let mut cells = BTreeMap::new();
         for (position, section) in (1..).zip(&fleet.catch.scaling) {
             let key = fleet.key(&format!("catch.scaling.{position}"));
-            let (first, last) = section.years;
-            both(self.check_year(&key, first), self.check_year(&key, last))?;
-            if first > last {
-                return Err(self
-                    .settings
-                    .error(&key, "the first year is after the last")
-                    .remedy("Write years = [first, last]."));
-            }
+            let years = self.year_range(&key, section.years)?;
             let (youngest, oldest) = section.ages.map_or(Ok((0, self.ages.len() - 1)), |ages| {
                 self.age_range(&key, ages)
             })?;
-            for year in first..=last {
+            for year in years {
                 let parameter = match &section.parameter {
                     Some(name) => self.given_name(&key, name.clone(), "log_scale")?,
                     None => fleet

@@ -194,6 +194,11 @@ impl Reader<'_> {
             _ => 0,
         };
         if section.cv.is_some() {
+            self.unused(
+                key,
+                &["errors.relative_weights", "errors.variances"],
+                "beside `cv`",
+            )?;
             index.errors.options.weights = Some(Weights {
                 values: self.variances(
                     &format!("{key}.cv"),

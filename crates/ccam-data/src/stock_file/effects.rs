@@ -51,10 +51,6 @@ impl Reader<'_> {
             .enumerate()
             .map(|(position, index)| self.add_index_effects(position, index));
         all(of_fleets.chain(of_indices))?;
-        if let Some(process) = &self.file.process {
-            stock.process.recruitment_centre = process.recruitment_predicts.unwrap_or_default();
-            stock.process.survival_centre = process.survival_predicts.unwrap_or_default();
-        }
         if self.years.end() < self.data_years.end() {
             stock.end_covariates(*self.years.end());
         }

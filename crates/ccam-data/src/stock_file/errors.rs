@@ -3,7 +3,7 @@
 use super::format::ErrorForm;
 use super::grouping::Members;
 use super::groups::{Groups, together};
-use super::names::Family;
+use super::names::{Family, correlation_entries};
 use super::reader::Reader;
 use crate::error::all;
 use crate::stock::AgeCorrelation;
@@ -48,11 +48,8 @@ impl Reader<'_> {
                 Ok(AgeCorrelation::Ar(names.into_iter().flatten().collect()))
             }
             Some(ErrorForm::Unstructured) => {
-                let pairs = (0..ages.len())
-                    .flat_map(|row| (0..row).map(move |column| (ages[row], ages[column])));
-                let names = pairs.map(|(older, younger)| {
-                    self.new_name(&key, format!("{}_{older}_{younger}", settings.entries))
-                });
+                let names = correlation_entries(&settings.entries, ages).into_iter();
+                let names = names.map(|name| self.new_name(&key, name));
                 all(names).map(AgeCorrelation::Unstructured)
             }
         }

@@ -59,7 +59,7 @@ impl Reader<'_> {
                     "with model = \"separable\"",
                 ),
             ),
-            Some(FishingModel::AtAge) | None => both(
+            Some(FishingModel::AtAge | FishingModel::LevelAndPattern) | None => both(
                 self.at_age(fleet, section, fished),
                 self.unused(
                     &table,
@@ -178,6 +178,9 @@ impl Reader<'_> {
         }
         let rho = fleet.owner.name("atanh_rho_f");
         let correlation = match section.correlation {
+            _ if section.model == Some(FishingModel::LevelAndPattern) => {
+                StepCorrelation::Independent
+            }
             None | Some(StepForm::Independent) if groups.len() == 1 => StepCorrelation::Independent,
             Some(_) if groups.len() == 1 => {
                 return Err(self

@@ -5,9 +5,15 @@ use super::format_effects::{
     SelectivitySection, YearlyForm,
 };
 use super::groups::Groups;
+use super::part_format::{
+    ErrorsSection, FleetSumSection, LandingsSection, RecruitmentForm, SpawningAreaSection,
+    TableProcessSection, TagsSection,
+};
 use crate::TableSource;
 use crate::source::Numbers;
-use crate::stock::{Approximation, Centre, Prior, RecruitmentModel, ReferencePointSettings, Units};
+use crate::stock::{
+    Approximation, Centre, Depensation, OtherMeasure, Prior, ReferencePointSettings, Units,
+};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -50,9 +56,21 @@ pub(crate) struct StockFile {
     /// Several catch fleets, in place of `fishing` and `catch`.
     #[serde(default)]
     pub(crate) fleet: Vec<FleetSection>,
+    /// Catches that are known only for several fleets together.
+    #[serde(default)]
+    pub(crate) fleet_sum: Vec<FleetSumSection>,
     /// Surveys and other indices of abundance.
     #[serde(default)]
     pub(crate) index: Vec<IndexSection>,
+    /// The areas of an index of SSB that is sampled by area and period, such as one of larvae.
+    #[serde(default)]
+    pub(crate) spawning_area: Vec<SpawningAreaSection>,
+    /// Tagged fish and their recaptures.
+    #[serde(default)]
+    pub(crate) tags: Vec<TagsSection>,
+    /// Parameters that are one with another: each name, and the name that stands for both.
+    #[serde(default)]
+    pub(crate) shared: BTreeMap<String, String>,
     /// Starting values, by the names in parameters.csv.
     #[serde(default)]
     pub(crate) initial: BTreeMap<String, f64>,
@@ -86,6 +104,9 @@ pub(crate) struct BiologySection {
     pub(crate) m_before_spawning: Option<TableSource>,
     /// The share of the year's F that comes before spawning. By default 0.
     pub(crate) f_before_spawning: Option<TableSource>,
+    pub(crate) natural_mortality_process: Option<TableProcessSection>,
+    pub(crate) maturity_process: Option<TableProcessSection>,
+    pub(crate) stock_weight_process: Option<TableProcessSection>,
 }
 
 impl BiologySection {
@@ -108,8 +129,13 @@ impl BiologySection {
 #[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct RecruitmentSection {
-    /// `random-walk` (the default), `beverton-holt`, `ricker` or `mean`.
-    pub(crate) model: Option<RecruitmentModel>,
+    /// `random-walk` (the default), `beverton-holt`, `ricker`, `mean`, `hockey-stick` or another curve.
+    pub(crate) model: Option<RecruitmentForm>,
+    /// What lowers a curve at a low SSB: `hyperbolic` or `logistic`. By default nothing does.
+    pub(crate) depensation: Option<Depensation>,
+    /// Mean recruitment: the years whose recruits start a period with a mean of its own.
+    #[serde(default)]
+    pub(crate) new_mean_from: Vec<i32>,
     /// Yearly series that shift the next year's log recruitment.
     #[serde(default)]
     pub(crate) covariate: Vec<CovariateSection>,
@@ -131,10 +157,15 @@ pub(crate) struct CovariateSection {
 pub(crate) struct ProcessSection {
     /// Ages that share an SD. By default the first age has one, and the others share one.
     pub(crate) sd_groups: Option<Groups>,
+    /// The share of errors that come from a t distribution with 3 degrees of freedom: one, or one
+    /// for each age. By default 0.
+    pub(crate) heavy_tails: Option<Numbers>,
     /// What the recruitment model predicts: the `median` (the default), `mean` or `mode`.
     pub(crate) recruitment_predicts: Option<Centre>,
     /// What survival predicts: the `median` (the default), `mean` or `mode`.
     pub(crate) survival_predicts: Option<Centre>,
+    /// Whether the first year's numbers have these errors too, about fitted means. By default not.
+    pub(crate) first_year_prior: Option<bool>,
 }
 
 /// One of several catch fleets.
@@ -151,7 +182,7 @@ pub(crate) struct FleetSection {
 #[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct FishingSection {
-    /// The form of F: `at-age` (the default) or `separable`.
+    /// The form of F: `at-age` (the default), `separable` or `level-and-pattern`.
     pub(crate) model: Option<FishingModel>,
     /// Ages whose F is 0. Their catches are left out.
     #[serde(default)]
@@ -174,6 +205,12 @@ pub(crate) struct FishingSection {
     pub(crate) sd_groups: Option<Groups>,
     /// At age: how the yearly steps correlate: `ar1` (the default), `compound-symmetry` or `independent`.
     pub(crate) correlation: Option<StepForm>,
+    /// The share of yearly steps that come from a t distribution with 3 degrees of freedom. By default 0.
+    pub(crate) heavy_tails: Option<f64>,
+    /// Whether the first year's F has the error of a step, about fitted means. By default not.
+    pub(crate) first_year_prior: Option<bool>,
+    /// The share of this fleet's F that comes before spawning. By default, that under [biology].
+    pub(crate) f_before_spawning: Option<TableSource>,
 }
 
 /// The form of fishing mortality.
@@ -184,6 +221,8 @@ pub(crate) enum FishingModel {
     Separable,
     /// A random walk for each group of ages.
     AtAge,
+    /// The mean log F of the groups of ages, and each group's distance from it, are autoregressive.
+    LevelAndPattern,
 }
 
 /// The correlation of the yearly steps of F at age.
@@ -233,7 +272,10 @@ pub(crate) struct CatchSection {
     /// Lognormal: years and ages in which the true catch is a fitted multiple of the reported.
     #[serde(default)]
     pub(crate) scaling: Vec<ScalingSection>,
+    pub(crate) errors: Option<ErrorsSection>,
     pub(crate) total: Option<TotalSection>,
+    pub(crate) landings: Option<LandingsSection>,
+    pub(crate) weight_process: Option<TableProcessSection>,
 }
 
 /// The likelihood of catch numbers.
@@ -336,7 +378,8 @@ pub(crate) struct IndexSection {
     /// Its values by year, and by age if it measures numbers at age.
     pub(crate) values: Option<TableSource>,
     /// What it is proportional to: `numbers-at-age` (the default), `ssb`, `egg-production`,
-    /// `total-biomass`, `total-numbers`, `fishable-biomass` or `catch`.
+    /// `total-biomass`, `total-numbers`, `fishable-biomass`, `catch` or `fbar`. Or it is the
+    /// `total-catch` or `total-landings` itself, with errors that follow from those of the catch at age.
     pub(crate) measures: Option<MeasureForm>,
     /// The share of the year that has passed. By default, that of a Lowestoft survey file.
     pub(crate) timing: Option<f64>,
@@ -366,6 +409,7 @@ pub(crate) struct IndexSection {
     pub(crate) correlation: Option<ErrorForm>,
     /// AR errors: ages that share the distance to their next age. By default all do.
     pub(crate) distance_groups: Option<Groups>,
+    pub(crate) errors: Option<ErrorsSection>,
 }
 
 /// What an index is proportional to.
@@ -386,6 +430,24 @@ pub(crate) enum MeasureForm {
     TotalBiomass,
     /// The numbers of all ages at its timing.
     TotalNumbers,
+    /// The mean F of `fbar_ages`.
+    Fbar,
+    /// The catch weight itself, without a catchability or an SD of its own.
+    TotalCatch,
+    /// The same for the landings.
+    TotalLandings,
+}
+
+impl MeasureForm {
+    /// The measure that stands in place of [`Measure::Catch`](crate::stock::Measure), if any.
+    pub(crate) fn other(self) -> Option<OtherMeasure> {
+        match self {
+            Self::Fbar => Some(OtherMeasure::Fbar),
+            Self::TotalCatch => Some(OtherMeasure::TotalCatch),
+            Self::TotalLandings => Some(OtherMeasure::TotalLandings),
+            _ => None,
+        }
+    }
 }
 
 /// Makes the file a template for `ccam simulate`, which needs no catch numbers or index values.

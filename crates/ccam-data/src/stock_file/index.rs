@@ -1,10 +1,11 @@
 //! `[[index]]`: surveys and other indices of abundance.
 
+use super::error_options::{ErrorSettings, Observations};
 use super::errors::CorrelationSettings;
 use super::format::{IndexSection, MeasureForm};
 use super::grouping::Members;
 use super::groups::{Groups, last_two_shared, together};
-use super::names::{Family, Owner, slug};
+use super::names::{Family, Owner, index_correlation};
 use super::reader::Reader;
 use super::tables::entry_key;
 use crate::error::both;
@@ -50,7 +51,13 @@ impl Reader<'_> {
             form: section.correlation,
             distance_groups: section.distance_groups.as_ref(),
             distances: owner.distance("index"),
-            entries: format!("correlation_index_{}", slug(&section.name)),
+            entries: index_correlation(&section.name),
+        };
+        let options = ErrorSettings {
+            table: &key,
+            section: section.errors.as_ref(),
+            owner: &owner,
+            of: "index",
         };
         let (((catchability, power), (sd, correlation)), (timing, f_timing)) = both(
             both(
@@ -78,13 +85,25 @@ impl Reader<'_> {
                         &ages,
                         owner.sd("index"),
                     ),
-                    self.age_correlation(&correlation, &ages),
+                    self.age_correlation(&correlation, options.correlated(&ages)),
                 ),
             ),
             self.timing(&key, section, table, measures),
         )?;
+        let errors = AgeErrors {
+            sd,
+            correlation,
+            options: Default::default(),
+        };
+        let has_ages = matches!(measures, Measure::NumbersAtAge { .. });
+        let observed = Observations {
+            table,
+            values: &values,
+            ages: if has_ages { &ages } else { &[] },
+        };
+        let errors = self.with_options(errors, &options, &observed)?;
         Ok(Index {
-            other_measure: None,
+            other_measure: section.measures.and_then(MeasureForm::other),
             selection: None,
             name: section.name.clone(),
             measures,
@@ -93,11 +112,7 @@ impl Reader<'_> {
             f_timing,
             catchability: catchability.into_iter().flatten().collect(),
             power,
-            errors: AgeErrors {
-                sd,
-                correlation,
-                options: Default::default(),
-            },
+            errors,
         })
     }
 
@@ -142,7 +157,16 @@ impl Reader<'_> {
             }
             Some(MeasureForm::EggProduction) => Measure::EggProduction,
             Some(MeasureForm::Ssb) => Measure::Ssb,
-            Some(MeasureForm::Catch) => Measure::Catch,
+            Some(MeasureForm::Catch | MeasureForm::Fbar) => Measure::Catch,
+            Some(MeasureForm::TotalCatch | MeasureForm::TotalLandings) => {
+                let own = ["catchability_groups", "power_groups", "sd_groups", "errors"];
+                self.unused(
+                    key,
+                    &own,
+                    "on a total, whose errors follow from those of the catch at age",
+                )?;
+                Measure::Catch
+            }
             Some(MeasureForm::FishableBiomass) => Measure::FishableBiomass,
             Some(MeasureForm::TotalBiomass) => Measure::TotalBiomass,
             Some(MeasureForm::TotalNumbers) => Measure::TotalNumbers,

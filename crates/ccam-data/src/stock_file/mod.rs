@@ -4,6 +4,7 @@ mod biology;
 mod catch;
 mod composition;
 mod effects;
+mod error_options;
 mod errors;
 mod fishing;
 pub(crate) mod format;
@@ -11,10 +12,15 @@ pub(crate) mod format_effects;
 mod grouping;
 pub(crate) mod groups;
 mod index;
+mod joint;
+mod landings;
 pub(crate) mod names;
 mod parameters;
+pub(crate) mod part_format;
 mod plus_group;
+mod processes;
 mod reader;
+mod records;
 mod selectivity;
 mod tables;
 mod total;
@@ -77,7 +83,7 @@ impl Stock {
             fleet_sums: Default::default(),
             tags: Default::default(),
             spawning_index: Default::default(),
-            shared: Default::default(),
+            shared: file.shared.clone(),
             numbers: Default::default(),
             selectivities: Default::default(),
             latent_covariates: Default::default(),
@@ -92,6 +98,13 @@ impl Stock {
             simulation: None,
             provenance: Provenance::default(),
         };
+        (
+            (stock.process, stock.fleet_sums),
+            (stock.tags, stock.spawning_index),
+        ) = both(
+            both(reader.process_options(), reader.fleet_sums(&stock)),
+            both(reader.tags(), reader.spawning_index()),
+        )?;
         reader.add_effects(&fleet_settings, &mut stock)?;
         reader.complete(&fleet_settings, &mut stock)?;
         stock.provenance = Provenance {

@@ -188,6 +188,8 @@ impl Owner {
     }
 }
 
+/// The catchability that the areas of a spawning index share by default.
+pub(crate) const SPAWNING_CATCHABILITY: &str = "log_q_spawning";
 /// The correlation of the steps of the areas' shares of the SSB.
 pub(crate) const SHARE_CORRELATION: &str = "atanh_rho_share";
 

@@ -10,6 +10,9 @@ use crate::{Result, Stock, words};
 impl Reader<'_> {
     /// Checks these settings against the model, then drops what the data cannot inform.
     pub(super) fn complete(&self, fleets: &[FleetSettings], stock: &mut Stock) -> Result<()> {
+        all((fleets.iter().enumerate())
+            .map(|(position, fleet)| self.review_catch(fleet, stock, position)))?;
+        self.check_shared(stock)?;
         all([
             self.fix_total_sd(fleets, stock),
             self.check_parameters(stock),
@@ -43,6 +46,36 @@ impl Reader<'_> {
         Ok(())
     }
 
+    fn check_shared(&self, stock: &Stock) -> Result<()> {
+        let known = stock.own_names();
+        let check = |(name, other): (&String, &String)| {
+            let refuse = |message: String| self.settings.error(&format!("shared.{name}"), message);
+            match [name, other]
+                .into_iter()
+                .find(|name| !known.contains(name.as_str()))
+            {
+                Some(unknown) => Err(refuse(format!(
+                    "the model has no parameter named `{unknown}`"
+                ))
+                .remedy(words::suggest(unknown, known.iter().map(AsRef::as_ref)))),
+                None if stock.shared.contains_key(other) => Err(refuse(format!(
+                    "{other} is itself made one with another"
+                ))
+                .remedy(
+                    "Give the same name on the right for all that are one, and never on the left.",
+                )),
+                None => Ok(()),
+            }
+        };
+        all(stock
+            .shared
+            .iter()
+            .map(check)
+            .filter(Result::is_err)
+            .take(20))
+        .map(drop)
+    }
+
     fn check_parameters(&self, stock: &Stock) -> Result<()> {
         let (known, file) = (stock.parameter_names(), self.file);
         let named = (file.initial.keys().map(|name| ("initial", name)))
@@ -50,6 +83,12 @@ impl Reader<'_> {
             .chain(file.prior.keys().map(|name| ("prior", name)));
         let check = |(table, name): (&str, &String)| {
             let key = format!("{table}.{name}");
+            if let Some(other) = stock.shared.get(name) {
+                let error = self
+                    .settings
+                    .error(&key, format!("under [shared], {other} stands for {name}"));
+                return Err(error.remedy(format!("Set {other} instead.")));
+            }
             if !known.contains(name.as_str()) {
                 let error = self
                     .settings
@@ -106,6 +145,10 @@ impl Reader<'_> {
                     .settings
                     .error(&format!("{key}.values"), "the index has no value above 0")
                     .remedy("Check its table, or remove the index."));
+            }
+            if index.is_total_catch() {
+                all((0..stock.fleets.len())
+                    .map(|fleet| self.check_lender(&format!("{key}.measures"), stock, fleet)))?;
             }
             match self.name_years((0..stock.years).filter(|&year| !stock.can_predict(index, year))) {
                 years if years.is_empty() => Ok(()),

@@ -42,7 +42,11 @@ impl<'a> Reader<'a> {
         let indices = (0..)
             .zip(&file.index)
             .map(|(position, index)| entry_key("index", position, &index.name) + ".values");
-        let others = totals.chain(indices).filter_map(|key| tables.get(&key));
+        let joint = tables::joint(file).map(|(key, _)| key);
+        let others = totals
+            .chain(indices)
+            .chain(joint)
+            .filter_map(|key| tables.get(&key));
         let spans = catches
             .iter()
             .copied()
@@ -76,6 +80,11 @@ impl<'a> Reader<'a> {
 
     pub(super) fn year(&self, position: usize) -> i32 {
         self.years.start() + position as i32
+    }
+
+    /// The position of a calendar year, if the model has it.
+    pub(super) fn position(&self, year: i32) -> Option<usize> {
+        (self.years.contains(&year)).then(|| (year - self.years.start()) as usize)
     }
 
     pub(super) fn all_ages(&self) -> RangeInclusive<usize> {
@@ -162,6 +171,31 @@ impl<'a> Reader<'a> {
                 key,
                 format!("{year} is outside the years of the data, {first} to {last}"),
             )),
+        }
+    }
+
+    /// The years from a first to a last, both within the data.
+    pub(super) fn year_range(
+        &self,
+        key: &str,
+        (first, last): (i32, i32),
+    ) -> Result<RangeInclusive<i32>> {
+        both(self.check_year(key, first), self.check_year(key, last))?;
+        match first <= last {
+            true => Ok(first..=last),
+            false => Err(self
+                .settings
+                .error(key, "the first year is after the last")
+                .remedy("Write years = [first, last].")),
+        }
+    }
+
+    pub(super) fn share(&self, key: &str, value: f64) -> Result<f64> {
+        match (0.0..=1.0).contains(&value) {
+            true => Ok(value),
+            false => Err(self
+                .settings
+                .error(key, format!("expected a share from 0 to 1, found {value}"))),
         }
     }
 

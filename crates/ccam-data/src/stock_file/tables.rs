@@ -65,6 +65,17 @@ pub(super) fn fleets<'a>(
             "recruitment.covariate",
             covariates.map(|covariate| &covariate.name),
         ),
+        check_names(
+            settings,
+            "fleet_sum",
+            file.fleet_sum.iter().map(|sum| &sum.name),
+        ),
+        check_names(
+            settings,
+            "spawning_area",
+            file.spawning_area.iter().map(|area| &area.name),
+        ),
+        check_names(settings, "tags", file.tags.iter().map(|tags| &tags.name)),
     ])?;
     let fleet = |name, fishing, catch, prefix| FleetSettings {
         name,
@@ -129,6 +140,24 @@ fn check_names<'a>(
             .remedy(remedy));
     }
     Ok(())
+}
+
+/// The observations of the sums of fleets and of the spawning areas, each with its key.
+pub(super) fn joint(file: &StockFile) -> impl Iterator<Item = (String, &TableSource)> {
+    let sums = file.fleet_sum.iter().enumerate();
+    let areas = file.spawning_area.iter().enumerate();
+    sums.map(|(position, sum)| {
+        (
+            entry_key("fleet_sum", position, &sum.name) + ".numbers",
+            &sum.numbers,
+        )
+    })
+    .chain(areas.map(|(position, area)| {
+        (
+            entry_key("spawning_area", position, &area.name) + ".values",
+            &area.values,
+        )
+    }))
 }
 
 /// Every table of a stock file, by its key.
@@ -211,6 +240,8 @@ pub(super) fn read<'a>(
             true,
         ));
     }
+    observations
+        .extend(joint(file).map(|(key, source)| load(key, Some(source), Shape::AtAge, true)));
     let (inputs, observations) = both(
         all(inputs.into_iter().flatten()),
         all(observations.into_iter().flatten()),

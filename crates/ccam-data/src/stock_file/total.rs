@@ -5,7 +5,7 @@ use super::reader::Reader;
 use super::tables::FleetSettings;
 use crate::error::{all, both};
 use crate::stock::{CatchLikelihood, Fleet, TotalCatch};
-use crate::{Result, YearAge, YearTable};
+use crate::{Result, Stock, YearAge, YearTable};
 
 /// The SD of the edges of a censored catch, on the log scale.
 pub(crate) const DEFAULT_EDGE: f64 = 0.01;
@@ -128,11 +128,17 @@ impl Reader<'_> {
     }
 
     /// Warns of catch data that are absent, unused or at odds with each other.
-    pub(super) fn review_catch(&self, settings: &FleetSettings, fleet: &Fleet) -> Result<()> {
+    pub(super) fn review_catch(
+        &self,
+        settings: &FleetSettings,
+        stock: &Stock,
+        position: usize,
+    ) -> Result<()> {
+        let fleet = &stock.fleets[position];
         let (numbers, total) = (settings.key("catch.numbers"), settings.key("catch.total"));
         let years = || 0..self.year_count();
         let last = years()
-            .rfind(|&year| fleet.has_catch(year))
+            .rfind(|&year| stock.has_catch(position, year))
             .ok_or_else(|| {
                 self.settings
                     .error(&numbers, "there is no catch in any year of the model")
@@ -161,7 +167,7 @@ impl Reader<'_> {
         );
         let blank = |year: usize| {
             !fleet.closed[year]
-                && !fleet.has_catch(year)
+                && !stock.has_catch(position, year)
                 && (year <= last || fleet.numbers.row(year).contains(&0.0))
         };
         warn(

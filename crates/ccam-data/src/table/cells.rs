@@ -43,6 +43,8 @@ pub(crate) struct Cells {
     places: Vec<Option<Place>>,
     /// The time of year that a survey file gives.
     pub(crate) timing: Option<f64>,
+    /// For each value, the weight that a block of comments gives it.
+    pub(crate) weights: Option<Vec<f64>>,
 }
 
 impl Cells {
@@ -56,6 +58,7 @@ impl Cells {
             values: vec![f64::NAN; size],
             places: vec![None; size],
             timing: None,
+            weights: None,
         }
     }
 
@@ -114,12 +117,27 @@ impl Cells {
         }
     }
 
+    /// The weights in place of the values, if there are any.
+    pub(crate) fn into_weights(mut self) -> Option<Self> {
+        self.values = self.weights.take()?;
+        self.places.fill(None);
+        Some(self)
+    }
+
     /// Keeps one column: the pick, or else the only one.
     pub(crate) fn into_column(self, pick: Option<&Pick>) -> Result<Self> {
         let column = pick_column(pick, &self.columns.names())?;
         let width = self.columns.len();
         Ok(Self {
             columns: Columns::One,
+            weights: (self.weights.as_ref()).map(|weights| {
+                weights
+                    .iter()
+                    .copied()
+                    .skip(column)
+                    .step_by(width)
+                    .collect()
+            }),
             values: self
                 .values
                 .into_iter()

@@ -1,6 +1,8 @@
 //! The settings that describe a fleet.
 
+use super::errors::Written;
 use super::groups::{correlation, groups};
+use super::parts::landings_section;
 use super::scaling::{Scaled, scaling_sections};
 use super::tables::Tables;
 use crate::Stock;
@@ -16,9 +18,19 @@ use crate::stock_file::names::Owner;
 impl Stock {
     pub(super) fn fleet_section(&self, fleet: &Fleet, tables: &mut Tables) -> FleetSection {
         let owner = Owner::fleet(&fleet.name);
+        let stem = &owner.name("catch_numbers");
+        let numbers = Some(tables.at_age(stem, &fleet.numbers, 0));
+        let (weight, weight_process) = self.table_and_process(
+            &owner.name("catch_weight"),
+            &fleet.weight,
+            &fleet.weight_process,
+            tables,
+        );
         let mut catch = CatchSection {
-            numbers: Some(tables.at_age(&owner.name("catch_numbers"), &fleet.numbers, 0)),
-            weight: Some(tables.compact(&owner.name("catch_weight"), &fleet.weight)),
+            numbers,
+            weight,
+            weight_process,
+            landings: landings_section(fleet, &owner, tables),
             total: fleet
                 .total
                 .as_ref()
@@ -42,6 +54,11 @@ impl Stock {
                 });
                 let fished: Vec<usize> = self.ages_where(|age| fleet.fishing.catches(age));
                 catch.scaling = scaling_sections(Scaled::runs(cells.collect(), &fished), &owner);
+                let written = Written {
+                    stem,
+                    first_age: Some(self.first_age),
+                };
+                catch.errors = self.errors_section(errors, &written, (&owner, "catch"), tables);
                 &errors.sd
             }
         };
@@ -52,18 +69,24 @@ impl Stock {
         ));
         FleetSection {
             name: fleet.name.clone(),
-            fishing: Some(self.fishing_section(fleet, &owner)),
+            fishing: Some(self.fishing_section(fleet, &owner, tables)),
             catch,
         }
     }
 
-    fn fishing_section(&self, fleet: &Fleet, owner: &Owner) -> FishingSection {
+    fn fishing_section(&self, fleet: &Fleet, owner: &Owner, tables: &mut Tables) -> FishingSection {
+        let (steps, share) = (&fleet.steps, fleet.f_before_spawning.as_ref());
+        let walks = steps.level_and_pattern.is_none();
         let section = FishingSection {
             unfished_ages: self.ages_where(|age| !fleet.fishing.catches(age)),
             closed_years: (0..self.years)
                 .filter(|&year| fleet.closed[year])
                 .map(|year| self.year(year))
                 .collect(),
+            heavy_tails: Some(steps.heavy_tails).filter(|&share| share > 0.0),
+            first_year_prior: (!steps.first_year_means.is_empty()).then_some(true),
+            f_before_spawning: share
+                .map(|share| tables.compact(&owner.name("fleet_f_before_spawning"), share)),
             ..FishingSection::default()
         };
         match &fleet.fishing {
@@ -90,18 +113,24 @@ impl Stock {
                 sd,
                 correlation,
             } => FishingSection {
-                model: Some(FishingModel::AtAge),
+                model: Some(if walks {
+                    FishingModel::AtAge
+                } else {
+                    FishingModel::LevelAndPattern
+                }),
                 groups: Some(
                     (0..sd.len())
                         .map(|state| self.ages_where(|age| states[age] == Some(state)))
                         .collect(),
                 ),
-                sd_groups: Some(groups(
-                    self.first_age,
-                    states.iter().map(|state| state.map(|state| &sd[state])),
-                    &owner.sd("f"),
-                )),
-                correlation: Some(match correlation {
+                sd_groups: walks.then(|| {
+                    groups(
+                        self.first_age,
+                        states.iter().map(|state| state.map(|state| &sd[state])),
+                        &owner.sd("f"),
+                    )
+                }),
+                correlation: walks.then_some(match correlation {
                     StepCorrelation::Independent => StepForm::Independent,
                     StepCorrelation::CompoundSymmetry(_) => StepForm::CompoundSymmetry,
                     StepCorrelation::Ar1(_) => StepForm::Ar1,

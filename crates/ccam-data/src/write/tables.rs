@@ -79,9 +79,28 @@ impl Tables {
 
     /// A file whose first column of values is the age at this position.
     pub(crate) fn at_age(&mut self, stem: &str, table: &YearAge, first_age: usize) -> TableSource {
-        let ages = (self.first_age + first_age..).take(table.ages());
-        let headings: Vec<String> = ages.map(|age| age.to_string()).collect();
+        self.numbered(stem, table, self.first_age + first_age)
+    }
+
+    /// A file whose columns of values are numbered from `first`.
+    pub(super) fn numbered(&mut self, stem: &str, table: &YearAge, first: usize) -> TableSource {
+        let headings: Vec<String> = (first..)
+            .take(table.ages())
+            .map(|age| age.to_string())
+            .collect();
         self.add(stem, &headings.join(","), table).as_str().into()
+    }
+
+    /// A file with a record on each row.
+    pub(super) fn records<const N: usize>(
+        &mut self,
+        stem: &str,
+        headings: [&str; N],
+        rows: impl IntoIterator<Item = [f64; N]>,
+    ) -> String {
+        let mut text = headings.join(",") + "\n";
+        text.extend(rows.into_iter().map(|row| row.map(cell).join(",") + "\n"));
+        self.keep(stem, text)
     }
 
     /// A file with one value for each year.
@@ -116,7 +135,16 @@ impl Tables {
                 cells.join(",")
             ));
         }
-        let name = format!("{stem}.csv");
+        self.keep(stem, text)
+    }
+
+    /// Users' names make up the stems, so two may be the same.
+    fn keep(&mut self, stem: &str, text: String) -> String {
+        let (mut name, mut number) = (format!("{stem}.csv"), 1);
+        while self.files.iter().any(|(taken, _)| *taken == name) {
+            number += 1;
+            name = format!("{stem}-{number}.csv");
+        }
         self.files.push((name.clone(), text));
         name
     }

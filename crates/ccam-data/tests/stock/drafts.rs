@@ -214,36 +214,34 @@ fn prefixes_subfolders_and_windows_files_change_nothing() {
 fn an_option_that_cannot_be_honoured_is_named() {
     let cases = [
         (
-            "$fixVarToWeight\n 0",
-            "$fixVarToWeight\n 1",
-            "line 59: $fixVarToWeight: ccam does not have this option",
-        ),
-        (
             "$stockWeightModel\n 0",
             "$stockWeightModel\n 1",
-            "$stockWeightModel",
+            "$keyStockWeightMean: expected whole numbers",
         ),
         (
             "$constRecBreaks\n",
-            "$constRecBreaks\n 2010",
-            "$constRecBreaks",
+            "$newOption\n 3",
+            "line 61: $newOption: ccam does not have this option",
         ),
-        ("$constRecBreaks\n", "$newOption\n 3", "$newOption"),
-        ("\"LN\" \"LN\"", "\"ALN\" \"LN\"", "$obsLikelihoodFlag"),
+        (
+            "\"LN\" \"LN\"",
+            "\"Dirichlet\" \"LN\"",
+            "$obsLikelihoodFlag",
+        ),
         (
             "$corFlag\n 1",
-            "$corFlag\n 3",
-            "$corFlag: ccam does not have option 3",
+            "$corFlag\n 5",
+            "$corFlag: ccam does not have option 5",
         ),
         (
             "Code\n 3",
-            "Code\n 61",
-            "$stockRecruitmentModelCode: ccam does not have option 61",
+            "Code\n 90",
+            "$stockRecruitmentModelCode: ccam does not have option 90, a spline",
         ),
         (
             "Treat\n -1 -1 -1 0",
-            "Treat\n -1 -1 -1 4",
-            "$keyBiomassTreat: ccam does not have option 4",
+            "Treat\n -1 -1 -1 7",
+            "$keyBiomassTreat: ccam does not have option 7",
         ),
         (
             "Treat\n -1 -1 -1 0",
@@ -482,18 +480,123 @@ fn a_power_applies_only_to_the_indices_that_sam_gives_one() {
 
 #[test]
 fn what_the_files_cannot_carry_is_refused_or_noted() {
-    for (file, block) in [
-        ("cn.dat", "#'@weight\n#' 1 1 1 1 2"),
-        ("survey.dat", "#' @cov\n#' 1"),
+    for (file, block, words) in [
+        (
+            "cn.dat",
+            "#'@weight\n#' 1 1 1 1 2",
+            "expected 20 rows of weights, found 1",
+        ),
+        ("survey.dat", "#' @cov\n#' 1", "SAM takes the correlations"),
     ] {
         let folder = sam().with(file, format!("{}{block}\n", sam().text(file)));
-        assert_refused(
-            import(&folder),
-            &[file, "SAM takes the", "remove the block"],
-        );
+        assert_refused(import(&folder), &[file, words]);
     }
     let script = "attr(cn, \"weight\") <- w\n# attr(cn, \"cov\") <- v\nfit <- sam.fit(dat, conf, par, map = held)";
     let (_, notes) = import(&sam().with("model.R", script)).unwrap();
     assert_says(&notes, &["model.R seems to set weights", "`map`"]);
     assert!(!notes.contains("covariances"), "{notes}");
+}
+
+#[test]
+fn a_folder_carries_the_further_options_weights_and_landings() {
+    let options = "$constRecBreaks\n 2010.5\n$fracMixN\n 0.1\n$initState\n 1\n$keyXtraSd\n 2 2012 3 0\n\
+        $matureModel\n 1\n$keyMatureMean\n 0 1 2 3 3\n";
+    let block = |row: &str, rows| format!("#'@weight\n{}", format!("#' {row}\n").repeat(rows));
+    let folder = sam()
+        .edit("model.cfg", "$constRecBreaks\n", options)
+        .edit("model.cfg", "$corFlag\n 1", "$corFlag\n 4")
+        .edit(
+            "model.cfg",
+            "$fixVarToWeight\n 0",
+            "$fixVarToWeight\n 1 0 0 0",
+        )
+        .edit("survey.dat", "Larvae", &(block("1 2 3", 15) + "Larvae"))
+        .with(
+            "cn.dat",
+            sam().text("cn.dat").to_owned() + &block("0.1 NA NA NA 0.2", 20),
+        )
+        .with(
+            "lf.dat",
+            "Landed share\n1 2\n2001 2020\n1 5\n2\n0.2 0.8 1 1 1.0001\n",
+        );
+    let stock = import(&folder).unwrap().0;
+    assert_eq!(
+        stock.recruitment.periods[0].log_alpha,
+        "log_alpha_from_2011"
+    );
+    assert_eq!(
+        (stock.process.heavy_tails[4], stock.fixed["atanh_rho_f"]),
+        (0.1, 0.99_f64.atanh())
+    );
+    assert_eq!(stock.fleets[0].steps.first_year_means.len(), 4);
+    assert_eq!(
+        stock.biology.processes.maturity.unwrap().means[4],
+        "logit_mean_maturity_age4"
+    );
+    let extra = &stock.indices[0].errors.options.extra_sd[0];
+    assert_eq!((extra.year, extra.column), (11, 2));
+    let CatchLikelihood::Lognormal { errors, .. } = &stock.fleets[0].likelihood else {
+        panic!("expected a lognormal catch")
+    };
+    let [catch, autumn] =
+        [errors, &stock.indices[1].errors].map(|errors| errors.options.weights.clone().unwrap());
+    assert_eq!((catch.are_variances, catch.values[(19, 4)]), (true, 0.2));
+    assert_eq!(
+        (autumn.are_variances, autumn.values.row(5)),
+        (false, &[1.0, 2.0, 3.0][..])
+    );
+    assert_eq!(
+        stock.fleets[0].landings.as_ref().unwrap().share.row(3),
+        [0.2, 0.8, 1.0, 1.0, 1.0]
+    );
+}
+
+#[test]
+fn numbered_files_are_several_fleets_and_their_sums() {
+    let is_own = |name: &str| ["cn.dat", "pf.dat"].contains(&name);
+    let mut folder = renamed(sam(), |name| {
+        if is_own(name) {
+            name.replace('.', "_00001.")
+        } else {
+            name.into()
+        }
+    })
+    .with(
+        "cn_00002.dat",
+        format!(
+            "Catch\n1 2\n2003 2020\n2 5\n1\n{}",
+            "40 30 20 10\n".repeat(18)
+        ),
+    )
+    .with(
+        "cn_sum00001.dat",
+        "Catch\n1 2\n2001 2001\n1 5\n1\n9 8 7 6 5\n# attr(x, 'sumof') <- 1:2\n",
+    );
+    folder.0.remove("model.cfg");
+    assert_refused(
+        import(&folder),
+        &["fleet 2 has no file of F before spawning"],
+    );
+    let folder = folder.with(
+        "pf_00002.dat",
+        "F before spawning\n1 7\n2001 2021\n1 5\n3\n0.4\n",
+    );
+    let (stock, notes) = import(&folder).unwrap();
+    let [first, second] = &stock.fleets[..] else {
+        panic!("expected two fleets")
+    };
+    assert_eq!(
+        (first.numbers[(0, 0)], second.numbers[(2, 1)]),
+        (2611.0, 40.0)
+    );
+    assert!(!second.fishing.catches(0) && first.weight.row(0) == second.weight.row(0));
+    assert_eq!(second.f_before_spawning.as_ref().unwrap()[(0, 0)], 0.4);
+    assert_eq!(
+        (
+            &stock.fleet_sums[0].fleets[..],
+            stock.fleet_sums[0].numbers[(0, 4)]
+        ),
+        (&[0, 1][..], 5.0)
+    );
+    assert!(!notes.contains("sum"), "{notes}");
 }

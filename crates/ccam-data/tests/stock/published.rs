@@ -54,13 +54,21 @@ fn saved_fits() -> Vec<std::path::PathBuf> {
 
 #[test]
 #[ignore = "needs ../shared"]
-fn every_saved_fit_of_sam_gives_a_stock_with_an_estimate_of_each_parameter() {
+fn every_saved_fit_of_sam_gives_a_stock_that_reads_back_and_an_estimate_of_each_parameter() {
     let mut faults = Vec::new();
     for path in saved_fits() {
         match ccam_data::SavedSam::read(&path, None) {
             Err(error) => faults.push(error.plain()),
             Ok(saved) => {
-                println!("{} {:?}", path.file_name().unwrap().display(), saved.notes);
+                let files = saved.stock.to_files("");
+                match Stock::parse(
+                    &files[0].1,
+                    ccam_data::Files::in_memory(files[1..].to_vec()),
+                ) {
+                    Ok(again) if bare(again.clone()) == bare(saved.stock.clone()) => {}
+                    Ok(_) => faults.push(format!("{path:?} reads back as another stock")),
+                    Err(error) => faults.push(format!("{path:?}: {}", error.plain())),
+                }
                 let names = saved.parameters.keys().map(String::as_str);
                 assert!(names.eq(saved.stock.parameter_names()), "{path:?}");
             }

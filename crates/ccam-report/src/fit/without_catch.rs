@@ -7,8 +7,8 @@ pub(crate) const COLUMN: &str = "f_has_catch";
 
 /// Whether a fleet is open in the year at a position, and yet has no catch data.
 pub(crate) fn lacks_catch(stock: &Stock, year: usize) -> bool {
-    let mut fleets = stock.fleets.iter();
-    fleets.any(|fleet| !fleet.closed[year] && !fleet.has_catch(year))
+    (0..stock.fleets.len())
+        .any(|fleet| !stock.fleets[fleet].closed[year] && !stock.has_catch(fleet, year))
 }
 
 /// Whether any year does.

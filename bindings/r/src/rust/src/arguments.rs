@@ -1,6 +1,7 @@
 //! Reads the named lists that the R functions pass, which they have checked.
 
-use ccam_data::{ReadOptions, Result, Settings};
+use ccam_data::{Files, ReadOptions, Result, SavedSam, Settings};
+use ccam_fit::SamImport;
 use savvy::{ListSexp, LogicalSexp, RealSexp, StringSexp};
 
 /// A named list whose entries may be absent or `NULL`.
@@ -38,6 +39,8 @@ impl Arguments {
 /// Settings as R gives them: perhaps a file, changes to it, and tables as CSV text.
 pub(crate) struct Source {
     file: Option<String>,
+    /// Whether the file is a saved fit of SAM.
+    is_sam: bool,
     pub(crate) options: ReadOptions,
     tables: Vec<(String, String)>,
 }
@@ -49,6 +52,7 @@ impl Source {
         let names = texts("table_names").into_iter();
         Self {
             file: source.text("file"),
+            is_sam: source.flag("is_sam"),
             options: ReadOptions {
                 data_dir: source.text("data_dir").map(Into::into),
                 set: texts("set"),
@@ -57,8 +61,25 @@ impl Source {
         }
     }
 
+    fn import_sam(&self, file: &str) -> Result<Settings> {
+        let import = SamImport::new(&SavedSam::read(file, None)?)?;
+        let files = Files::in_folder(self.options.data_dir.clone().unwrap_or_default());
+        for warning in import.mismatch.iter().chain(&import.notes) {
+            files.warn(warning);
+        }
+        let mut settings = Settings::parse("stock.toml", &import.files[0].1, files)?;
+        for (name, table) in &import.files[1..] {
+            settings.add_file(name, table.as_str());
+        }
+        for change in &self.options.set {
+            settings.set(change)?;
+        }
+        Ok(settings)
+    }
+
     pub(crate) fn read(&self) -> Result<Settings> {
         let mut settings = match &self.file {
+            Some(file) if self.is_sam => self.import_sam(file)?,
             Some(file) => Settings::read(file, &self.options)?,
             None => Settings::without_file(&self.options)?,
         };

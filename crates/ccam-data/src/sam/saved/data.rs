@@ -49,6 +49,16 @@ fn undo_log(log: f64) -> f64 {
     rounded(11).filter(is_same).unwrap_or(log.exp())
 }
 
+/// A smoother can leave a share a hair outside its range.
+fn without_rounding_error(share: f64) -> f64 {
+    let within = share.clamp(0.0, 1.0);
+    if (share - within).abs() < 1e-9 {
+        within
+    } else {
+        share
+    }
+}
+
 impl Fit<'_> {
     pub(super) fn data(&self, config: &Config) -> Result<SamData> {
         let years = self.numbers(&["data", "years"]);
@@ -86,7 +96,7 @@ impl Fit<'_> {
             years: reader.years,
             main_ages: (0, 0),
             natural_mortality: reader.table("natMor", 0)?,
-            maturity: reader.table("propMat", 0)?,
+            maturity: reader.table("propMat", 0)?.map(without_rounding_error),
             stock_weight: reader.table("stockMeanWeight", 0)?,
             m_before_spawning: reader.table("propM", 0)?,
             series: reader.all_series()?,

@@ -2,7 +2,8 @@
 
 use crate::console;
 use crate::options::write_files;
-use ccam_data::{AsapImport, Draft, ReadOptions, Result, Stock, WhamVariant};
+use ccam_data::{AsapImport, Draft, Error, ReadOptions, Result, SavedSam, Stock, WhamVariant};
+use ccam_fit::SamImport;
 use ccam_model::Model;
 use ccam_report::Run;
 use clap::builder::PossibleValuesParser;
@@ -36,11 +37,14 @@ pub(crate) struct Init {
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Import {
-    /// Import a folder of SAM's data files, with its model.cfg if it has one
+    /// Import a saved fit of SAM, or a folder of its data files with its model.cfg
     Sam {
-        /// The folder
-        #[arg(value_name = "DIR")]
-        folder: PathBuf,
+        /// An .RData or .rds file that holds what sam.fit() returns, or a folder
+        #[arg(value_name = "FILE|DIR")]
+        source: PathBuf,
+        /// The fit to import, if the file holds several
+        #[arg(long, value_name = "NAME")]
+        object: Option<String>,
         #[command(flatten)]
         to: Destination,
     },
@@ -108,11 +112,19 @@ impl Init {
 
 impl Import {
     pub(super) fn run(self) -> Result<()> {
-        let (folder, to) = match self {
-            Self::Sam { folder, to } => (folder, to),
+        let (source, object, to) = match self {
+            Self::Sam { source, object, to } => (source, object, to),
             Self::Asap(asap) => return asap.run(),
         };
-        let draft = to.write("import sam", &folder, Draft::import_sam)?;
+        if !source.is_dir() {
+            return to.import_saved_sam(&source, object.as_deref());
+        }
+        if object.is_some() {
+            return Err(Error::new("--object has no effect on a folder")
+                .in_file(source)
+                .remedy("Name the file that holds the fit."));
+        }
+        let draft = to.write("import sam", &source, Draft::import_sam)?;
         console::warn(Draft::SAM_CAVEAT);
         to.read_back(&draft.notes)
     }
@@ -136,6 +148,31 @@ impl Destination {
         }
         draft.notes.iter().for_each(console::warn);
         Ok(draft)
+    }
+
+    fn import_saved_sam(&self, file: &Path, object: Option<&str>) -> Result<()> {
+        let import = write_files(&self.out, Run::inputs("import sam"), |output| {
+            let import = SamImport::new(&SavedSam::read(file, object)?)?;
+            output.protect([file]);
+            (import.files.iter()).try_for_each(|(name, contents)| output.add(name, contents))?;
+            Ok(import)
+        })?;
+        let warnings = import.notes.iter().chain(&import.stock.provenance.warnings);
+        warnings.for_each(console::warn);
+        if let Some(nll) = import.nll.filter(|_| !self.quiet) {
+            let verdict = if import.mismatch.is_none() {
+                "They agree"
+            } else {
+                "THEY DIFFER"
+            };
+            console::say(format_args!(
+                "Negative log likelihood at SAM's estimates: {nll:.6} here, {:.6} in SAM. {verdict}.",
+                import.sam_nll
+            ));
+        }
+        self.say_next();
+        import.mismatch.iter().for_each(console::warn);
+        Ok(())
     }
 
     /// Reads the new file as a fit would, and tells the user what comes next.
