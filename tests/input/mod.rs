@@ -1,5 +1,6 @@
 //! Tests of `check`, `init`, `import`, `schema` and `completions`.
 
+mod asap;
 mod field;
 mod manual;
 

@@ -3,7 +3,7 @@
 use crate::objective::{Objective, TIGHT};
 use crate::{Fit, guess};
 use ccam_data::{Error, ErrorKind, Result, Stock};
-use ccam_model::{Model, Point, StateTables, Term};
+use ccam_model::{AtAge, Model, Point, StateTables, Term};
 
 /// A stock's model, with a vague prior on the first year's numbers at `ages`.
 pub(crate) fn model_holding<'a>(stock: &'a Stock, ages: &[usize]) -> Result<Model<'a>> {
@@ -34,6 +34,13 @@ impl Fit {
         Ok((0..self.stock.years)
             .map(|year| model.terms(year, &states, &estimates))
             .collect())
+    }
+
+    /// The fitted selectivity curves, and the compositions against their predictions.
+    #[doc(hidden)]
+    pub fn at_age(&self) -> Result<AtAge> {
+        let model = self.model()?;
+        Ok(model.at_age(&self.states(&model), &self.estimates()))
     }
 
     /// The model that was fitted.

@@ -1,5 +1,6 @@
 //! The state-space stock model, its derivatives and its Laplace approximation.
 
+mod at_age;
 mod chance;
 mod curves;
 mod density;
@@ -41,6 +42,7 @@ pub use series::Series;
 pub use term::{Density, Member, Part, Term};
 #[doc(hidden)]
 pub use {
+    at_age::{AtAge, Proportions},
     chance::Chance,
     dynamics::{Dynamics, ProcessError},
     engine::gradient::JointGradient,

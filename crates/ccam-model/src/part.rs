@@ -70,6 +70,11 @@ pub(crate) trait ModelPart: Equations<f64> + Equations<Expr> + Debug + Send + Sy
     fn describe(&self, _last: &Inputs<f64>, _before: Option<&Year<f64>>, _dynamics: &mut Dynamics) {
     }
 
+    /// The observed and the predicted amounts at age, if the part has a composition in the year.
+    fn amounts_at_age(&self, _year: &Year<f64>) -> Option<[Vec<f64>; 2]> {
+        None
+    }
+
     /// As [`Self::record`], for one of its own rows.
     fn record_own(&self, _row: usize, _drawn: &[(usize, f64)], _stock: &mut Stock) {}
 

@@ -50,6 +50,10 @@ impl<'a> Fields<'a> {
         self.line_of(self.next.saturating_sub(1))
     }
 
+    pub(super) fn seems_miscounted(&self) -> bool {
+        self.suspect.is_some()
+    }
+
     fn line_of(&self, position: usize) -> usize {
         self.words.get(position).map_or(1, |word| word.line)
     }

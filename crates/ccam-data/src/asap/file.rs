@@ -246,9 +246,15 @@ impl AsapFile {
             &[self.ages, fleets, indices, 1, 1, 1, 1, 1],
         )?;
         fields.skip("the projection's flags", &[1, fleets])?;
+        // This year sets a size, so a wrong one could make up for five numbers that are missing.
+        let earliest = if fields.seems_miscounted() {
+            self.first_year as usize
+        } else {
+            0
+        };
         let last = fields.whole_number(
             "the last year of the projection",
-            0..=limits::LAST_YEAR as usize,
+            earliest..=limits::LAST_YEAR as usize,
         )?;
         fields.table(
             "the projection",

@@ -1,5 +1,6 @@
 //! Stock files and their tables, read and written.
 
+mod asap;
 mod checks;
 mod drafts;
 mod evidence;

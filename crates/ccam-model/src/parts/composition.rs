@@ -282,6 +282,13 @@ impl ModelPart for Composition {
         source.at_ages(0..stock.ages)
     }
 
+    fn amounts_at_age(&self, year: &Year<f64>) -> Option<[Vec<f64>; 2]> {
+        let observed = self.proportions.row(year.at.year).iter();
+        let observed = observed.map(|share| share.max(0.0)).collect();
+        self.oldest(year.at.year)
+            .map(|_| [observed, self.sampled.amounts(year)])
+    }
+
     fn record(
         &self,
         truth: &Year<f64>,

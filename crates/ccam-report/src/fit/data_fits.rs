@@ -53,6 +53,10 @@ pub(super) fn add(page: &mut Page, fit: &Fit) -> Result<()> {
             .map(|part| terms.residuals(part, stock.first_age))
             .concat();
         sources.push((title, cells));
+        if !stock.fleets[position].total_errors.given_sd.is_empty() {
+            let title = format!("Total catch{}", for_fleet(stock, position, "").1);
+            sources.push((title, terms.residuals(Part::TotalCatch(position), 0)));
+        }
     }
     for (position, index) in stock.indices.iter().enumerate() {
         page.figure(index_fit(stock, &terms, position));
@@ -99,8 +103,18 @@ fn catch(fit: &Fit, position: usize) -> Figure {
             "between its bounds"
         }
         Some(TotalCatch::Lognormal { values, .. }) => {
-            panel = panel.with(Mark::points(reported(&|year| values[year]), INK).named("Reported"));
-            "and the reported catch"
+            let given = &fleet.total_errors.given_sd;
+            let ranges = years().zip(given).filter_map(|((year, x), sd)| {
+                let (value, factor) = (values[year]?, (Z_95 * sd).exp());
+                Some(((x, value / factor), (x, value * factor)))
+            });
+            panel = panel
+                .with_all((!given.is_empty()).then(|| Mark::segments(ranges, GREY)))
+                .with(Mark::points(reported(&|year| values[year]), INK).named("Reported"));
+            match given.is_empty() {
+                true => "and the reported catch",
+                false => "and the reported catch, with the 95% error that its CV gives",
+            }
         }
         None => {
             let products = reported(&|year| {

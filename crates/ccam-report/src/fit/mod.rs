@@ -1,6 +1,7 @@
 //! The tables and report of a fit.
 
 mod data_fits;
+mod effects;
 mod lowestoft;
 mod matched;
 mod reference;
@@ -62,8 +63,11 @@ pub(crate) fn finish_page(page: &mut Page, fit: &Fit, points: &ReferencePoints) 
     reference::add(page, fit, points);
     page.section("Recruitment, selectivity and age structure");
     structure::add(page, fit);
+    let at_age = fit.at_age()?;
+    effects::add_estimates(page, fit, &at_age);
     page.section("Fit to the data");
     data_fits::add(page, fit)?;
+    effects::add_fits(page, fit, &at_age);
     page.section("Estimates");
     page.text(convergence(fit));
     page.table(minima(

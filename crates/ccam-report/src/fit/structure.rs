@@ -1,12 +1,13 @@
 //! Figures of recruitment, selectivity and age structure.
 
+use super::effects::varies_by_year;
 use super::series::values;
 use super::tables;
 use crate::figure::style::{self, BLUE, INK, VERMILION};
 use crate::figure::{Axis, Figure, Mark, Panel, bubbles, span};
 use crate::labels;
 use crate::page::{Page, slug};
-use ccam_data::stock::{Fishing, Fleet, RecruitmentModel};
+use ccam_data::stock::{ActsOn, Fishing, Fleet, RecruitmentModel};
 use ccam_data::{Stock, YearAge};
 use ccam_fit::{Fit, Quantity};
 use ccam_model::population::log_recruits;
@@ -68,7 +69,13 @@ fn stock_recruit(fit: &Fit) -> Figure {
         let median = |ssb| log_recruits(model, log_alpha, log_beta, ssb, 0.0).exp();
         let largest = span(ssb.iter().map(|point| point.1)).map_or(0.0, |ends| ends.1);
         panel = panel.with(Mark::curve((0.0, largest), median, INK).named("Fitted median"));
-        if !stock.recruitment.covariates.is_empty() {
+        let mut effects = stock
+            .latent_covariates
+            .iter()
+            .flat_map(|series| &series.effect);
+        if !stock.recruitment.covariates.is_empty()
+            || effects.any(|(target, _)| *target != ActsOn::Mortality)
+        {
             caption += " The curve has every covariate at zero.";
         }
     }
@@ -84,20 +91,21 @@ fn stock_recruit(fit: &Fit) -> Figure {
 
 fn selectivity(stock: &Stock, fleet: &Fleet, f: &YearAge) -> Panel {
     let is_open = |year: &usize| !fleet.closed[*year];
+    let curves = &fleet.separable.curves;
+    let is_steady = !curves
+        .iter()
+        .any(|&curve| varies_by_year(&stock.selectivities[curve]));
     let mut shown: Vec<(usize, String)> = match &fleet.fishing {
-        Fishing::Separable { blocks, .. } => {
-            let ends = blocks
-                .iter()
-                .skip(1)
-                .map(|block| block.from_year)
-                .chain([stock.years]);
-            let spans = blocks.iter().map(|block| block.from_year).zip(ends);
+        Fishing::Separable { blocks, .. } if is_steady => {
+            let changes = (1..curves.len()).filter(|&year| curves[year] != curves[year - 1]);
+            let starts = blocks.iter().map(|block| block.from_year).chain(changes);
+            let spans = starts.clone().zip(starts.skip(1).chain([stock.years]));
             let label = |from, to| format!("{} to {}", stock.year(from), stock.year(to - 1));
             spans
                 .filter_map(|(from, to)| Some(((from..to).find(is_open)?, label(from, to))))
                 .collect()
         }
-        Fishing::AtAge { .. } => {
+        _ => {
             let open: Vec<_> = (0..stock.years).filter(is_open).collect();
             let last = open.len().saturating_sub(1);
             (0..SELECTIVITY_YEARS)
