@@ -86,7 +86,7 @@ fn an_import_that_meets_an_unknown_option_writes_nothing() {
     let config = folder.path().join("model.cfg");
     fs::write(
         &config,
-        fs::read_to_string(&config).unwrap() + "$fracMixF\n 0.1\n",
+        fs::read_to_string(&config).unwrap() + "$keyLogFmu\n 0\n",
     )
     .unwrap();
     let (_, refused) = write_into(
@@ -94,7 +94,7 @@ fn an_import_that_meets_an_unknown_option_writes_nothing() {
         &["import", "sam", folder.path().to_str().unwrap()],
         1,
     );
-    assert!(refused.contains("$fracMixF"), "{refused}");
+    assert!(refused.contains("$keyLogFmu"), "{refused}");
     assert!(!folder.path().join("stock.toml").exists());
 }
 
