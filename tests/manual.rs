@@ -99,3 +99,12 @@ fn every_link_leads_to_a_file_and_a_heading() {
     }
     assert!(broken.is_empty(), "{broken:#?}");
 }
+
+#[test]
+fn the_commands_from_a_sam_fit_to_the_advice_sheet_run() {
+    let folder = beside_the_data();
+    run_page("docs/ices-advice.md", folder.path(), false);
+    let sheet = std::fs::read_to_string(folder.path().join("cod/advice/report.html")).unwrap();
+    assert!(sheet.contains("Projected discards (2026)") && sheet.contains("TAC (2025) unchanged"));
+    assert_eq!(sheet.matches("<figure").count(), 4);
+}

@@ -32,7 +32,7 @@ fn the_shortest_stock_file_is_valid() {
 fn every_setting_is_in_the_manual() {
     let (schema, text) = (
         Stock::schema(),
-        page("stock-file.md") + &page("reference-points.md"),
+        page("stock-file.md") + &page("reference-points.md") + &page("eqsim.md"),
     );
     let words: Vec<&str> = text
         .split(|c: char| !c.is_alphanumeric() && c != '_')

@@ -12,7 +12,7 @@ pub(super) struct Found {
 
 pub(super) fn run(command: &str, settings: Settings) -> Result<Found> {
     match command {
-        "check" | "fit" | "simulate" => of_stock(command, &settings),
+        "check" | "fit" | "simulate" | "eqsim" => of_stock(command, &settings),
         "mse" | "mse --tune" => of_study(settings, command.ends_with("--tune")),
         "advise" => {
             let advice = ccam_mse::advise::advise(&settings, &ReadOptions::default())?;
@@ -36,6 +36,11 @@ fn of_stock(command: &str, settings: &Settings) -> Result<Found> {
             let mut options = FitOptions::default();
             options.starts = Some(1);
             let fit = ccam::fit(&stock, &options)?;
+            if command == "eqsim" {
+                let found = ccam_project::eqsim::eqsim(settings, &fit, &|_| {})?;
+                let result = format!("{:?}", (found.simulated, found.points, found.with_rule));
+                return Ok(Found { result, warnings });
+            }
             let series = Vec::from_iter(
                 ccam::Quantity::ALL
                     .iter()

@@ -2,6 +2,8 @@
 
 mod asap;
 mod draft;
+#[doc(hidden)]
+pub mod eqsim;
 mod error;
 mod files;
 pub mod limits;

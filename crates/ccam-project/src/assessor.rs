@@ -5,7 +5,8 @@ use crate::biology::Biology;
 use crate::forecast::{Assumptions, DEFAULT_MAX_F, ForecastSettings, Perceived};
 use crate::future::Future;
 use crate::future::start::Start;
-use crate::past::{Past, latest_rows, mean_row};
+use crate::landings::{TacOn, landed};
+use crate::past::{Past, latest_rows, mean_row, recent_mean};
 use crate::pattern::{Pattern, total_f};
 use crate::perception::Perception;
 use crate::reference::fitted_equilibrium;
@@ -76,7 +77,16 @@ impl<'a> Assessor<'a> {
     /// The assessment that a projection starts from.
     pub(crate) fn first(&self, start: &Start) -> Perceived {
         let (past, row) = (self.past, self.past.row_of(0));
-        let schedule = past.schedule(self.assumptions.biology_years, &start.pattern.usual());
+        let (years, pattern) = (self.assumptions.biology_years, start.pattern.usual());
+        let mut schedule = past.schedule(years, &pattern);
+        if self.assumptions.tac_on == TacOn::Landings {
+            let shares = past
+                .biology
+                .landed_share
+                .iter()
+                .map(|table| recent_mean(table, years));
+            schedule.fish(&pattern, &landed(past.catch_weights(years), shares));
+        }
         let f = total_f(&start.f);
         let mut perceived = self.perceive(
             row,
@@ -124,9 +134,17 @@ impl<'a> Assessor<'a> {
             .catch_weight
             .iter()
             .zip(&future.biology.catch_weight);
-        let weights: Vec<_> = weights
+        let mut weights: Vec<_> = weights
             .map(|(before, since)| recent(before, since))
             .collect();
+        if self.assumptions.tac_on == TacOn::Landings {
+            let shares = past
+                .biology
+                .landed_share
+                .iter()
+                .zip(&future.biology.landed_share);
+            weights = landed(weights, shares.map(|(before, since)| recent(before, since)));
+        }
         let of_year = future.patterns.get(row).map(Pattern::usual);
         schedule.fish(of_year.as_ref().unwrap_or(&future.usual_pattern), &weights);
         let vitals = Vitals {

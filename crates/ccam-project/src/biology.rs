@@ -28,6 +28,8 @@ pub(crate) struct Biology {
     pub(crate) fleet_f_before_spawning: Vec<YearAge>,
     /// Each fleet's mean weight in the catch. A past year may be missing whole.
     pub(crate) catch_weight: Vec<YearAge>,
+    /// The landed share of the weight that each fleet catches, for the same years; none if all is landed.
+    pub(crate) landed_share: Vec<YearAge>,
 }
 
 impl Biology {
@@ -61,6 +63,26 @@ impl Biology {
         let (step, fleets) = (self.step(row, n, &total), f.iter().zip(&self.catch_weight));
         fleets
             .map(|(f, weight)| catch_weight(&step, f, weight.row(row)))
+            .collect()
+    }
+
+    /// The landed part of the weight of a fish that a fleet catches.
+    pub(crate) fn landed_weight(&self, fleet: usize, row: usize) -> Vec<f64> {
+        let share = |age| {
+            self.landed_share
+                .get(fleet)
+                .map_or(1.0, |share| share[(row, age)])
+        };
+        let weights = self.catch_weight[fleet].row(row).iter().enumerate();
+        weights.map(|(age, weight)| weight * share(age)).collect()
+    }
+
+    /// The landed weight of each fleet, from its F at age.
+    pub(crate) fn landings(&self, row: usize, n: &[f64], f: &[Vec<f64>]) -> Vec<f64> {
+        let total = total_f(f);
+        let step = self.step(row, n, &total);
+        (0..f.len())
+            .map(|fleet| catch_weight(&step, &f[fleet], &self.landed_weight(fleet, row)))
             .collect()
     }
 

@@ -1,6 +1,7 @@
 //! The short-term forecast, which turns an F into a catch. Every rule that needs one takes this.
 
 use crate::effort::Gear;
+use crate::landings::TacOn;
 use crate::numeric::Average;
 use crate::place::Place;
 use crate::schedule::{Schedule, catch_weight};
@@ -27,6 +28,8 @@ pub struct ForecastSettings {
     average: Option<Average>,
     /// The removals that come of each unit of TAC, missing catch included; 1 by default.
     removals_per_tac: Option<f64>,
+    #[serde(skip)]
+    tac_on: TacOn,
 }
 
 /// The same with every default filled in.
@@ -44,9 +47,16 @@ pub struct Assumptions {
     pub removals_per_tac: Option<f64>,
     /// The highest F of any age.
     pub max_f: f64,
+    /// What its catches count.
+    pub tac_on: TacOn,
 }
 
 impl ForecastSettings {
+    /// The same for a forecast whose catches count what a TAC does.
+    pub fn counting(self, tac_on: TacOn) -> Self {
+        Self { tac_on, ..self }
+    }
+
     /// Checks the settings against an assessment of so many years.
     pub fn check(&self, years: usize, place: &Place) -> Result<()> {
         for (name, count) in [
@@ -84,6 +94,7 @@ impl ForecastSettings {
             average: self.average.unwrap_or(Average::Geometric),
             removals_per_tac: self.removals_per_tac,
             max_f,
+            tac_on: self.tac_on,
         }
     }
 }

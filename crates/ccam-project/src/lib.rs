@@ -3,12 +3,16 @@
 mod amount;
 mod assessor;
 mod biology;
+mod catch_parts;
 mod curve;
 mod effort;
+#[doc(hidden)]
+pub mod eqsim;
 mod finding;
 mod forecast;
 mod formula;
 mod future;
+mod landings;
 mod missing;
 mod model;
 pub mod numeric;
@@ -16,6 +20,7 @@ mod past;
 mod pattern;
 mod perception;
 mod place;
+mod points_file;
 mod projector;
 mod random;
 mod record;
@@ -23,7 +28,10 @@ mod recruitment;
 mod reference;
 mod sample;
 mod schedule;
+#[doc(hidden)]
+pub mod short_term;
 mod simulated_msy;
+mod span;
 mod stock_recruit;
 mod survey;
 
@@ -34,8 +42,11 @@ pub use future::Future;
 pub use model::OperatingModel;
 pub use model::settings::ModelSettings;
 
+pub use catch_parts::{CatchParts, Split, catch_parts, last_catch_year};
 pub use forecast::{Assumptions, DEFAULT_MAX_F, ForecastSettings, Outlook, Perceived};
+pub use landings::{TacOn, has_discards};
 pub use place::Place;
+pub use points_file::read_points;
 pub use projector::{Events, Projection};
 pub use record::{Advice, Record};
 pub use reference::{

@@ -25,6 +25,8 @@ pub(crate) enum Purpose {
     CatchSample = 11,
     Effects = 20,
     IndexAges = 21,
+    ShortTerm = 22,
+    Eqsim = 23,
 }
 
 /// The streams of one replicate.

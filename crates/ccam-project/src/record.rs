@@ -1,6 +1,7 @@
 //! The data that a manager has, and the advice that a manager gives.
 
 use crate::forecast::Perceived;
+use crate::landings::TacOn;
 use crate::sample::Sample;
 use ccam_data::{Error, Result, Stock, YearAge};
 
@@ -58,6 +59,9 @@ pub struct Record {
     pub catch: Vec<f64>,
     /// The TAC, which is known for the same years as the catch.
     pub tac: Vec<f64>,
+    /// What the reported catch and the TAC count.
+    #[doc(hidden)]
+    pub tac_on: TacOn,
     /// The perceived stock of each year, oldest first, if the operating model has one.
     pub assessments: Vec<Perceived>,
     /// The samples of the last years, if a projection keeps them.
@@ -72,6 +76,7 @@ impl Record {
             indices: Vec::new(),
             catch: Vec::new(),
             tac: Vec::new(),
+            tac_on: TacOn::Catch,
             assessments: Vec::new(),
             samples: Vec::new(),
         }
@@ -126,25 +131,34 @@ impl Record {
     }
 }
 
+/// The lower bound of a year's total, or else its numbers times their weights; NaN without either.
+pub(crate) fn reported_catch(fleet: &ccam_data::stock::Fleet, year: usize) -> f64 {
+    match fleet.total_bounds(year) {
+        _ if fleet.closed[year] => 0.0,
+        Some((lower, _)) => lower,
+        None if !fleet.has_catch(year) => f64::NAN,
+        None => {
+            let ages = fleet.numbers.row(year).iter().zip(fleet.weight.row(year));
+            ages.map(|(count, weight)| count.max(0.0) * weight).sum()
+        }
+    }
+}
+
 impl From<&Stock> for Record {
-    /// The reported catch is the lower bound of the total, or else numbers times weights.
     fn from(stock: &Stock) -> Self {
-        let of_fleet = |fleet: &ccam_data::stock::Fleet, year: usize| match fleet.total_bounds(year)
-        {
-            _ if fleet.closed[year] => 0.0,
-            Some((lower, _)) => lower,
-            None if !fleet.has_catch(year) => f64::NAN,
-            None => {
-                let ages = fleet.numbers.row(year).iter().zip(fleet.weight.row(year));
-                ages.map(|(count, weight)| count.max(0.0) * weight).sum()
-            }
+        let catch = |year| {
+            stock
+                .fleets
+                .iter()
+                .map(|fleet| reported_catch(fleet, year))
+                .sum()
         };
-        let catch = |year| stock.fleets.iter().map(|fleet| of_fleet(fleet, year)).sum();
         Self {
             first_year: stock.first_year,
             indices: stock.indices.iter().map(observed).collect(),
             catch: (0..stock.years).map(catch).collect(),
             tac: vec![f64::NAN; stock.years],
+            tac_on: TacOn::Catch,
             assessments: Vec::new(),
             samples: Vec::new(),
         }

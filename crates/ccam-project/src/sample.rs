@@ -91,6 +91,7 @@ impl Sample {
                 .weight_process
                 .iter_mut()
                 .for_each(|process| process.observe(row, &sample.weight));
+            crate::landings::keep_landed_shares(fleet, row);
             fleet.closed[row] = share * sample.catch <= 0.0;
             if fleet.closed[row] {
                 continue;

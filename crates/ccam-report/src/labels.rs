@@ -15,6 +15,8 @@ pub(crate) fn quantity(name: &str, units: &Units) -> String {
         "fbar" => "Fbar (per year)".to_owned(),
         "recruits" => format!("Recruits ({numbers})"),
         "catch" => format!("Catch ({biomass})"),
+        "landings" => format!("Landings ({biomass})"),
+        "discards" => format!("Discards ({biomass})"),
         "tac" => format!("TAC ({biomass})"),
         "biomass" => format!("Biomass ({biomass})"),
         "total_biomass" => format!("Total biomass ({biomass})"),

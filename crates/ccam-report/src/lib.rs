@@ -8,6 +8,8 @@ pub mod diagnose;
 mod figure;
 pub mod fit;
 pub mod format;
+#[doc(hidden)]
+pub mod ices;
 mod labels;
 mod output;
 mod overlay;

@@ -81,6 +81,7 @@ pub(crate) struct StockFile {
     #[serde(default)]
     pub(crate) prior: BTreeMap<String, Prior>,
     pub(crate) reference_points: Option<ReferencePointSettings>,
+    pub(crate) eqsim: Option<crate::eqsim::EqsimSettings>,
     pub(crate) simulation: Option<SimulationSection>,
 }
 

@@ -3,7 +3,9 @@
 use crate::study::file::Merged;
 use crate::study::fits::Sources;
 use ccam_data::{Faults, Result, Settings};
+use ccam_fit::Fit;
 use ccam_project::{ModelSettings, OperatingModel};
+use std::sync::Arc;
 
 const SET_THE_FORECAST: &str = "Remove it. A rule's forecast takes biology_years, recruitments, average and \
     removals_per_tac under [procedure.forecast]; to change the fit, use `change`.";
@@ -22,6 +24,8 @@ pub(super) fn projected(
         "simulated_msy",
         "limit",
         "reference_points",
+        "points_file",
+        "tac_on",
     ];
     if settings
         .get("assessment.noise")
@@ -76,6 +80,50 @@ pub(super) fn for_procedure(
     build(named(model.unprojected()), settings, sources, 1)
 }
 
+/// The fit of an assessment whose future other settings describe.
+pub(super) fn fit_alone(
+    model: &ModelSettings,
+    settings: &Settings,
+    sources: &Sources,
+) -> Result<Arc<Fit>> {
+    const USED: [&str; 6] = [
+        "stock",
+        "change",
+        "starts",
+        "fit",
+        "allow_unconverged",
+        "max_f",
+    ];
+    let remedy = "Remove it. This advice takes a `stock` or a `fit`, and its assumptions from [forecast] and [ices].";
+    let given = settings.get("assessment").and_then(toml::Value::as_table);
+    let names = given
+        .into_iter()
+        .flat_map(|table| table.keys())
+        .map(String::as_str);
+    refuse(
+        settings,
+        names
+            .filter(|name| !USED.contains(name))
+            .map(|name| (name, remedy)),
+    )?;
+    let entries = [named(model.clone())];
+    let fit = sources
+        .fits(settings, &entries, &sources.read(settings, &entries)?)?
+        .pop()
+        .flatten();
+    let fit = entries[0].place(settings).require("stock", fit)?;
+    warn_if_unconverged(&fit, settings);
+    Ok(fit)
+}
+
+fn warn_if_unconverged(fit: &Fit, settings: &Settings) {
+    for problem in fit.problems.iter().filter(|_| !fit.converged) {
+        settings.files().warn(format!(
+            "the advice rests on a fit that did not converge: {problem}"
+        ));
+    }
+}
+
 /// The settings that act only through random draws.
 const OF_CHANCE: [&str; 5] = [
     "draws",
@@ -124,15 +172,9 @@ pub(super) fn build(
         .pop()
         .flatten();
     let model = OperatingModel::new(&entry.settings, fit, years, &entry.place(settings))?;
-    for problem in model
+    model
         .fit
         .iter()
-        .filter(|fit| !fit.converged)
-        .flat_map(|fit| &fit.problems)
-    {
-        settings.files().warn(format!(
-            "the advice rests on a fit that did not converge: {problem}"
-        ));
-    }
+        .for_each(|fit| warn_if_unconverged(fit, settings));
     Ok(model)
 }

@@ -1,12 +1,15 @@
-//! Applies a rule to real data: a management procedure, or catch limits from a biomass.
+//! Applies a rule to real data: a management procedure, ICES's rule, or catch limits from a biomass.
 
 mod assessment;
 mod catch_only;
 mod data;
+mod ices;
 mod limits;
 mod procedure;
 mod sheet;
 
+#[doc(hidden)]
+pub use ices::result::{Assumed, IcesAdvice, IcesPoints, Kind, Scenario};
 #[deprecated = "use `SheetCell`"]
 #[doc(hidden)]
 pub use sheet::SheetCell as Entry;
@@ -34,11 +37,24 @@ struct LimitsFile {
 
 /// Works out the advice that a rule file asks for. `options` are those that it was read with.
 pub fn advise(settings: &Settings, options: &ReadOptions) -> Result<Advice> {
+    advise_with_progress(settings, options, &|_| {})
+}
+
+/// The same. `progress` is called after each of ICES's catch scenarios, with their number.
+#[doc(hidden)]
+pub fn advise_with_progress(
+    settings: &Settings,
+    options: &ReadOptions,
+    progress: &dyn Fn(usize),
+) -> Result<Advice> {
     let sources = Sources {
         data_dir: options.data_dir.clone(),
         starts: None,
     };
     let mut advice = match (settings.get("limits"), settings.get("procedure")) {
+        (None, None) if settings.get("ices").is_some() => settings
+            .deserialize::<ices::file::IcesFile>()?
+            .advise(settings, &sources, progress)?,
         (Some(_), None) => settings
             .deserialize::<LimitsFile>()?
             .advise(settings, &sources)?,
@@ -50,7 +66,7 @@ pub fn advise(settings: &Settings, options: &ReadOptions) -> Result<Advice> {
             return Err(settings
                 .error(
                     "",
-                    "a rule file needs either one [procedure] table or a [limits] table",
+                    "a rule file needs either one [procedure] table or a [limits] table, or an [ices] table",
                 )
                 .remedy(remedy));
         }
@@ -67,6 +83,7 @@ impl LimitsFile {
             name: self.name,
             sheets: Vec::new(),
             warnings: Vec::new(),
+            ices: None,
         };
         match (self.biomass, &self.assessment, &self.projection) {
             (Some(biomass), None, None) => {

@@ -31,7 +31,10 @@ impl ProcedureFile {
         if procedure.assessment.is_some() {
             let remedy =
                 "Remove it. The rule `assessment` estimates its own; `f_target` takes given ones.";
-            assessment::refuse(settings, [("reference_points", remedy)])?;
+            assessment::refuse(
+                settings,
+                [("reference_points", remedy), ("points_file", remedy)],
+            )?;
         }
         let model = self.model(settings, study.as_ref(), sources)?;
         if let Some(study) = &study {
@@ -138,6 +141,7 @@ impl ProcedureFile {
         Ok(Advice {
             name: self.name.clone(),
             sheets: vec![sheet],
+            ices: None,
             warnings,
         })
     }

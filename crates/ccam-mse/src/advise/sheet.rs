@@ -10,6 +10,9 @@ pub struct Advice {
     pub sheets: Vec<Sheet>,
     /// What the user should know.
     pub warnings: Vec<String>,
+    /// What an ICES advice sheet shows, if the file asks for one.
+    #[doc(hidden)]
+    pub ices: Option<Box<super::ices::result::IcesAdvice>>,
 }
 
 /// One table of the advice.

@@ -80,7 +80,7 @@ impl Refit {
             fixed: Arc::new(Fixed {
                 settings: settings.clone(),
                 parameters: parameters.clone(),
-                forecast,
+                forecast: forecast.counting(context.record.tac_on),
                 max_f: context.max_f,
                 first: Arc::clone(&first),
             }),

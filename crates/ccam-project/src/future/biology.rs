@@ -99,6 +99,9 @@ impl Biology {
             fleet_f_before_spawning: (self.fleet_f_before_spawning.iter())
                 .map(|table| change("f_before_spawning", false, table))
                 .collect(),
+            landed_share: (self.landed_share.iter())
+                .map(|table| change("landed_share", false, table))
+                .collect(),
         }
     }
 }
@@ -136,8 +139,8 @@ impl FutureBiology {
             };
             let process = match settings.model {
                 _ if rows.iter().all(|row| *row == last) => Process::Constant(last.clone()),
-                // One year's sample of the sex ratio is too noisy to hold for ever.
-                BiologyModel::Normal if name == "proportion_female" => {
+                // One year's sample of the sex ratio, or of discards, is too noisy to hold for ever.
+                BiologyModel::Normal if ["proportion_female", "landed_share"].contains(&name) => {
                     Process::Constant(recent_mean(table, years))
                 }
                 BiologyModel::Normal if !varies => Process::Constant(last.clone()),

@@ -107,7 +107,7 @@ fn unit(fit: &Fit, set: impl FnOnce(&mut Sensitivity)) -> Sensitivity {
 }
 
 /// A year's log N and log F states, as quantities of the fit.
-fn states_of(fit: &Fit, row: usize) -> Vec<Sensitivity> {
+pub(crate) fn states_of(fit: &Fit, row: usize) -> Vec<Sensitivity> {
     let log_n = (0..fit.log_n.ages()).map(|age| unit(fit, |unit| unit.log_n[(row, age)] = 1.0));
     let log_f = (0..fit.log_f.ages()).map(|state| unit(fit, |unit| unit.log_f[(row, state)] = 1.0));
     log_n.chain(log_f).collect()

@@ -82,7 +82,8 @@ impl OperatingModel {
     fn build(settings: &ModelSettings, basis: Basis, years: usize, place: &Place) -> Result<Self> {
         let (past, uncertain, units) = match (basis.stock, basis.fit) {
             (_, Some(fit)) => {
-                let past = Past::from(&**fit);
+                let mut past = Past::from(&**fit);
+                past.fished_years = settings.base_row.unwrap_or(past.fished_years);
                 let uncertain = match &settings.draws {
                     Some(file) => sampled(file, fit, settings, place)?,
                     None => Uncertain::of_fit(fit, &past)?,
@@ -171,6 +172,7 @@ impl OperatingModel {
         model
             .record
             .span(model.past.first_year, model.past.last_fished_year() + 1);
+        model.count_for_tac(settings.tac_on, place)?;
         model.complete(settings, basis, place)?;
         model.warnings = model.find_warnings();
         model.notes.extend(model.find_notes().collect::<Vec<_>>());

@@ -122,7 +122,9 @@ impl OperatingModel {
     /// What a forecast with these settings assumes of this stock.
     #[doc(hidden)]
     pub fn assumptions(&self, forecast: &ForecastSettings) -> Assumptions {
-        forecast.assumptions(self.fit.as_ref().map(|fit| &fit.stock), self.max_f)
+        forecast
+            .counting(self.record.tac_on)
+            .assumptions(self.fit.as_ref().map(|fit| &fit.stock), self.max_f)
     }
 
     /// The rows of a future: the last fished year, and each later one that is projected or assessed.

@@ -128,6 +128,11 @@ impl OperatingModel {
         } else {
             self.estimated_points(settings, place)?
         };
+        if let Some(file) = &settings.points_file {
+            for (name, value) in crate::points_file::read_points(file, place)? {
+                points.set(&name, value);
+            }
+        }
         let quantities = self.quantities();
         for (name, amount) in &settings.reference_points {
             let place = place.under("reference_points");

@@ -3,15 +3,20 @@
 use super::OperatingModel;
 use crate::biology::Biology;
 use crate::formula::Formula;
+use crate::landings::TacOn;
 use crate::past::Past;
 use crate::pattern::total_f;
+use crate::place::Place;
 use crate::record::Record;
+use ccam_data::Result;
 use ccam_model::step::{Step, fbar, weight_of};
 
 /// A year's removals.
 pub(crate) struct Catches<'a> {
     pub(crate) total: f64,
     pub(crate) by_fleet: &'a [f64],
+    /// The landed part of the total, unless the stock has no discards.
+    pub(crate) landings: Option<f64>,
     /// What each source of missing catch took.
     pub(crate) missing: &'a [f64],
 }
@@ -39,6 +44,25 @@ impl Past {
 }
 
 impl OperatingModel {
+    pub(crate) fn has_discards(&self) -> bool {
+        !self.past.biology.landed_share.is_empty()
+    }
+
+    /// Makes the record count what a TAC does. A reported catch is split as the fitted one is.
+    pub(super) fn count_for_tac(&mut self, tac_on: TacOn, place: &Place) -> Result<()> {
+        tac_on.check(self.has_discards(), place)?;
+        self.record.tac_on = tac_on;
+        let (past, biology) = (&self.past, &self.past.biology);
+        let reported = self.record.catch.iter_mut().enumerate();
+        for (row, catch) in reported.filter(|(_, catch)| tac_on == TacOn::Landings && **catch > 0.0)
+        {
+            let (n, f) = (past.numbers.row(row), &past.f_in(row));
+            *catch *= biology.landings(row, n, f).iter().sum::<f64>()
+                / biology.catches(row, n, f).iter().sum::<f64>();
+        }
+        Ok(())
+    }
+
     /// The names of the values that a projection gives for each year, in order.
     pub fn quantities(&self) -> Vec<String> {
         let always = [
@@ -57,6 +81,9 @@ impl OperatingModel {
             .iter()
             .filter(|_| self.past.fleets.len() > 1);
         names.extend(fleets.map(|fleet| format!("catch_{fleet}")));
+        if self.has_discards() {
+            names.extend(["landings", "discards"].map(String::from));
+        }
         names.extend(["tac", "reported_catch"].map(String::from));
         names.extend(
             self.missing
@@ -99,6 +126,12 @@ impl OperatingModel {
         let all = (always.into_iter())
             .chain(self.biomass_ages.map(|ages| biomass_of(step, ages)))
             .chain(by_fleet.iter().copied())
+            .chain(
+                catches
+                    .landings
+                    .into_iter()
+                    .flat_map(|landed| [landed, catches.total - landed]),
+            )
             .chain([record.tac[position], record.catch[position]])
             .chain(catches.missing.iter().copied())
             .chain(indices.map(|(_, index)| index[(position, 0)]));
@@ -122,6 +155,9 @@ impl OperatingModel {
         );
         let catches = Catches {
             total: by_fleet.iter().sum(),
+            landings: self
+                .has_discards()
+                .then(|| biology.landings(row, n, f).iter().sum()),
             by_fleet,
             missing,
         };

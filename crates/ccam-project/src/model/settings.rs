@@ -3,6 +3,7 @@
 use crate::amount::Amount;
 use crate::future::biology::BiologySettings;
 use crate::future::changes::ChangeSettings;
+use crate::landings::TacOn;
 use crate::missing::MissingSettings;
 use crate::past::tables::TableSettings;
 use crate::perception::PerceptionSettings;
@@ -39,6 +40,8 @@ pub struct ModelSettings {
     pub allow_unconverged: bool,
     /// The highest F of any age; 5 by default.
     pub(crate) max_f: Option<f64>,
+    /// What a TAC and the reported catch count: the `catch` (the default), or the `landings`.
+    pub(crate) tac_on: TacOn,
     /// Once SSB at spawning falls below this, a replicate has no more recruits.
     pub(crate) extinct_below: f64,
     /// False switches all chance off.
@@ -47,6 +50,8 @@ pub struct ModelSettings {
     pub(crate) survival_sd: Option<f64>,
     /// The first and last age of the quantity `biomass`, on 1 January.
     pub(crate) biomass_ages: Option<(usize, usize)>,
+    /// A table of further reference points, such as the ices_points.csv of `ccam eqsim`, named from the folder of this file.
+    pub(crate) points_file: Option<String>,
     /// Further reference points, or other values for the usual ones.
     pub(crate) reference_points: IndexMap<String, Amount>,
     /// The quantity and the reference point that the report shows as the stock's limit.
@@ -65,6 +70,9 @@ pub struct ModelSettings {
     pub(crate) perception: Option<PerceptionSettings>,
     /// Finds MSY by simulation.
     pub(crate) simulated_msy: Option<MsySettings>,
+    /// The fitted year that a short-term forecast fishes first.
+    #[serde(skip)]
+    pub(crate) base_row: Option<usize>,
 }
 
 impl ModelSettings {
@@ -83,6 +91,19 @@ impl ModelSettings {
         if settings.has_tables() {
             settings.recruitment.do_without_fit();
         }
+        settings
+    }
+
+    /// The model of a short-term forecast of the same fit.
+    pub(crate) fn for_short_term(&self, base_row: usize) -> Self {
+        let mut settings = Self {
+            fit: self.fit.clone(),
+            allow_unconverged: self.allow_unconverged,
+            max_f: self.max_f,
+            base_row: Some(base_row),
+            ..Self::default()
+        };
+        settings.recruitment.do_without_fit();
         settings
     }
 

@@ -161,6 +161,7 @@ impl Past {
                 f_before_spawning: biology.f_before_spawning,
                 fleet_f_before_spawning: own_shares.collect(),
                 catch_weight: stock.fleets.iter().map(|f| f.weight.clone()).collect(),
+                landed_share: crate::landings::landed_shares(stock),
             },
         }
     }

@@ -243,6 +243,7 @@ impl TableSettings {
             stock_weight,
             proportion_female: None,
             fecundity: None,
+            landed_share: Vec::new(),
             m_before_spawning: read(shares[0], place, "m_before_spawning", 1.0),
             f_before_spawning: read(shares[1], place, "f_before_spawning", 1.0),
             fleet_f_before_spawning: Vec::new(),

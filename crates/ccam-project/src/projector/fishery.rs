@@ -3,6 +3,7 @@
 use super::year::Year;
 use crate::effort::FleetSolver;
 use crate::future::start::Start;
+use crate::landings::TacOn;
 use crate::missing::Linear;
 use crate::model::OperatingModel;
 use crate::pattern::total_f;
@@ -22,6 +23,10 @@ pub(super) struct Fishery {
     /// All removals.
     pub(super) catch: f64,
     pub(super) by_fleet: Vec<f64>,
+    /// The landed part of the removals, unless the stock has no discards.
+    pub(super) landed: Option<f64>,
+    /// The removals as a TAC counts them.
+    pub(super) counted: f64,
     /// What was taken of the TAC.
     pub(super) reported: f64,
     /// What each source of missing catch took.
@@ -66,6 +71,8 @@ impl Fishery {
             tac: 0.0,
             catch: 0.0,
             by_fleet: vec![0.0; fleets],
+            landed: None,
+            counted: 0.0,
             reported: 0.0,
             missing: vec![0.0; sources],
             is_capped: false,
@@ -80,6 +87,30 @@ impl Fishery {
 
     /// Fishes a year. It may be fished again, which replaces the first result.
     pub(super) fn fish(&mut self, year: &Year, advice: &Advice) -> Result<()> {
+        if !year.model.has_discards() {
+            return self.follow(year, advice);
+        }
+        let landed = year.landed();
+        let landed = Year {
+            counted: Some(&landed),
+            ..*year
+        };
+        let on_landings = year.model.record.tac_on == TacOn::Landings;
+        self.follow(if on_landings { &landed } else { year }, advice)?;
+        let weigh = |year: &Year, fleet: usize| {
+            (year.fleet(fleet)).catch(self.effort[fleet], year.n, &self.mean_survival)
+        };
+        let fleets = 0..self.effort.len();
+        self.landed = Some(fleets.clone().map(|fleet| weigh(&landed, fleet)).sum());
+        if on_landings {
+            self.by_fleet = fleets.map(|fleet| weigh(year, fleet)).collect();
+            self.catch = self.by_fleet.iter().sum();
+        }
+        Ok(())
+    }
+
+    /// Follows the advice, with every catch in the weights that the year counts.
+    fn follow(&mut self, year: &Year, advice: &Advice) -> Result<()> {
         self.is_capped = false;
         let missing = self.missing_catch(year);
         let Demand { tac, removals } = match *advice {
@@ -109,7 +140,7 @@ impl Fishery {
         } else {
             0.0
         };
-        (self.tac, self.reported) = (tac, tac * taken);
+        (self.tac, self.counted, self.reported) = (tac, self.catch, tac * taken);
         for (source, draws) in year.future.missing.iter().enumerate() {
             self.missing[source] = taken * draws.share(year.row) * self.landings[source].at(tac);
         }

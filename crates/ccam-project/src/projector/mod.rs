@@ -1,5 +1,6 @@
 //! Runs one replicate of a stock forward, a year at a time, under whatever advice it is given.
 
+mod by_halves;
 mod fishery;
 mod observe;
 mod sample;
@@ -160,6 +161,7 @@ impl<'a> Projection<'a> {
             row: self.row,
             vitals: self.vitals,
             n,
+            counted: None,
         }
     }
 
@@ -246,6 +248,7 @@ impl<'a> Projection<'a> {
         record.tac.push(fishery.tac);
         let catches = Catches {
             total: fishery.catch,
+            landings: fishery.landed,
             by_fleet: &fishery.by_fleet,
             missing: &fishery.missing,
         };

@@ -64,8 +64,8 @@ pub(super) fn draw(year: &Year, fishery: &Fishery, ssb: f64) -> Option<Sample> {
         biology: tables.map(|table| table.map(|table| table.row(row).to_vec())),
         fleets,
         index_ages,
-        reported: if fishery.catch > 0.0 {
-            fishery.reported / fishery.catch
+        reported: if fishery.counted > 0.0 {
+            fishery.reported / fishery.counted
         } else {
             0.0
         },

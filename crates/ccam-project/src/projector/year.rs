@@ -3,6 +3,7 @@
 use crate::effort::Gear;
 use crate::future::Future;
 use crate::model::OperatingModel;
+use crate::pattern::mean_catch_weight;
 use ccam_model::step::{Step, Vitals};
 
 /// A replicate on 1 January.
@@ -14,6 +15,15 @@ pub(super) struct Year<'a> {
     pub(super) row: usize,
     pub(super) vitals: Vitals<'a, f64>,
     pub(super) n: &'a [f64],
+    /// The weights that count in place of the catch weights.
+    pub(super) counted: Option<&'a Landed>,
+}
+
+/// The landed part of the weight of a fish that is caught, by age.
+pub(super) struct Landed {
+    by_fleet: Vec<Vec<f64>>,
+    /// Of the open fleets, in their usual shares of F.
+    all_fleets: Vec<f64>,
 }
 
 impl<'a> Year<'a> {
@@ -54,6 +64,17 @@ impl<'a> Year<'a> {
         .ssb()
     }
 
+    pub(super) fn landed(&self) -> Landed {
+        let (biology, pattern) = (&self.future.biology, &self.future.pattern(self.row).usual());
+        let fleets = (0..pattern.len()).map(|fleet| biology.landed_weight(fleet, self.row));
+        let by_fleet = Vec::from_iter(fleets);
+        let of_age = |age| mean_catch_weight(pattern, age, |fleet| by_fleet[fleet][age]);
+        Landed {
+            all_fleets: (0..self.n.len()).map(of_age).collect(),
+            by_fleet,
+        }
+    }
+
     /// The open fleets, in their usual shares of F.
     pub(super) fn all_fleets(&self) -> Gear<'a> {
         Gear {
@@ -61,14 +82,21 @@ impl<'a> Year<'a> {
                 .future
                 .selectivity
                 .row(self.row.min(self.future.patterns.len())),
-            weight: self.future.catch_weight.row(self.row),
+            weight: self
+                .counted
+                .map_or(self.future.catch_weight.row(self.row), |landed| {
+                    &landed.all_fleets
+                }),
         }
     }
 
     pub(super) fn fleet(&self, fleet: usize) -> Gear<'a> {
         Gear {
             selectivity: &self.future.pattern(self.row).fleets[fleet],
-            weight: self.future.biology.catch_weight[fleet].row(self.row),
+            weight: self.counted.map_or(
+                self.future.biology.catch_weight[fleet].row(self.row),
+                |landed| &landed.by_fleet[fleet],
+            ),
         }
     }
 }

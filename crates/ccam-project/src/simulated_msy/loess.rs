@@ -6,17 +6,17 @@ const LEAST_FALL: f64 = 0.02;
 const SUBDIVISIONS: usize = 100;
 
 /// A local quadratic regression with tricube weights, on the nearest `span` share of the points.
-pub(super) struct Loess<'a> {
-    pub(super) x: &'a [f64],
-    pub(super) y: &'a [f64],
-    pub(super) span: f64,
+pub(crate) struct Loess<'a> {
+    pub(crate) x: &'a [f64],
+    pub(crate) y: &'a [f64],
+    pub(crate) span: f64,
 }
 
 impl Loess<'_> {
     /// The fewest points in a window, of which the two furthest may have no weight.
-    pub(super) const FEWEST_POINTS: usize = 5;
+    pub(crate) const FEWEST_POINTS: usize = 5;
 
-    pub(super) fn at(&self, centre: f64) -> f64 {
+    pub(crate) fn at(&self, centre: f64) -> f64 {
         let distances = crate::numeric::sorted(self.x.iter().map(|x| (x - centre).abs()));
         let count = ((self.span * self.x.len() as f64) as usize).max(Self::FEWEST_POINTS);
         let reach = distances[count.min(distances.len()) - 1];
@@ -32,7 +32,7 @@ impl Loess<'_> {
     }
 
     /// Where the curve peaks; `None` if it rises or levels off to the end, or falls from the start.
-    pub(super) fn peak(&self) -> Option<f64> {
+    pub(crate) fn peak(&self) -> Option<f64> {
         let between = |pair: &[f64]| {
             let (start, step) = (pair[0], (pair[1] - pair[0]) / SUBDIVISIONS as f64);
             (0..=SUBDIVISIONS).map(move |part| start + step * part as f64)

@@ -1,6 +1,6 @@
 //! MSY by simulation: the constant F with the highest long-term yield (Brunel and Hintzen 2013).
 
-mod loess;
+pub(crate) mod loess;
 
 use crate::finding::SimulatedMsy;
 use crate::model::OperatingModel;

@@ -2,6 +2,7 @@
 
 mod data_fits;
 mod effects;
+mod landings;
 mod lowestoft;
 mod matched;
 mod reference;

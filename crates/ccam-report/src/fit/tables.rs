@@ -33,6 +33,9 @@ pub(crate) fn add_estimates(output: &mut Output, fit: &Fit, prefix: &str) -> Res
         &format!("{prefix}f_at_age.csv"),
         &by_age(stock, &total_f(fit)),
     )?;
+    if ccam_project::has_discards(stock) {
+        output.add_csv("landings_and_discards.csv", &super::landings::table(fit))?;
+    }
     if stock.fleets.len() > 1 {
         output.add_csv(&format!("{prefix}f_at_age_by_fleet.csv"), &f_by_fleet(fit))?;
     }

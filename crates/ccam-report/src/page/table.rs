@@ -40,6 +40,8 @@ pub(crate) struct Table {
     caption: String,
     header: Vec<String>,
     rows: Vec<Vec<TableCell>>,
+    is_whole: bool,
+    notes: Vec<String>,
 }
 
 impl Table {
@@ -51,7 +53,20 @@ impl Table {
             caption: caption.into(),
             header: header.into_iter().map(Into::into).collect(),
             rows: Vec::new(),
+            is_whole: false,
+            notes: Vec::new(),
         }
+    }
+
+    /// Keeps the table in one piece, however wide, so that it can be copied into a document.
+    pub(crate) fn whole(mut self) -> Self {
+        self.is_whole = true;
+        self
+    }
+
+    pub(crate) fn with_notes(mut self, notes: Vec<String>) -> Self {
+        self.notes = notes;
+        self
     }
 
     pub(crate) fn row(&mut self, cells: impl IntoIterator<Item = impl Into<TableCell>>) {
@@ -82,7 +97,7 @@ impl Table {
         let is_dense = columns.len() > 7;
         let needed: usize = columns.iter().map(|&column| self.letters(column)).sum();
         let room = MOST_LETTERS - self.letters(0).min(MOST_LETTERS / 2);
-        let parts = if is_dense {
+        let parts = if is_dense && !self.is_whole {
             needed.div_ceil(room).min(columns.len())
         } else {
             1
@@ -94,6 +109,7 @@ impl Table {
                 @for part in 0..parts {
                     (self.part(columns.iter().copied().skip(part * in_each).take(in_each), is_dense))
                 }
+                @for note in &self.notes { p.caption { (note) } }
                 @if self.rows.len() > MOST_ROWS {
                     p { "The first " (MOST_ROWS) " of " (self.rows.len()) " rows. The CSV files hold them all." }
                 }

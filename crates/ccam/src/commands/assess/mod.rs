@@ -2,6 +2,7 @@
 
 mod compare;
 mod diagnose;
+mod eqsim;
 mod fit;
 mod sample;
 mod simulate;
@@ -16,6 +17,8 @@ pub(crate) enum Command {
     Fit(fit::Args),
     /// Fit a stock, and run every diagnostic
     Diagnose(diagnose::Args),
+    /// Find ICES's reference points by long simulations, as EqSim does
+    Eqsim(eqsim::Args),
     /// Draw from the exact posterior of a stock's parameters and states
     Sample(sample::Args),
     /// Set several fits, or one setting over a range, side by side
@@ -28,6 +31,7 @@ impl Command {
     pub(crate) fn run(self) -> Result<Outcome> {
         match self {
             Self::Fit(args) => args.run(),
+            Self::Eqsim(args) => args.run(),
             Self::Diagnose(args) => args.run(),
             Self::Sample(args) => args.run(),
             Self::Compare(args) => args.run(),

@@ -10,6 +10,9 @@ use clap::builder::PossibleValuesParser;
 use std::path::{Path, PathBuf};
 
 const STOCK_FILE: &str = "stock.toml";
+const IMPORT_SAM: &str = "import sam";
+/// The name and text of the draft of ICES's advice, which an import from SAM adds.
+const ADVICE_DRAFT: (&str, &str) = ("advice.toml", include_str!("advice.toml"));
 /// The names and contents of the demo's files, as the build script lists them.
 const DEMO: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/demo.rs"));
 
@@ -124,7 +127,7 @@ impl Import {
                 .in_file(source)
                 .remedy("Name the file that holds the fit."));
         }
-        let draft = to.write("import sam", &source, Draft::import_sam)?;
+        let draft = to.write(IMPORT_SAM, &source, Draft::import_sam)?;
         console::warn(Draft::SAM_CAVEAT);
         to.read_back(&draft.notes)
     }
@@ -141,6 +144,9 @@ impl Destination {
             let draft = draft(folder, &self.out)?;
             output.protect(&draft.inputs);
             output.add(STOCK_FILE, &draft.text)?;
+            if command == IMPORT_SAM {
+                output.add(ADVICE_DRAFT.0, ADVICE_DRAFT.1)?;
+            }
             Ok(draft)
         })?;
         if !self.quiet {
@@ -151,9 +157,10 @@ impl Destination {
     }
 
     fn import_saved_sam(&self, file: &Path, object: Option<&str>) -> Result<()> {
-        let import = write_files(&self.out, Run::inputs("import sam"), |output| {
+        let import = write_files(&self.out, Run::inputs(IMPORT_SAM), |output| {
             let import = SamImport::new(&SavedSam::read(file, object)?)?;
             output.protect([file]);
+            output.add(ADVICE_DRAFT.0, ADVICE_DRAFT.1)?;
             (import.files.iter()).try_for_each(|(name, contents)| output.add(name, contents))?;
             Ok(import)
         })?;
