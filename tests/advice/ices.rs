@@ -288,10 +288,10 @@ fn bad_settings_are_refused_by_name() {
         ("ices.points_file=absent.csv", "cannot find"),
         ("year=2025", "from 2026"),
     ] {
-        let ran = advise_on(&fit, &[change], 2);
+        let ran = advise_on(&fit, &[change], 1);
         assert!(ran.stderr.contains(words), "{change}: {}", ran.stderr);
     }
-    let drafted = Ran::new("advise", &COD.join("advice.toml"), &[], 2);
+    let drafted = Ran::new("advise", &COD.join("advice.toml"), &[], 1);
     assert!(drafted.stderr.contains("the advice rule needs `fmsy`"));
 }
 

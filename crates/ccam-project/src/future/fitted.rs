@@ -28,7 +28,7 @@ impl<'a> Carried<'a> {
     ) -> Option<Self> {
         let model = past.model()?;
         let (stock, states) = (model.stock(), start.states.as_ref().unwrap_or(&past.states));
-        let first_year = past.fishing_row.min(past.years() - 2);
+        let first_year = past.fishing_row.min(past.years() - 2).min(past.row_of(0));
         let has_rates = model.shapes_tables()
             || !stock.selectivities.is_empty()
             || !stock.latent_covariates.is_empty();

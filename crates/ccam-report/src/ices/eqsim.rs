@@ -202,7 +202,11 @@ fn stock_recruit(fit: &Fit, found: &Eqsim) -> Panel {
             .named(curve.form.name())
     });
     let pairs = || found.pairs.iter().map(|pair| (pair.ssb, pair.recruits));
-    let latest = pairs().zip(&found.pairs).next_back();
+    let latest = found.pairs.last().map(|pair| {
+        Mark::points([(pair.ssb, pair.recruits)], VERMILION)
+            .size(4.0)
+            .named(format!("SSB of {}", pair.year))
+    });
     Panel::new(x, y)
         .with(Mark::band(band, GREY))
         .with_all(curves)
@@ -212,10 +216,7 @@ fn stock_recruit(fit: &Fit, found: &Eqsim) -> Panel {
                 .map(|blim| Mark::vertical(blim, INK).dash(DASHED).named("Blim")),
         )
         .with(Mark::points(pairs(), INK))
-        .with(Mark::labels(
-            latest.map(|(at, pair)| (at, pair.year.to_string())),
-            INK,
-        ))
+        .with_all(latest)
 }
 
 /// Lines at those of Fmsy and Fp.05 that lie on the grid.

@@ -7,6 +7,9 @@ const MOST_ROWS: usize = 400;
 /// A table of numbers that needs more letters than this to a line is shown in parts, to print whole.
 const MOST_LETTERS: usize = 145;
 
+/// In a table that stays whole, a first column with more letters than this is given room.
+const WORDY_LETTERS: usize = 20;
+
 /// How a result should be read. The text of a cell always says so too, for print and colour-blind readers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Tone {
@@ -129,7 +132,7 @@ impl Table {
         let others = others.map(|column| (column, kind(column)));
         let columns: Vec<_> = [(0, "text")].into_iter().chain(others).collect();
         html! {
-            table.dense[is_dense] {
+            table.dense[is_dense].wordy[self.is_whole && self.letters(0) > WORDY_LETTERS] {
                 thead { tr {
                     @for &(column, kind) in &columns {
                         th.(kind) { @for word in self.header[column].split_inclusive('_') { (word) wbr; } }
