@@ -8,6 +8,7 @@ mod eqsim;
 mod evaluations;
 mod feedback;
 mod forms;
+mod further_parts;
 mod harness;
 mod ices;
 mod ices_references;
