@@ -2,6 +2,7 @@
 
 mod compare;
 mod diagnose;
+mod export;
 mod fit;
 mod mackerel;
 mod matched;

@@ -64,7 +64,15 @@ fn the_files_read_back_exactly() {
         .lines()
         .skip(2)
         .filter(|name| results.join("lowestoft").join(name).is_file());
-    assert_eq!(listed.count(), 10);
+    assert_eq!(listed.count(), 16);
+    assert_eq!(read(results, "flr/catch.n.dat", &stock), fleet.numbers);
+    let script = std::fs::read_to_string(results.join("lowestoft/read_flstock.R")).unwrap();
+    let [oldest, low, high] =
+        [stock.ages - 1, stock.fbar_ages.0, stock.fbar_ages.1].map(|age| stock.first_age + age);
+    assert!(
+        script.contains(&format!("plusgroup = {oldest},"))
+            && script.contains(&format!("minfbar = {low}, maxfbar = {high})"))
+    );
 }
 
 #[test]

@@ -43,6 +43,11 @@ NULL
 }
 
 
+`rust_export` <- function(`fit`, `options`) {
+  .Call(savvy_rust_export__impl, `fit`, `options`)
+}
+
+
 `rust_fit` <- function(`stock`, `options`) {
   .Call(savvy_rust_fit__impl, `stock`, `options`)
 }

@@ -58,7 +58,7 @@ exact_text <- function(x) {
 # Columns whose values may look like numbers or flags, such as a procedure named 1 or F.
 text_columns <- c(
   "advice", "fleet", "index", "mark", "name", "note", "operating_model", "parameter",
-  "procedure", "quantity", "set", "source", "statistic", "without"
+  "procedure", "quantity", "set", "source", "statistic", "units", "without"
 )
 flag_columns <- c("chosen", "converged", "divergent", "f_has_catch", "fixed", "passes")
 

@@ -44,6 +44,11 @@ SEXP savvy_rust_diagnose__impl(SEXP c_arg__fit, SEXP c_arg__options) {
     return handle_result(res);
 }
 
+SEXP savvy_rust_export__impl(SEXP c_arg__fit, SEXP c_arg__options) {
+    SEXP res = savvy_rust_export__ffi(c_arg__fit, c_arg__options);
+    return handle_result(res);
+}
+
 SEXP savvy_rust_fit__impl(SEXP c_arg__stock, SEXP c_arg__options) {
     SEXP res = savvy_rust_fit__ffi(c_arg__stock, c_arg__options);
     return handle_result(res);
@@ -77,6 +82,7 @@ SEXP savvy_rust_study__impl(SEXP c_arg__source, SEXP c_arg__options) {
 
 static const R_CallMethodDef CallEntries[] = {
     {"savvy_rust_diagnose__impl", (DL_FUNC) &savvy_rust_diagnose__impl, 2},
+    {"savvy_rust_export__impl", (DL_FUNC) &savvy_rust_export__impl, 2},
     {"savvy_rust_fit__impl", (DL_FUNC) &savvy_rust_fit__impl, 2},
     {"savvy_rust_read_fit__impl", (DL_FUNC) &savvy_rust_read_fit__impl, 2},
     {"savvy_rust_residuals__impl", (DL_FUNC) &savvy_rust_residuals__impl, 2},

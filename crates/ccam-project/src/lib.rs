@@ -2,6 +2,7 @@
 
 mod amount;
 mod assessor;
+mod at_age;
 mod biology;
 mod catch_parts;
 mod curve;
@@ -36,6 +37,8 @@ mod stock_recruit;
 mod survey;
 
 pub use amount::{Amount, Constants};
+#[doc(hidden)]
+pub use at_age::AtAge;
 pub use finding::{Finding, SimulatedMsy};
 pub use formula::{Formula, Variable};
 pub use future::Future;

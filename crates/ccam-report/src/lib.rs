@@ -5,6 +5,8 @@
 pub mod compare;
 mod csv;
 pub mod diagnose;
+#[doc(hidden)]
+pub mod export;
 mod figure;
 pub mod fit;
 pub mod format;

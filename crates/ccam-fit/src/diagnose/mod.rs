@@ -23,7 +23,7 @@ pub use profile::{Profile, ProfilePoint};
 pub use refit::Refit;
 pub use residual_tests::ResidualTest;
 pub use residuals::{Residual, ResidualKind, Residuals, residuals};
-pub use retrospective::Retrospective;
+pub use retrospective::{Retrospective, peels};
 pub use self_test::{Recovery, SelfTest};
 
 use crate::objective::Objective;

@@ -26,6 +26,20 @@ impl Retrospective {
     ];
 }
 
+/// The peels alone, shortest cut first.
+#[doc(hidden)]
+pub fn peels(fit: &Fit, count: usize, seed: u64) -> Result<Vec<Refit>> {
+    if count > 0 {
+        fit.stock.peeled(count)?;
+    }
+    let options = Options {
+        peels: count,
+        seed,
+        ..Options::default()
+    };
+    Ok(run(fit, &options, &Jobs::new(&|_, _| true, count))?.peels)
+}
+
 pub(super) fn run(fit: &Fit, options: &Options, jobs: &Jobs) -> Result<Retrospective> {
     let peel = |number: usize| {
         let label = fit.stock.year(fit.stock.years - number - 2).to_string();

@@ -1,66 +1,76 @@
 //! A fit's data and estimates as Lowestoft files, for FLR and SAM.
 
-use super::{series, tables};
+use super::series;
+use crate::export::catch::{CATCH, CatchSource, Removals};
+use crate::export::flstock::{range, slots};
 use crate::{Cell, Output};
 use ccam_data::stock::{Index, Measure};
 use ccam_data::{Result, Stock, YearAge};
 use ccam_fit::{Fit, Quantity};
+use ccam_project::AtAge;
 
 const FOLDER: &str = "lowestoft";
 
-/// Adds `lowestoft/`: the stock's tables, its fitted F and numbers, and `index.txt` to list them.
+/// Adds `lowestoft/`: the stock's tables, its fitted F and numbers, and what FLR needs to read them.
 ///
-/// Fleets are added together. The landings are the fit's predicted catch.
+/// Fleets are added together.
 pub fn add_lowestoft(output: &mut Output, fit: &Fit) -> Result<()> {
-    let (stock, biology) = (&fit.stock, &fit.stock.biology);
+    let (stock, history) = (&fit.stock, AtAge::of_fit(fit));
     let mark = if fit.converged { "" } else { "UNCONVERGED " };
     let title = format!("{mark}Stock {}", plain(&stock.name));
-    let catch = series::values(fit, Quantity::Catch);
-    let landings = YearAge::from_fn(catch.len(), 1, |year, _| catch[year].1);
-    let (numbers, weights) = catch_of_all_fleets(stock);
-    // The second number of a file's second line is its type, by which FLR knows it.
+    let predicted = series::values(fit, Quantity::Catch);
+    let predicted = YearAge::from_fn(predicted.len(), 1, |year, _| predicted[year].1);
+    let catch = Removals::new(stock, &history, CatchSource::Observed, CATCH);
     let files = [
-        ("la.dat", 1, "predicted catch weight", &landings),
-        ("cn.dat", 2, "catch numbers", &numbers),
-        ("cw.dat", 3, "catch weights", &weights),
-        ("sw.dat", 4, "stock weights", &biology.stock_weight),
-        ("nm.dat", 5, "natural mortality", &biology.natural_mortality),
-        ("mo.dat", 6, "maturity", &biology.maturity),
+        ("la.dat", 1, "predicted catch weight", &predicted),
+        ("cn.dat", 2, "catch numbers", &catch.numbers),
+        ("cw.dat", 3, "catch weights", &catch.weight),
+        ("sw.dat", 4, "stock weights", &history.stock_weight),
+        ("nm.dat", 5, "natural mortality", &history.m),
+        ("mo.dat", 6, "maturity", &history.maturity),
         (
             "pf.dat",
             7,
             "share of F before spawning",
-            &biology.f_before_spawning,
+            &history.f_before_spawning,
         ),
         (
             "pm.dat",
             8,
             "share of M before spawning",
-            &biology.m_before_spawning,
+            &history.m_before_spawning,
         ),
-        (
-            "f.dat",
-            27,
-            "fitted fishing mortality",
-            &tables::total_f(fit),
-        ),
-        ("n.dat", 28, "fitted stock numbers", &tables::numbers(fit)),
+        ("f.dat", 27, "fitted fishing mortality", &history.f),
+        ("n.dat", 28, "fitted stock numbers", &history.numbers),
     ];
     let mut listing = format!("{title}\n1\n");
     for (name, kind, holds, table) in files {
-        let layout = if table.ages() == 1 { 5 } else { 1 };
-        let mut text = format!(
-            "{title}: {holds}\n1 {kind}\n{} {}\n{} {}\n{layout}\n",
-            stock.first_year,
-            stock.last_year(),
-            stock.first_age,
-            stock.first_age + stock.ages - 1
-        );
-        text.extend((0..table.years()).map(|year| line(table.row(year))));
-        output.add(&format!("{FOLDER}/{name}"), text)?;
-        listing.extend([name, "\n"]);
+        output.add(
+            &format!("{FOLDER}/{name}"),
+            file(stock, &format!("{title}: {holds}"), kind, table),
+        )?;
+        // FLR would take the first three for the landings.
+        if kind > 3 {
+            listing.extend([name, "\n"]);
+        }
+    }
+    for slot in slots(fit, CatchSource::Observed) {
+        if let Some(kind @ (1..=3 | 21..=26)) = slot.kind {
+            let name = format!("flr/{}.dat", slot.name);
+            output.add(
+                &format!("{FOLDER}/{name}"),
+                file(
+                    stock,
+                    &format!("{title}: {}", slot.name),
+                    kind,
+                    &slot.values,
+                ),
+            )?;
+            listing.extend([&name, "\n"]);
+        }
     }
     output.add(&format!("{FOLDER}/index.txt"), listing)?;
+    output.add(&format!("{FOLDER}/read_flstock.R"), script(stock))?;
 
     let surveys: Vec<_> = stock
         .indices
@@ -78,29 +88,33 @@ pub fn add_lowestoft(output: &mut Output, fit: &Fit) -> Result<()> {
     Ok(())
 }
 
-/// Catch numbers, missing where any fleet's are, and their mean weights.
-fn catch_of_all_fleets(stock: &Stock) -> (YearAge, YearAge) {
-    let counted = |year: usize, age| {
-        let fleets = stock.fleets.iter();
-        let fishing = fleets.filter(move |fleet| fleet.fishing.catches(age) && !fleet.closed[year]);
-        fishing.map(move |fleet| (fleet.numbers[(year, age)], fleet.weight[(year, age)]))
-    };
-    let numbers = YearAge::from_fn(stock.years, stock.ages, |year, age| {
-        counted(year, age).map(|(number, _)| number).sum()
+/// The second number of a file's second line is its type, by which FLR knows it.
+fn file(stock: &Stock, title: &str, kind: u8, table: &YearAge) -> String {
+    let layout = if table.ages() == 1 { 5 } else { 1 };
+    let mut text = format!(
+        "{title}\n1 {kind}\n{} {}\n{} {}\n{layout}\n",
+        stock.first_year,
+        stock.last_year(),
+        stock.first_age,
+        stock.first_age + stock.ages - 1
+    );
+    text.extend((0..table.years()).map(|year| line(table.row(year))));
+    text
+}
+
+/// R code that reads the files into FLR, and sets what the format has no place for.
+fn script(stock: &Stock) -> String {
+    let range = range(stock).map(|(name, value)| {
+        format!(
+            "{name} = {}",
+            value.map_or("NA".into(), |value| value.to_string())
+        )
     });
-    let weights = YearAge::from_fn(stock.years, stock.ages, |year, age| {
-        let total = numbers[(year, age)];
-        if total > 0.0 {
-            return counted(year, age)
-                .map(|(number, weight)| number / total * weight)
-                .sum();
-        }
-        let mut weights = stock.fleets.iter().map(|fleet| fleet.weight[(year, age)]);
-        weights
-            .find(|weight| weight.is_finite())
-            .unwrap_or(f64::NAN)
-    });
-    (numbers, weights)
+    format!(
+        "# In R: source(\"lowestoft/read_flstock.R\", chdir = TRUE)\nlibrary(FLCore)\nstock <- readFLStock(\"index.txt\")\n\
+         stock@range <- c({})\nunits(harvest(stock)) <- \"f\"\nstock(stock) <- computeStock(stock)\n",
+        range.join(", ")
+    )
 }
 
 /// One fleet of the survey file, unless the index has no observation.

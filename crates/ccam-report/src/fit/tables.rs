@@ -9,12 +9,17 @@ use ccam_fit::{Fit, Quantity};
 ///
 /// If the fit did not converge, these and all later tables are marked.
 pub fn add_tables(output: &mut Output, fit: &Fit) -> Result<()> {
-    let stock = &fit.stock;
-    protect_inputs(output, stock);
+    mark(output, fit)?;
+    add_estimates(output, fit, "")
+}
+
+/// Protects a fit's inputs, and marks the results if it did not converge.
+pub(crate) fn mark(output: &mut Output, fit: &Fit) -> Result<()> {
+    protect_inputs(output, &fit.stock);
     if !fit.converged {
         output.mark_unconverged(&fit.problems)?;
     }
-    add_estimates(output, fit, "")
+    Ok(())
 }
 
 /// Adds those tables, with a prefix to their names.

@@ -5,6 +5,7 @@
 
 mod arguments;
 mod assess;
+mod export;
 mod files;
 mod job;
 mod rule;

@@ -3,6 +3,7 @@
 mod compare;
 mod diagnose;
 mod eqsim;
+mod export;
 mod fit;
 mod sample;
 mod simulate;
@@ -25,6 +26,9 @@ pub(crate) enum Command {
     Compare(compare::Args),
     /// Write a simulated data set, with the truth behind it
     Simulate(simulate::Args),
+    /// Write a fit for ICES's Standard Graphs, FLR or openMSE
+    #[command(subcommand)]
+    Export(export::Format),
 }
 
 impl Command {
@@ -36,6 +40,7 @@ impl Command {
             Self::Sample(args) => args.run(),
             Self::Compare(args) => args.run(),
             Self::Simulate(args) => args.run(),
+            Self::Export(format) => format.run(),
         }
     }
 }
