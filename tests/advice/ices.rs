@@ -245,6 +245,32 @@ fn without_noise_the_base_year_is_the_fit() {
 }
 
 #[test]
+fn a_weight_that_is_fitted_as_a_process_is_forecast_by_it() {
+    let fitted = Ran::new(
+        "fit",
+        &COD.join("stock.toml"),
+        &["biology.stock_weight_process={}"],
+        0,
+    );
+    let file = fitted.folder.path().join("fit.json");
+    let ran = advise_on(
+        &format!("fit = '{}'", file.display()),
+        &["forecast.noise=false"],
+        0,
+    );
+    let fit = ccam::Fit::read(file).unwrap();
+    let log_weights = fit.other_states["stock weight"].row(fit.stock.years);
+    let mut numbers = ran.table("forecast_at_age.csv");
+    numbers.retain(|row| row["year"] == "2026" && row["quantity"] == "numbers");
+    let ages = numbers.iter().zip(log_weights);
+    let biomass: f64 = ages
+        .map(|(row, log)| number(row, "median") * log.exp())
+        .sum();
+    let found = number(&ran.forecast("advice", "2026", "total_biomass"), "median");
+    assert_relative_eq!(found, biomass, max_relative = 1e-9);
+}
+
+#[test]
 fn every_setting_of_the_forecast_acts() {
     let usual = advise(&[]).table("forecast.csv");
     for change in [
