@@ -107,4 +107,6 @@ fn the_commands_from_a_sam_fit_to_the_advice_sheet_run() {
     let sheet = std::fs::read_to_string(folder.path().join("cod/advice/report.html")).unwrap();
     assert!(sheet.contains("Projected discards (2026)") && sheet.contains("TAC (2025) unchanged"));
     assert_eq!(sheet.matches("<figure").count(), 4);
+    let xml = std::fs::read_to_string(folder.path().join("cod/sag/sag.xml")).unwrap();
+    assert!(xml.contains("<Blim>100000</Blim>") && xml.contains("<Discards>"));
 }
