@@ -271,6 +271,18 @@ fn a_weight_that_is_fitted_as_a_process_is_forecast_by_it() {
 }
 
 #[test]
+fn the_median_of_an_even_pool_of_recruits_does_not_jump() {
+    let fitted = read_csv(COD.join("fit/summary.csv"));
+    let mut pool = Vec::from_iter(fitted[31..].iter().map(|row| number(row, "recruits")));
+    pool.sort_by(f64::total_cmp);
+    let found = number(
+        &advise(&[]).forecast("advice", "2026", "recruits"),
+        "median",
+    );
+    assert_relative_eq!(found, pool[4].midpoint(pool[5]), max_relative = 1e-9);
+}
+
+#[test]
 fn every_setting_of_the_forecast_acts() {
     let usual = advise(&[]).table("forecast.csv");
     for change in [

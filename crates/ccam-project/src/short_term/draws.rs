@@ -162,11 +162,12 @@ impl ShortTerm {
 
 /// The recruitments to draw from, and what they are.
 fn pool(past: &Past, years: &Span, settings: &ShortTermSettings) -> (Vec<f64>, String) {
-    let pool = past.recruits(years.rows.clone());
+    // In order, so that mirrored replicates take mirrored ranks, and an even pool has a steady median.
+    let pool = sorted(past.recruits(years.rows.clone()));
     let average = match settings.recruitment {
         Recruits::GeometricMean => Average::Geometric,
         Recruits::Resample if settings.has_noise() => {
-            let median = quantile(&sorted(pool.clone()), 0.5);
+            let median = quantile(&pool, 0.5);
             let geometric = Average::Geometric.of(pool.iter().copied());
             let basis = format!(
                 "Resampled from {years}, whose median is {median:.0} and geometric mean {geometric:.0}"
