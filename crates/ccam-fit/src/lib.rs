@@ -27,6 +27,7 @@ mod simulate;
 mod start;
 mod uncertainty;
 mod unobserved;
+mod update;
 
 #[doc(hidden)]
 pub use average::{quantile, sorted};
@@ -41,3 +42,5 @@ pub use sam_import::SamImport;
 pub use simulate::{Simulation, Truth};
 pub use start::Start;
 pub use uncertainty::{Sensitivity, Uncertainty};
+#[doc(hidden)]
+pub use update::Updatable;

@@ -39,20 +39,32 @@ pub(crate) struct Descent {
     pub(crate) point: Point,
     /// The states that ran off to infinity at trial points.
     pub(crate) runaways: Vec<usize>,
+    /// What the search has learnt of the Hessian.
+    pub(crate) curvature: Option<DMatrix<f64>>,
 }
 
 /// Descends from the last evaluation until the largest gradient is below `goal`, or no step helps.
 pub(crate) fn minimise(objective: &mut Objective, point: Point, goal: f64) -> Descent {
+    minimise_knowing(objective, point, goal, None)
+}
+
+/// The same, with the Hessian of a minimum nearby if there is one.
+pub(crate) fn minimise_knowing(
+    objective: &mut Objective,
+    point: Point,
+    goal: f64,
+    curvature: Option<DMatrix<f64>>,
+) -> Descent {
     let max_steps = 200 + 10 * objective.free.len() as u64;
     let mut descent = Descent {
         point,
         runaways: Vec::new(),
+        curvature,
     };
     if objective.max_gradient(&descent.point) >= goal {
         let solver = Bfgs {
             descent: &mut descent,
             goal,
-            curvature: None,
             failures: 0,
         };
         // The solver reports no errors: every outcome is a point, which the caller judges.
@@ -70,7 +82,6 @@ type Progress = IterState<(), (), (), (), (), f64>;
 struct Bfgs<'a> {
     descent: &'a mut Descent,
     goal: f64,
-    curvature: Option<DMatrix<f64>>,
     failures: usize,
 }
 
@@ -111,6 +122,7 @@ impl Bfgs<'_> {
     fn step(&mut self, objective: &mut Objective) -> bool {
         let point = &self.descent.point;
         let mut curvature = self
+            .descent
             .curvature
             .take()
             .unwrap_or_else(|| curvature::approximate(objective, point));
@@ -147,7 +159,8 @@ impl Bfgs<'_> {
         // Far from the minimum the curvature changes too fast to learn, and a new guess is better.
         // A guess costs more with many parameters, and so takes a larger gain.
         let far_gain = FAR_GAIN.max(objective.free.len() as f64 / 2.0);
-        self.curvature = (self.descent.point.nll - next.nll < far_gain).then_some(curvature);
+        self.descent.curvature =
+            (self.descent.point.nll - next.nll < far_gain).then_some(curvature);
         self.descent.point = next;
         true
     }
@@ -158,7 +171,9 @@ impl Bfgs<'_> {
         direction: &[f64],
         curvature: &mut DMatrix<f64>,
     ) -> Option<Point> {
-        let Descent { point, runaways } = &mut *self.descent;
+        let Descent {
+            point, runaways, ..
+        } = &mut *self.descent;
         let slope = dot(&point.gradient, direction);
         // Each inner search starts from the last mode, moved as its derivative predicts.
         let drift = objective.laplace.response(direction).states;

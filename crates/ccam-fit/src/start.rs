@@ -41,7 +41,7 @@ impl Start {
     }
 
     /// The start's values for a model, or `None` if its states are laid out otherwise.
-    fn values(&self, model: &Model) -> Option<(Vec<f64>, Vec<f64>)> {
+    pub(crate) fn values(&self, model: &Model) -> Option<(Vec<f64>, Vec<f64>)> {
         let (stock, StateTables { log_n, log_f, .. }) = (model.stock(), &self.tables);
         let known_years = log_n.years().min(log_f.years());
         if (log_n.ages(), log_f.ages()) != (stock.ages, model.block() - stock.ages)

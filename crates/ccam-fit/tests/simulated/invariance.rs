@@ -99,3 +99,21 @@ fn the_order_of_surveys_changes_nothing() {
         assert_scaled(&converged(&stock), &original, 1.0, 1.0);
     }
 }
+
+#[test]
+fn a_fit_that_is_updated_year_by_year_is_the_fit_of_all_the_data() {
+    for form in [Form::censored(), Form::at_age()] {
+        let mut stock = form.simulate(2).stock;
+        stock.approximation = ccam_data::stock::Approximation::MomentMatched;
+        let mut latest = ccam_fit::Updatable::from(converged(&stock.peeled(3).unwrap()));
+        for peel in [2, 1, 0] {
+            latest = latest.update(&stock.peeled(peel).unwrap()).unwrap();
+        }
+        let (updated, full) = (latest.fit, converged(&stock));
+        assert!(updated.converged && updated.covariance.is_none());
+        approx::assert_abs_diff_eq!(updated.nll, full.nll, epsilon = 1e-5);
+        let [updated, full] =
+            [updated, full].map(|fit| fit.series(ccam_fit::Quantity::Ssb)[39].unwrap().value);
+        approx::assert_relative_eq!(updated, full, max_relative = 1e-4);
+    }
+}

@@ -7,7 +7,7 @@ use super::forecast_rules::{Forecast, ForecastRule, advise_catch};
 use super::observed::Observed;
 use crate::results::Shape;
 use ccam_data::{Result, Stock};
-use ccam_fit::{Fit, FitOptions};
+use ccam_fit::{Fit, FitOptions, Updatable};
 use ccam_project::{Advice, Amount, Constants, ForecastSettings, Perceived};
 use indexmap::IndexMap;
 
@@ -17,7 +17,7 @@ use std::sync::Arc;
 pub(crate) struct Refit {
     fixed: Arc<Fixed>,
     /// The last fit that converged.
-    last: Arc<Fit>,
+    last: Arc<Updatable>,
 }
 
 /// What is the same in every replicate and year.
@@ -84,7 +84,7 @@ impl Refit {
                 max_f: context.max_f,
                 first: Arc::clone(&first),
             }),
-            last: first,
+            last: Arc::new(Fit::clone(&first).into()),
         };
         rule.trial().map_err(|error| place.locate("f", error))?;
         Ok(Box::new(rule))
@@ -92,7 +92,7 @@ impl Refit {
 
     fn estimates(&self) -> Result<(Perceived, Constants)> {
         let (perceived, mut constants) =
-            Perceived::of_fit_assuming(&self.last, &self.fixed.forecast, self.fixed.max_f)?;
+            Perceived::of_fit_assuming(&self.last.fit, &self.fixed.forecast, self.fixed.max_f)?;
         self.fixed
             .parameters
             .iter()
@@ -122,18 +122,16 @@ impl Refit {
     fn refit(&self, stock: &Stock) -> Option<Self> {
         let mut afresh = FitOptions::default();
         afresh.starts = Some(1);
-        [FitOptions::warm(&self.last), afresh]
-            .iter()
-            .find_map(|options| {
-                let fit = ccam_fit::fit(stock, options)
-                    .ok()
-                    .filter(|fit| fit.converged)?;
-                let rule = Self {
-                    fixed: Arc::clone(&self.fixed),
-                    last: Arc::new(fit),
-                };
-                rule.trial().ok().map(|_| rule)
-            })
+        let accept = |found: Result<Updatable>| {
+            let last = Arc::new(found.ok().filter(|found| found.fit.converged)?);
+            let rule = Self {
+                fixed: Arc::clone(&self.fixed),
+                last,
+            };
+            rule.trial().ok().map(|_| rule)
+        };
+        accept(self.last.update(stock))
+            .or_else(|| accept(ccam_fit::fit(stock, &afresh).map(Updatable::from)))
     }
 }
 
