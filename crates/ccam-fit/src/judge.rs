@@ -6,6 +6,7 @@ use crate::objective::{GRADIENT_LIMIT, Objective};
 use crate::optimiser::NEAR_BOUNDARY;
 use crate::result::{AllSeries, Z_95};
 use crate::{Quantity, curvature, unobserved};
+use ccam_data::stock::RecruitmentModel;
 use ccam_data::{Error, ErrorKind};
 use ccam_model::{Model, NoMode, Point, Response, Role};
 use nalgebra::DMatrix;
@@ -43,6 +44,7 @@ pub(crate) fn judge(model: &Model, objective: &mut Objective, end: &Point) -> Ju
     let inverse = match hessian {
         Ok(hessian) => invert(model, objective, &hessian).or_else(|problems| {
             held = at_limits(objective, &point, &hessian);
+            held.extend(flat_curve(model, objective, &point));
             invert_holding(&hessian, &held).ok_or(problems)
         }),
         Err(fault) => Err(vec![format!(
@@ -98,6 +100,15 @@ fn at_limits(objective: &Objective, point: &Point, hessian: &DMatrix<f64>) -> Ve
     if any_far { flat } else { Vec::new() }
 }
 
+/// The free log beta of a Beverton-Holt curve that is level over every SSB. Alpha and beta then run
+/// off together, and only their ratio, the mean recruitment, counts.
+fn flat_curve(model: &Model, objective: &Objective, point: &Point) -> Option<usize> {
+    let (stock, position) = (model.stock(), model.parameters().position("log_beta")?);
+    let is_level = |year| point.parameters[position] + model.series(year, &point.states, &point.parameters).ssb.ln() > NEAR_BOUNDARY;
+    let is_plain = stock.recruitment.model == RecruitmentModel::BevertonHolt && stock.recruitment.curve.is_none();
+    objective.free.iter().position(|free| free.0 == position).filter(|_| is_plain && (0..stock.years).all(is_level))
+}
+
 /// The inverse of the Hessian of the others, with zeros for those that are `held`.
 fn invert_holding(hessian: &DMatrix<f64>, held: &[usize]) -> Option<DMatrix<f64>> {
     let mut apart = hessian.clone();
@@ -117,7 +128,7 @@ fn inverse_if_curved(hessian: &DMatrix<f64>) -> Option<DMatrix<f64>> {
 }
 
 fn at_limit(model: &Model, position: usize, estimate: f64) -> String {
-    let cause = if estimate.abs() > NEAR_BOUNDARY {
+    let cause = if estimate.abs() > NEAR_BOUNDARY || model.parameters().role(position) == Role::DensityDependence {
         "has run to its limit"
     } else {
         "has no effect while another parameter is at its limit"
