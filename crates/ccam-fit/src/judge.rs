@@ -104,9 +104,21 @@ fn at_limits(objective: &Objective, point: &Point, hessian: &DMatrix<f64>) -> Ve
 /// off together, and only their ratio, the mean recruitment, counts.
 fn flat_curve(model: &Model, objective: &Objective, point: &Point) -> Option<usize> {
     let (stock, position) = (model.stock(), model.parameters().position("log_beta")?);
-    let is_level = |year| point.parameters[position] + model.series(year, &point.states, &point.parameters).ssb.ln() > NEAR_BOUNDARY;
-    let is_plain = stock.recruitment.model == RecruitmentModel::BevertonHolt && stock.recruitment.curve.is_none();
-    objective.free.iter().position(|free| free.0 == position).filter(|_| is_plain && (0..stock.years).all(is_level))
+    let is_level = |year| {
+        point.parameters[position]
+            + model
+                .series(year, &point.states, &point.parameters)
+                .ssb
+                .ln()
+            > NEAR_BOUNDARY
+    };
+    let is_plain = stock.recruitment.model == RecruitmentModel::BevertonHolt
+        && stock.recruitment.curve.is_none();
+    objective
+        .free
+        .iter()
+        .position(|free| free.0 == position)
+        .filter(|_| is_plain && (0..stock.years).all(is_level))
 }
 
 /// The inverse of the Hessian of the others, with zeros for those that are `held`.
@@ -128,7 +140,9 @@ fn inverse_if_curved(hessian: &DMatrix<f64>) -> Option<DMatrix<f64>> {
 }
 
 fn at_limit(model: &Model, position: usize, estimate: f64) -> String {
-    let cause = if estimate.abs() > NEAR_BOUNDARY || model.parameters().role(position) == Role::DensityDependence {
+    let cause = if estimate.abs() > NEAR_BOUNDARY
+        || model.parameters().role(position) == Role::DensityDependence
+    {
         "has run to its limit"
     } else {
         "has no effect while another parameter is at its limit"

@@ -3,9 +3,10 @@
 use crate::derivatives::check_at;
 use crate::forms::{FISHINGS, Form, INDICES, fit_by_default};
 use ccam_data::stock::{
-    AgeErrors, Approximation, Autoregression, Centre, CurveForm, Depensation, ExtraSd, FleetSum,
-    LevelAndPattern, LogRatios, Measure, OtherMeasure, RecruitmentCurve, RecruitmentModel,
-    RecruitmentPeriod, SpawningArea, SpawningIndex, TableProcess, TagRecord, Tagging, Weights,
+    AgeCorrelation, AgeErrors, Approximation, Autoregression, Centre, CurveForm, Depensation,
+    ExtraSd, FleetSum, LevelAndPattern, LogRatios, Measure, OtherMeasure, RecruitmentCurve,
+    RecruitmentModel, RecruitmentPeriod, SpawningArea, SpawningIndex, TableProcess, TagRecord,
+    Tagging, Weights,
 };
 use ccam_data::{Stock, YearAge};
 use ccam_fit::diagnose::{ResidualKind, residuals};
@@ -163,6 +164,10 @@ const PARTS: [(&str, Change); 20] = [
         stock.process.heavy_tails = vec![0.1; AGES];
     }),
     ("log ratios", |stock| {
+        if let AgeCorrelation::Ar(distances) = &mut survey(stock).correlation {
+            distances.pop();
+        }
+
         survey(stock).options.ratios = Some(made(|ratios: &mut LogRatios| {
             ratios.total_sd = "log_sd_sum".into()
         }))

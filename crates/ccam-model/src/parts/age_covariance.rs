@@ -50,9 +50,9 @@ impl AgeCovariance {
         );
         let correlation = match &errors.correlation {
             AgeCorrelation::Independent => Correlation::None,
-            AgeCorrelation::Ar(names) => Correlation::ByDistance(
-                parameters.add_all(names.iter().take(count.saturating_sub(1)), LOG_DISTANCE),
-            ),
+            AgeCorrelation::Ar(names) => {
+                Correlation::ByDistance(parameters.add_all(names, LOG_DISTANCE))
+            }
             AgeCorrelation::Unstructured(names) => {
                 Correlation::Unstructured(parameters.add_all(names, FACTOR_ENTRY))
             }
