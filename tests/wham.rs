@@ -331,8 +331,12 @@ fn check(reference: &Row, folder: &Path) -> ccam::Result<(bool, String)> {
     }
     let stock = read(&settings, folder)?;
     let mut options = FitOptions::default();
-    options.starts = is_evaluated.then_some(1);
-    let fit = ccam::fit(&stock, &options)?;
+    // The first start nearly always does, and takes a third of the time.
+    options.starts = Some(1);
+    let mut fit = ccam::fit(&stock, &options)?;
+    if !is_evaluated && !fit.converged {
+        fit = ccam::fit(&stock, &FitOptions::default())?;
+    }
     let (off, series) = (
         fit.nll - number(reference, "nll"),
         series_difference(&fit, case),

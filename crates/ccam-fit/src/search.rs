@@ -89,7 +89,7 @@ pub(crate) fn search(
         .filter_map(|search| search.end.as_ref().ok());
     let origin = flat
         .min_by(|a, b| a.nll.total_cmp(&b.nll))
-        .map_or(Origin::Data, Origin::Near);
+        .map_or(Origin::WithoutEffects, Origin::Near);
     let second: Vec<Search> = (first_round..starts)
         .into_par_iter()
         .with_max_len(1)

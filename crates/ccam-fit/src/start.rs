@@ -13,6 +13,8 @@ use std::collections::BTreeMap;
 const SCATTER_SD: f64 = 0.5;
 /// The same for starts near a minimum.
 const HOP_SD: f64 = 0.3;
+/// The log SD of random effects that are as good as absent.
+const NO_EFFECT: f64 = -6.0;
 /// Beyond this log distance ages hardly correlate, and a scattered start would find no slope.
 const FURTHEST_DISTANCE: f64 = 2.0;
 
@@ -101,6 +103,9 @@ impl From<&Fit> for Start {
 pub(crate) enum Origin<'a> {
     /// The data and the stock's initial values.
     Data,
+    /// The same, with next to no random effects on M or selectivity. Those can draw a search to
+    /// where the states' Hessian is singular, and the nll falls without limit.
+    WithoutEffects,
     /// Given values, or the data if the model cannot be evaluated at those.
     Given(&'a Start),
     /// The neighbourhood of a minimum, where others often lie.
@@ -141,6 +146,15 @@ pub(crate) fn first_point(
                 .get(name)
                 .or(stock.initial.get(name))
                 .unwrap_or(value);
+        }
+        let effects = model
+            .effect_sds()
+            .into_iter()
+            .filter(|_| matches!(origin, Origin::WithoutEffects));
+        for position in
+            effects.filter(|&position| objective.free.iter().any(|free| free.0 == position))
+        {
+            parameters[position] = NO_EFFECT;
         }
         (parameters, states, SCATTER_SD)
     };

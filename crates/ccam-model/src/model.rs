@@ -225,6 +225,15 @@ impl<'a> Model<'a> {
         self.sources().iter().any(|source| source.is_stiff)
     }
 
+    /// The positions of the log SDs of random effects that the model could do without.
+    #[doc(hidden)]
+    pub fn effect_sds(&self) -> Vec<usize> {
+        self.sources()
+            .iter()
+            .filter_map(|source| Some(self.parameters().locate(source.effects_sd?)))
+            .collect()
+    }
+
     /// Whether any term ties three years.
     #[doc(hidden)]
     pub fn looks_back(&self) -> bool {

@@ -139,6 +139,8 @@ pub struct Source {
     pub(crate) is_divisible: bool,
     /// Its own states that a filter can follow from year to year.
     pub(crate) filtered: Option<Block>,
+    /// The log SD of random effects that the model could do without.
+    pub(crate) effects_sd: Option<Parameter>,
     /// Whether its terms read the year before, and so tie three years.
     pub(crate) looks_back: bool,
     /// Whether it has terms so tight that they act as constraints.
@@ -160,6 +162,7 @@ impl Source {
             is_rough: false,
             is_divisible: true,
             filtered: None,
+            effects_sd: None,
             looks_back: false,
             is_stiff: false,
             shapes_tables: false,

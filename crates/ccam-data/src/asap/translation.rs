@@ -8,7 +8,7 @@ use crate::stock_file::format::{
     MeasureForm, ProcessSection, RecruitmentSection, StockFile, TotalForm, TotalSection,
 };
 use crate::stock_file::format_effects::{CompositionSection, SelectivitySection, YearlyForm};
-use crate::stock_file::names::{ONLY_FLEET, Owner, curve_parameter, slug};
+use crate::stock_file::names::{ONLY_FLEET, Owner, slug};
 use crate::stock_file::part_format::RecruitmentForm;
 use crate::write::{Tables, curve_blocks, unless_default};
 use crate::{Result, TableSource, YearAge, words};
@@ -438,11 +438,6 @@ impl<'a> Translation<'a> {
             } else if !is_free {
                 clamped.extend((value != given).then(|| format!("{label} = {given} as {value}")));
                 section.fixed.insert(label, value);
-            } else if given > 0.0 && given < limit {
-                self.file.initial.insert(
-                    curve_parameter(name, &label),
-                    (given / (limit - given)).ln(),
-                );
             }
         }
         if !unseen.is_empty() {

@@ -98,10 +98,6 @@ fn an_import_has_the_files_fleets_indices_and_selectivities() {
         (Measure::TotalBiomass, 0.75)
     );
     assert!(spring.values[(12, 0)].is_nan() && !stock.has_index_composition(spring, 12));
-    assert_relative_eq!(
-        stock.initial["logit_selectivity_block1_a50"],
-        (2.0_f64 / 3.0).ln()
-    );
     // 38 Fs, 5 first numbers, 9 of selectivity, 2 catchabilities, mean recruitment and 2 SDs.
     assert_eq!(stock.parameter_names().len() - stock.fixed.len(), 57);
 }
@@ -345,7 +341,6 @@ fn a_peel_drops_the_last_years_of_everything_and_what_only_they_had() {
         early.selectivities[early.fleets[1].separable.curves[0]].name,
         "block3"
     );
-    assert!(!early.initial.contains_key("logit_selectivity_block2_a50"));
     let without = stock.without_index(0).unwrap();
     assert_eq!(
         without.selectivities[without.indices[0].selection.as_ref().unwrap().curve].name,

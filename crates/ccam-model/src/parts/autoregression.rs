@@ -129,7 +129,7 @@ pub(super) struct Effects {
     pub(super) block: Block,
     by: VaryBy,
     first_year: usize,
-    log_sd: Parameter,
+    pub(super) log_sd: Parameter,
     correlations: Correlations,
 }
 

@@ -116,6 +116,7 @@ impl ModelPart for Mortality {
         let by_age = block.filter(|block| block.width > 1).into_iter();
         Source {
             rank: 4,
+            effects_sd: self.effects.as_ref().map(|effects| effects.log_sd),
             ages: by_age
                 .flat_map(|block| (0..block.width).map(move |age| (block.column(age), age)))
                 .collect(),

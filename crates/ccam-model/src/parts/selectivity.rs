@@ -152,6 +152,7 @@ impl ModelPart for Selectivity {
         let name = format!("selectivity {}", stock.selectivities[self.position].name);
         Source {
             rank: 4,
+            effects_sd: self.effects.as_ref().map(|effects| effects.log_sd),
             filtered: self.effects.as_ref().map(|effects| effects.block),
             ..Source::new(name, None)
         }
