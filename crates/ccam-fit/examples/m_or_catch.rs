@@ -14,7 +14,7 @@ fn template(bounds_ratio: f64, survey_sd: f64) -> Result<Stock> {
          mortality.varies_by = 'year'\nrecruitment.model = 'mean'\n\
          fishing = {{ model = 'separable', fully_selected_from = 2 }}\n\
          catch = {{ weight = 1, likelihood = 'proportions', total = {{ likelihood = 'censored', lower = 1, upper = {bounds_ratio} }} }}\n\
-         index = [{{ name = 'survey', timing = 0, catchability_groups = [[1, 2, 3, 4, 5, 6, 7, 8]] }}]\n\
+         index = [{{ name = 'survey', measures = 'numbers-at-age', timing = 0, catchability_groups = [[1, 2, 3, 4, 5, 6, 7, 8]] }}]\n\
          simulation = {{ recruits = 1e6, f = 0.4 }}\n\
          initial = {{ log_q = 0, log_sd_f = -1.6, log_sd_recruitment = -0.7, log_sd_survival = -2.5, log_sd_catch = -1, \
                       log_sd_index = {}, log_alpha = 13.8, logit_selectivity_1 = 0, log_sd_m = -0.9 }}\n",

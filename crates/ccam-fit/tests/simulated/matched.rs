@@ -3,8 +3,8 @@
 use crate::forms::{CATCHES, FISHINGS, Form, INDICES, converged, fit_by_default};
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use ccam_data::Stock;
-use ccam_data::stock::Approximation;
-use ccam_fit::{Fit, Quantity};
+use ccam_data::stock::{Approximation, MortalityModel, RandomEffects, VaryBy};
+use ccam_fit::{Fit, Quantity, Simulation};
 
 fn matched(form: &Form, seed: u64) -> Stock {
     let mut stock = form.simulate(seed).stock;
@@ -109,5 +109,37 @@ fn catch_intervals_keep_to_the_bounds_under_either_approximation_and_with_two_fl
             fit.series
         );
         assert_catches_keep_to_bounds(&converged(&form.simulate(1).stock));
+    }
+}
+
+#[test]
+fn a_random_m_is_told_from_unreported_catch_only_by_narrow_bounds() {
+    for (ratio, is_confounded) in [(1.1, false), (10.0, true)] {
+        let mut template = Form {
+            indices: vec![INDICES[1]],
+            ..Form::censored()
+        }
+        .template();
+        template.approximation = Approximation::MomentMatched;
+        (0..template.years).for_each(|year| template.fleets[0].set_total(year, Some((1.0, ratio))));
+        let (mut model, mut effects) = (MortalityModel::default(), RandomEffects::default());
+        (effects.by, effects.sd) = (VaryBy::Year, "log_sd_m".into());
+        (model.given, model.effects) = (template.biology.natural_mortality.clone(), Some(effects));
+        template.mortality = Some(model);
+        for (name, value) in &mut template.initial {
+            if name.starts_with("log_sd_index") || name == "log_sd_survival" {
+                *value = -2.5;
+            }
+        }
+        template.initial.insert("log_sd_m".into(), -0.9);
+        let fit = converged(&Simulation::of_template(&template, 0).unwrap().stock);
+        assert_eq!(fit.series(Quantity::NaturalMortality).len(), template.years);
+        assert_eq!(
+            fit.warnings
+                .iter()
+                .any(|warning| warning.contains("unreported catch")),
+            is_confounded,
+            "{ratio}"
+        );
     }
 }
