@@ -9,7 +9,8 @@ use tempfile::TempDir;
 
 /// The imported stock, with its `fit.json`.
 static COD: LazyLock<PathBuf> = LazyLock::new(|| {
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("simulated-cod");
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR"))
+        .join(format!("simulated-cod-{}", std::process::id()));
     let _ = std::fs::remove_dir_all(&folder);
     let import = [
         "import",
