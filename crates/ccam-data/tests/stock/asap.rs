@@ -267,7 +267,6 @@ fn varied() -> Vec<Stock> {
         ]),
         read(&[
             "mortality.mean=from-weight",
-            "initial=",
             "selectivity.block3.varies_by=age",
             "selectivity.block1.form=double-logistic",
         ]),

@@ -10,6 +10,10 @@ use num_dual::Dual2_64;
 /// Where the rest of the model says nothing of a quantity, it is given this precision.
 const LEAST_PRECISION: f64 = 1e-2;
 
+/// A site's pull is judged over at least this distance. Where parameters alone set the quantity, a
+/// wrong pull moves no state, but still enters the gradient.
+const LEAST_REACH: f64 = 0.1;
+
 /// Bounds at `−half_width` and `half_width`, whose edges have the SD `edge`.
 #[derive(Debug, Clone, Copy)]
 pub struct Bounds {
@@ -129,7 +133,7 @@ pub(super) fn match_moments(bounds: Bounds, site: Site, marginal: Moments) -> Ma
             shift: (curvature.max(0.0) * cavity.mean - slope) / kept,
         },
         mismatch: [
-            (pull - slope) * (cavity.variance * narrowing).sqrt(),
+            (pull - slope) * (cavity.variance * narrowing).sqrt().max(LEAST_REACH),
             (kept * narrowing).ln() / 2.0,
         ],
         correction: cost
