@@ -52,7 +52,7 @@ fn the_published_assessment_of_the_readme_runs() {
 #[test]
 fn the_tutorial_runs_in_an_empty_folder() {
     run_page(
-        "docs/tutorial.md",
+        "docs/start/tutorial.md",
         tempfile::tempdir().unwrap().path(),
         false,
     );
@@ -60,8 +60,9 @@ fn the_tutorial_runs_in_an_empty_folder() {
 
 #[test]
 fn every_link_leads_to_a_file_and_a_heading() {
-    let pages = std::fs::read_dir(root().join("docs"))
-        .unwrap()
+    let pages = ["", "start", "tasks", "reference", "evidence"]
+        .iter()
+        .flat_map(|part| std::fs::read_dir(root().join("docs").join(part)).unwrap())
         .map(|entry| entry.unwrap().path());
     let mut broken = Vec::new();
     for page in pages
@@ -103,7 +104,7 @@ fn every_link_leads_to_a_file_and_a_heading() {
 #[test]
 fn the_commands_from_a_sam_fit_to_the_advice_sheet_run() {
     let folder = beside_the_data();
-    run_page("docs/ices-advice.md", folder.path(), false);
+    run_page("docs/tasks/ices-advice.md", folder.path(), false);
     let sheet = std::fs::read_to_string(folder.path().join("cod/advice/report.html")).unwrap();
     assert!(sheet.contains("Projected discards (2026)") && sheet.contains("TAC (2025) unchanged"));
     assert_eq!(sheet.matches("<figure").count(), 4);

@@ -222,7 +222,9 @@ fn a_rule_in_rust_a_batch_rule_and_a_formula_agree() {
 fn the_manual_shows_the_example_that_is_compiled() {
     let read = |path| fs::read_to_string(root().join(path)).unwrap();
     let example = read("crates/ccam-mse/examples/own_procedure.rs");
-    assert!(read("docs/study-file.md").contains(&example[example.find("use ").unwrap()..]));
+    assert!(
+        read("docs/reference/study-file.md").contains(&example[example.find("use ").unwrap()..])
+    );
 }
 
 #[test]

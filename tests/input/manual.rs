@@ -24,7 +24,7 @@ fn first_example(name: &str) -> String {
 fn the_shortest_stock_file_is_valid() {
     let folder = sam_folder();
     let stock = folder.path().join("stock.toml");
-    fs::write(&stock, first_example("stock-file.md")).unwrap();
+    fs::write(&stock, first_example("reference/stock-file.md")).unwrap();
     assert!(check(&stock).contains("at age, 4 groups with AR1 steps"));
 }
 
@@ -32,7 +32,9 @@ fn the_shortest_stock_file_is_valid() {
 fn every_setting_is_in_the_manual() {
     let (schema, text) = (
         Stock::schema(),
-        page("stock-file.md") + &page("reference-points.md") + &page("eqsim.md"),
+        page("reference/stock-file.md")
+            + &page("reference/reference-points.md")
+            + &page("tasks/eqsim.md"),
     );
     let words: Vec<&str> = text
         .split(|c: char| !c.is_alphanumeric() && c != '_')
@@ -68,7 +70,7 @@ fn cod_converges_with_a_censored_catch() {
     );
     let mut text = fs::read_to_string(&path).unwrap();
     let catch = text.find("\n[catch]").unwrap()..text.find("\n[[index]]").unwrap();
-    text.replace_range(catch, &first_example("coming-from-sam.md"));
+    text.replace_range(catch, &first_example("start/coming-from-sam.md"));
     text.insert_str(0, "approximation = \"moment-matched\"\n");
     fs::write(&path, text).unwrap();
     assert!(check(&path).contains("between bounds in 1993-2005; known in 1963-1992, 2006-2014"));

@@ -14,7 +14,7 @@ imported as by \command{ccam import sam}, with a warning if its likelihood here 
 \code{file}, or else the working directory.}
 }
 \section{Settings}{
-The settings are described in \file{docs/stock-file.md} of the ccam manual. In R:
+The settings are described in \file{docs/reference/stock-file.md} of the ccam manual. In R:
 \itemize{
 \item A section is a named list, as in \code{biology = list(natural_mortality = 0.2)}, and is
 merged key by key with the file's. A dotted name, as in \code{index.spring.timing = 0.3}, reaches
