@@ -71,3 +71,14 @@ fn fits_of_different_data_get_a_warning_and_no_aic_difference() {
     );
     assert_mentions(&run("compare", DEMO, "", 1).stderr, &["--vary"]);
 }
+
+#[test]
+fn labels_name_the_models_and_must_tell_them_apart() {
+    let flags = format!("{DEMO} --starts 1 --no-report --set first_year=2005 --label a");
+    let ran = run("compare", DEMO, &format!("{flags} --label b"), 0);
+    assert_eq!(ran.table("comparison.csv")[1]["model"], "b");
+    for more in ["", "--label a", "--label b --label c"] {
+        let ran = run("compare", DEMO, &format!("{flags} {more}"), 1);
+        assert!(ran.stderr.contains("--label must tell"), "{}", ran.stderr);
+    }
+}

@@ -25,6 +25,8 @@ mod saved;
 mod search;
 mod simulate;
 mod start;
+#[doc(hidden)]
+pub mod stop;
 mod uncertainty;
 mod unobserved;
 mod update;

@@ -12,7 +12,7 @@ const STARTS_WITHOUT_BOUNDS: usize = 4;
 const MAX_STARTS: usize = 10_000;
 
 /// How a stock is fitted.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct FitOptions {
     /// The number of starting points. By default 4, or 16 for catch bounds under the Laplace approximation.
@@ -23,6 +23,17 @@ pub struct FitOptions {
     pub start: Option<Start>,
     /// Once another thread sets this, no further start begins and the fit ends in an error.
     pub stop: Arc<AtomicBool>,
+}
+
+impl Default for FitOptions {
+    fn default() -> Self {
+        Self {
+            starts: None,
+            seed: 0,
+            start: None,
+            stop: crate::stop::flag(),
+        }
+    }
 }
 
 impl FitOptions {

@@ -20,6 +20,7 @@
 //! ```
 //! use ccam::{FitOptions, Quantity, ReadOptions, Stock};
 //!
+//! # let _ = std::env::set_current_dir("../../data"); // A Windows clone has no link `demo`.
 //! let stock = Stock::read("demo/stock.toml", &ReadOptions::default())?;
 //! for warning in &stock.provenance.warnings {
 //!     eprintln!("warning: {warning}");
@@ -42,6 +43,7 @@
 //! ```
 //! use ccam::{Fit, FitOptions, ReadOptions, Stock};
 //!
+//! # let _ = std::env::set_current_dir("../../data"); // A Windows clone has no link `demo`.
 //! let mut read = ReadOptions::default();
 //! read.set = vec!["first_year=2000".into(), "biology.natural_mortality=0.2".into()];
 //! let stock = Stock::read("demo/stock.toml", &read)?;
@@ -79,6 +81,7 @@
 //! ```
 //! use ccam::{FitOptions, Quantity, ReadOptions, Simulation, Stock};
 //!
+//! # let _ = std::env::set_current_dir("../../data"); // A Windows clone has no link `demo`.
 //! let template = Stock::read("demo/template.toml", &ReadOptions::default())?;
 //! let simulation = Simulation::of_template(&template, 168)?;
 //! let mut search = FitOptions::default();
@@ -88,6 +91,13 @@
 //! assert_eq!(truth.len(), fit.series(Quantity::Ssb).len());
 //! # Ok::<(), ccam::Error>(())
 //! ```
+
+#[doc(hidden)]
+pub mod cli;
+mod commands;
+mod console;
+mod host;
+mod options;
 
 #[doc(inline)]
 pub use ccam_data::{Error, ErrorKind, Files, ReadOptions, Result, Stock, YearAge, stock};
@@ -109,6 +119,7 @@ pub use ccam_project::{
 /// ```
 /// use ccam::mse::{Study, StudyOptions};
 ///
+/// # let _ = std::env::set_current_dir("../../data"); // A Windows clone has no link `demo`.
 /// let mut options = StudyOptions::default();
 /// options.read.set = vec!["replicates=20".into()];
 /// options.starts = Some(1);
@@ -136,6 +147,7 @@ pub use ccam_project::{
 ///     }
 /// }
 ///
+/// # let _ = std::env::set_current_dir("../../data"); // A Windows clone has no link `demo`.
 /// let mut options = StudyOptions::default().with_procedure("own", Proportional(0.25));
 /// options.read.set = vec!["replicates=20".into()];
 /// options.starts = Some(1);

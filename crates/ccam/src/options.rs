@@ -1,7 +1,7 @@
 //! Flags that several commands share.
 
-use crate::console;
-use ccam_data::{Error, ReadOptions, Result};
+use crate::{console, host};
+use ccam_data::{Error, ReadOptions, Result, Settings};
 use ccam_fit::FitOptions;
 use ccam_report::{Output, Run};
 use std::num::NonZeroUsize;
@@ -23,6 +23,14 @@ impl InputFlags {
         ReadOptions {
             data_dir: self.data_dir.clone(),
             set: self.set.clone(),
+        }
+    }
+
+    /// The settings of a file with these changes, or the changes alone.
+    pub(crate) fn settings(&self, file: Option<&Path>) -> Result<Settings> {
+        match file {
+            Some(file) => Settings::read(file, &self.read_options()),
+            None => Settings::without_file(&self.read_options()),
         }
     }
 }
@@ -75,7 +83,12 @@ pub(crate) fn write_files<T>(
     let failure_notice = output.failure_notice();
     let finish = || {
         let value = job(&mut output)?;
+        host::go_on()?;
+        let names = Vec::from_iter(output.names().map(str::to_owned));
         output.commit()?.iter().for_each(console::warn);
+        for name in names {
+            host::tell(|to| &mut to.files, name);
+        }
         Ok(value)
     };
     finish().inspect_err(|_| failure_notice.iter().for_each(console::warn))
@@ -105,6 +118,10 @@ impl RunFlags {
 
     /// Sizes the thread pool. Call it once, before any parallel work.
     pub(crate) fn start_threads(&self) -> Result<()> {
+        if host::is_present() {
+            let fault = Error::new("--threads cannot size the host's pool of threads");
+            return self.threads.map_or(Ok(()), |_| Err(fault));
+        }
         rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads.map_or(0, usize::from))
             .use_current_thread()

@@ -11,9 +11,9 @@ use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// The rule file
-    #[arg(value_name = "RULE.toml")]
-    rule: PathBuf,
+    /// The rule file; without one, give all its settings with --set
+    #[arg(value_name = "RULE.toml", required_unless_present = "set")]
+    rule: Option<PathBuf>,
     #[command(flatten)]
     input: InputFlags,
     /// Also write the tables into this folder, at full precision, with the sheet of ICES's advice
@@ -30,7 +30,7 @@ pub(crate) struct Arguments {
 impl Arguments {
     fn read(&self) -> Result<(Advice, Settings)> {
         let options = self.input.read_options();
-        let settings = Settings::read(&self.rule, &options)?;
+        let settings = self.input.settings(self.rule.as_deref())?;
         let bar = console::progress(0, self.quiet).with_message("scenarios");
         let advice = advise_with_progress(&settings, &options, &|total| {
             bar.set_length(total as u64);

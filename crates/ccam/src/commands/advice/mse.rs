@@ -73,6 +73,10 @@ impl Arguments {
             return self.study.run(Kind::Mse);
         }
         self.study.run.start_threads()?;
+        if self.slurm && crate::host::is_present() {
+            let fault = Error::new("--slurm needs the ccam program, which its jobs run");
+            return Err(fault.remedy("Submit the study from a shell."));
+        }
         let (results, folder) = (&self.study.results, self.study.results.shard_folder());
         if let Some(share) = self.shard {
             let study = self.study.read()?;

@@ -50,7 +50,7 @@ impl Arguments {
         self.results.produce(kind, |output| {
             let mut study = self.read_keeping(kind == Kind::Forecast)?;
             if self.tune {
-                study.tune(&mut |_| Ok(()))?;
+                study.tune(&mut |_| crate::host::go_on())?;
             }
             self.results
                 .with_progress(study.replicates() * study.models().len(), |progress| {

@@ -9,6 +9,7 @@ use ccam_fit::Fit;
 use ccam_report::Run;
 use ccam_report::compare::Comparison;
 use rayon::prelude::*;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -19,6 +20,9 @@ pub(crate) struct Args {
     /// Fit once for each value of a setting, as in biology.natural_mortality=0.15:0.30:0.01,nm.dat
     #[arg(long, value_name = "KEY=VALUES")]
     vary: Option<Variation>,
+    /// A name for each model in turn, in place of that of its file
+    #[arg(long, value_name = "NAME")]
+    label: Vec<String>,
     #[command(flatten)]
     input: InputFlags,
     #[command(flatten)]
@@ -63,8 +67,7 @@ impl Args {
     /// Every model is read before any is fitted, so that a fault shows at once.
     fn read_all(&self) -> Result<Vec<(String, Source)>> {
         let mut models = Vec::new();
-        for path in &self.models {
-            let file = path.display().to_string();
+        for (path, file) in self.models.iter().zip(self.labels()?) {
             let Some(Variation { key, values }) = &self.vary else {
                 models.push((file, self.read(path, None)?));
                 continue;
@@ -83,6 +86,19 @@ impl Args {
                 .remedy("Give more stock files, or --vary KEY=VALUE,VALUE."));
         }
         Ok(models)
+    }
+
+    fn labels(&self) -> Result<Vec<String>> {
+        if self.label.is_empty() {
+            let files = self.models.iter().map(|path| path.display().to_string());
+            return Ok(files.collect());
+        }
+        let distinct = BTreeSet::from_iter(&self.label).len();
+        if [distinct, self.label.len()] != [self.models.len(); 2] || distinct == 1 {
+            return Err(Error::new("--label must tell the files apart")
+                .remedy("Give two or more files, and each a name of its own."));
+        }
+        Ok(self.label.clone())
     }
 
     fn read(&self, path: &Path, change: Option<String>) -> Result<Source> {

@@ -206,7 +206,7 @@ impl Destination {
     fn say_next(&self) {
         if !self.quiet {
             let path = self.out.join(STOCK_FILE).display().to_string();
-            let quoted = shlex::try_quote(&path).unwrap_or_default();
+            let quoted = console::shell_word(&path);
             console::say(format_args!("Wrote {path}. Fit it with: ccam fit {quoted}"));
         }
     }

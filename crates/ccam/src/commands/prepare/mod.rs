@@ -84,11 +84,7 @@ impl Command {
 
 impl Arguments {
     fn read(&self) -> Result<Settings> {
-        let options = self.input.read_options();
-        match &self.settings {
-            Some(file) => Settings::read(file, &options),
-            None => Settings::without_file(&options),
-        }
+        self.input.settings(self.settings.as_deref())
     }
 
     fn run<T>(
