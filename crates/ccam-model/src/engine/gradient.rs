@@ -4,7 +4,7 @@ use super::derivatives::adjoints;
 use super::graph::{ONE, Stage};
 use super::joint::Sheet;
 use super::laplace::{Field, constants};
-use super::program::{Lanes, Programs};
+use super::program::{Memory, Programs};
 use super::schedule::{Output, schedule};
 use std::sync::Arc;
 
@@ -12,7 +12,7 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct JointGradient {
     programs: Arc<Programs>,
-    memory: Vec<Lanes>,
+    memory: Memory,
     fields: Vec<Field>,
     /// The gradient, then the value.
     results: Vec<f64>,
@@ -42,9 +42,9 @@ impl JointGradient {
                     offset,
                 ));
             }
-            let (program, mut lanes) = schedule(&graph, outputs);
+            let (program, slots) = schedule(&graph, outputs);
             programs.0.push(program);
-            memory.append(&mut lanes);
+            memory.push(slots);
         }
         Self {
             programs: Arc::new(programs),

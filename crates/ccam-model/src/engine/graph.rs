@@ -1,6 +1,6 @@
 //! The expression graph of one year.
 
-use super::program::{Kernel, kernel};
+use super::pass::{Kernel, kernel};
 pub(crate) use super::stage::{STAGES, Stage};
 use crate::Curve;
 use rustc_hash::FxHashMap;

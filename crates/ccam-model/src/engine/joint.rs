@@ -3,9 +3,11 @@
 use super::band::Band;
 use super::derivatives::{adjoints, hessian};
 use super::graph::{ABSENT, Graph, Id, ONE, Positions, Stage, ZERO};
-use super::program::{Lanes, Programs};
+use super::pass::Pass;
+use super::program::{Memory, Programs};
 use super::schedule::{Output, schedule};
 use super::sites::Bounds;
+use std::sync::OnceLock;
 
 /// A part of f: the sum over the graph's years of the node `nll`.
 pub(crate) struct Sheet {
@@ -42,6 +44,8 @@ pub(crate) struct Joint {
     pub(super) probes: Vec<Probe>,
     pub(super) states: usize,
     pub(super) parameters: usize,
+    /// For each parameter, `ParameterDirection` along it alone, which reaches few of the terms.
+    single_directions: Vec<OnceLock<Vec<Pass>>>,
 }
 
 impl Joint {
@@ -51,7 +55,7 @@ impl Joint {
         sheets: Vec<Sheet>,
         (year_ends, states): (&[usize], usize),
         parameters: usize,
-    ) -> (Self, Vec<Lanes>) {
+    ) -> (Self, Memory) {
         let sheets: Vec<_> = sheets.into_iter().map(Differentiated::new).collect();
         let band = band_of(
             sheets.iter().flat_map(|sheet| &sheet.hessian),
@@ -62,9 +66,9 @@ impl Joint {
         for mut sheet in sheets {
             let mut outputs = sheet.laplace_outputs(&band, parameters);
             outputs.extend(sheet.probe_outputs(&mut probes));
-            let (program, mut lanes) = schedule(&sheet.sheet.graph, outputs);
+            let (program, slots) = schedule(&sheet.sheet.graph, outputs);
             programs.0.push(program);
-            memory.append(&mut lanes);
+            memory.push(slots);
         }
         (
             Self {
@@ -73,9 +77,18 @@ impl Joint {
                 probes,
                 states,
                 parameters,
+                single_directions: (0..parameters).map(|_| OnceLock::new()).collect(),
             },
             memory,
         )
+    }
+
+    /// The passes of `ParameterDirection` for a step in one parameter.
+    pub(super) fn along_parameter(&self, position: usize) -> &[Pass] {
+        self.single_directions[position].get_or_init(|| {
+            self.programs
+                .passes_reading_only(Stage::ParameterDirection, position)
+        })
     }
 }
 
@@ -263,23 +276,19 @@ impl HessianEntry {
     }
 }
 
-/// The band holds each year's whole block too, for the variances of yearly quantities.
+/// The band holds each year's whole block and the shared states' whole rows too, for the variances of yearly quantities.
 fn band_of<'a>(
     entries: impl Iterator<Item = &'a HessianEntry>,
     year_ends: &[usize],
     states: usize,
 ) -> Band {
-    let mut last_rows = Vec::new();
+    let mut first_columns = Vec::new();
     for &end in year_ends {
-        last_rows.resize(end, end.saturating_sub(1));
+        first_columns.resize(end, first_columns.len());
     }
-    let yearly = last_rows.len();
-    for (i, j) in entries
-        .flat_map(HessianEntry::cells)
-        .flatten()
-        .filter(|&(i, j)| i.max(j) < yearly)
-    {
-        last_rows[i.min(j)] = last_rows[i.min(j)].max(i.max(j));
+    first_columns.resize(states, 0);
+    for (i, j) in entries.flat_map(HessianEntry::cells).flatten() {
+        first_columns[i.max(j)] = first_columns[i.max(j)].min(i.min(j));
     }
-    Band::new(&last_rows, states - yearly)
+    Band::new(&first_columns)
 }

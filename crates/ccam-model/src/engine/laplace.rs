@@ -8,13 +8,13 @@
 //! d nll/dtheta = df/dtheta + dg/dtheta - (d2f/dtheta du) H^-1 dg/du
 //! ```
 
+use super::aligned::Aligned;
 use super::band;
 use super::graph::Stage;
 use super::joint::{Joint, Probe};
 use super::mode::{NOISE_GAIN, Newton, NoMode, Work, dot};
-use super::program::Lanes;
+use super::program::Memory;
 use super::sites::{Matched, Moments, Relaxation, Site, match_moments};
-use super::tile::Tile;
 use crate::curves::HALF_LOG_TWO_PI;
 
 const MAX_SWEEPS: usize = 200;
@@ -60,7 +60,7 @@ pub struct Response {
 #[derive(Clone)]
 pub struct Laplace {
     newton: Newton,
-    inverse: Vec<Tile>,
+    inverse: Aligned,
     sharpness: f64,
     pub(crate) fields: Vec<Field>,
 }
@@ -108,7 +108,7 @@ struct Settled {
 }
 
 impl Laplace {
-    pub(crate) fn new((joint, memory): (Joint, Vec<Lanes>)) -> Self {
+    pub(crate) fn new((joint, memory): (Joint, Memory)) -> Self {
         Self {
             inverse: joint.band.zeros(),
             newton: Newton::new(joint, memory),
@@ -170,7 +170,7 @@ impl Laplace {
         let padded = newton.step.len();
         newton.work.laplace_gradients += 1;
         newton.results.fill(0.0);
-        newton.run(Stage::Trace, self.inverse.as_flattened().as_flattened());
+        newton.run(Stage::Trace, &self.inverse);
 
         // The step that was not taken is allowed for to first order, which lets `tolerance` be loose.
         let remaining_change = dot(&newton.results[..padded], &newton.step) - gain / 2.0;
@@ -312,7 +312,7 @@ impl Laplace {
     /// How the last evaluation's mode responds to a step in the parameters.
     pub fn response(&mut self, step: &[f64]) -> Response {
         self.newton.results.fill(0.0);
-        self.newton.run(Stage::ParameterDirection, step);
+        self.newton.run_along(step);
         let Newton { joint, results, .. } = &self.newton;
         let state_gradient = results[..joint.states].to_vec();
         let mut states = self.covariance_times(&state_gradient);
@@ -369,8 +369,14 @@ impl Laplace {
         solution
     }
 
-    /// The covariance of two states of the same year at the last evaluation, given its parameters.
+    /// The covariance of two states at the last evaluation, given its parameters. Those of one year cost nothing.
     pub fn covariance(&self, i: usize, j: usize) -> f64 {
-        self.inverse.as_flattened().as_flattened()[self.newton.joint.band.position(i, j)]
+        let band = &self.newton.joint.band;
+        if band.holds(i, j) {
+            return self.inverse[band.position(i, j)];
+        }
+        let mut unit = vec![0.0; j + 1];
+        unit[j] = 1.0;
+        self.covariance_times(&unit)[i]
     }
 }

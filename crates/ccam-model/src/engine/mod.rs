@@ -5,6 +5,7 @@
 //! by the chain rule. A [`program`] then runs the result for many years at once, with the years as
 //! vector lanes.
 
+mod aligned;
 mod band;
 mod derivatives;
 pub(crate) mod expr;
@@ -16,6 +17,7 @@ mod kalman_test;
 pub(crate) mod laplace;
 pub(crate) mod mode;
 pub(crate) mod outputs;
+mod pass;
 mod program;
 mod schedule;
 pub(crate) mod sites;

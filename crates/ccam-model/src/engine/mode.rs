@@ -1,10 +1,10 @@
 //! The search for the mode of the states, by Newton steps with a line search.
 
+use super::aligned::Aligned;
 use super::band::{self, Factor};
 use super::graph::Stage;
 use super::joint::Joint;
-use super::program::Lanes;
-use super::tile::Tile;
+use super::program::Memory;
 use std::sync::Arc;
 
 const MAX_NEWTON_STEPS: usize = 200;
@@ -56,8 +56,8 @@ pub struct Work {
 #[derive(Clone)]
 pub(super) struct Newton {
     pub(super) joint: Arc<Joint>,
-    memory: Vec<Lanes>,
-    pub(super) hessian: Vec<Tile>,
+    memory: Memory,
+    pub(super) hessian: Aligned,
     pub(super) factor: Factor,
     /// The last stage's results, laid out as [`Joint`] says.
     pub(super) results: Vec<f64>,
@@ -70,7 +70,7 @@ pub(super) struct Newton {
 }
 
 impl Newton {
-    pub(super) fn new(joint: Joint, memory: Vec<Lanes>) -> Self {
+    pub(super) fn new(joint: Joint, memory: Memory) -> Self {
         let band = &joint.band;
         Self {
             memory,
@@ -90,6 +90,18 @@ impl Newton {
         self.joint
             .programs
             .run(stage, &mut self.memory, input, &mut self.results);
+    }
+
+    /// Runs `ParameterDirection`, or as little of it as a step in one parameter needs.
+    pub(super) fn run_along(&mut self, step: &[f64]) {
+        let mut moved = (0..step.len()).filter(|&position| step[position] != 0.0);
+        let (Some(only), None) = (moved.next(), moved.next()) else {
+            return self.run(Stage::ParameterDirection, step);
+        };
+        let passes = self.joint.along_parameter(only);
+        self.joint
+            .programs
+            .run_passes(passes, &mut self.memory, step, &mut self.results);
     }
 
     /// The values and gradients of the quantities that have sites, at the last search's end.
@@ -233,7 +245,7 @@ impl Newton {
             .into_iter()
             .skip(usize::from(!exact))
         {
-            let entries = self.hessian.as_flattened_mut().as_flattened_mut();
+            let entries = &mut self.hessian;
             entries.fill(0.0);
             self.joint
                 .programs
@@ -275,12 +287,17 @@ impl Newton {
     }
 }
 
-/// The dot product, in four running sums that the compiler can vectorise.
+/// The dot product, in running sums that the compiler can vectorise.
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let mut sums = [0.0; 4];
+    const SUMS: usize = 16;
+    let count = a.len().min(b.len());
+    let ((a, a_rest), (b, b_rest)) = (
+        a[..count].as_chunks::<SUMS>(),
+        b[..count].as_chunks::<SUMS>(),
+    );
+    let mut sums = [0.0; SUMS];
     for (a, b) in a.iter().zip(b) {
-        for i in 0..4 {
+        for i in 0..SUMS {
             sums[i] += a[i] * b[i];
         }
     }

@@ -1,7 +1,9 @@
 //! Turns a graph into a program: what each stage computes, and where it keeps the results.
 
-use super::graph::{ABSENT, Graph, Id, Node, ONE, Positions, STAGES, Stage, ZERO};
-use super::program::{LANES, Lanes, Program, Step};
+use super::aligned::Aligned;
+use super::graph::{Graph, Id, Node, ONE, Positions, STAGES, Stage, ZERO};
+use super::pass::Step;
+use super::program::Program;
 
 /// A node whose values a stage adds to its output vector.
 pub(super) struct Output {
@@ -31,7 +33,7 @@ impl Output {
 }
 
 /// The program that computes the outputs, and its memory with the data stage done.
-pub(super) fn schedule(graph: &Graph, mut outputs: Vec<Output>) -> (Program, Vec<Lanes>) {
+pub(super) fn schedule(graph: &Graph, mut outputs: Vec<Output>) -> (Program, Aligned) {
     outputs.retain(|output| output.node != ZERO);
     outputs.sort_by_key(|output| (output.stage, output.node));
     let count = graph.nodes.len();
@@ -40,10 +42,8 @@ pub(super) fn schedule(graph: &Graph, mut outputs: Vec<Output>) -> (Program, Vec
         uses: usage(graph, &outputs),
         slots: vec![0; count],
         free: Vec::new(),
-        program: Program {
-            positions: vec![Vec::new(); graph.years.div_ceil(LANES)],
-            ..Program::default()
-        },
+        is_uniform: uniform_nodes(graph),
+        program: Program::for_years(graph.years),
     };
     let mut by_stage: [Vec<Id>; STAGES] = Default::default();
     for (id, usage) in (0..).zip(&scheduler.uses) {
@@ -126,11 +126,35 @@ fn usage(graph: &Graph, outputs: &[Output]) -> Vec<Usage> {
     uses
 }
 
+/// For each node, whether it is the same in every year.
+fn uniform_nodes(graph: &Graph) -> Vec<bool> {
+    let mut is_uniform: Vec<bool> = Vec::with_capacity(graph.nodes.len());
+    for (id, node) in (0..).zip(&graph.nodes) {
+        let mut own = match node {
+            Node::Data(_) => false,
+            Node::Input(positions) => only_position(positions).is_some(),
+            _ => true,
+        };
+        graph.for_operands(id, |operand| own &= is_uniform[operand as usize]);
+        is_uniform.push(own);
+    }
+    is_uniform
+}
+
+fn only_position(positions: &[u32]) -> Option<u32> {
+    let first = *positions.first()?;
+    positions
+        .iter()
+        .all(|&other| other == first)
+        .then_some(first)
+}
+
 struct Scheduler<'a> {
     graph: &'a Graph,
     uses: Vec<Usage>,
     slots: Vec<u32>,
     free: Vec<u32>,
+    is_uniform: Vec<bool>,
     program: Program,
 }
 
@@ -149,9 +173,12 @@ impl Scheduler<'_> {
             }
             Node::Derivative { .. } => return,
             Node::Sum(..) if self.uses[id as usize].spliced => return,
-            Node::Input(ref positions) => Step::Load {
-                to: self.claim(id),
-                table: self.table(positions, true),
+            Node::Input(ref positions) => match (self.claim(id), only_position(positions)) {
+                (to, Some(position)) => Step::Fill { to, position },
+                (to, None) => Step::Load {
+                    to,
+                    table: self.table(positions),
+                },
             },
             Node::Curve { kernel, x, shape } => {
                 let to = self.program.slots as u32;
@@ -164,45 +191,53 @@ impl Scheduler<'_> {
                     to,
                     x: self.read(x),
                     shape: self.read(shape),
+                    is_uniform: self.is_uniform[id as usize],
                     kernel,
                 }
             }
             Node::Sum(..) => {
-                let start = self.program.products.len();
-                self.push_products(id);
-                let to = self.claim(id);
-                if let [pair] = self.program.products[start..] {
-                    self.program.products.pop();
-                    Step::Product { to, pair }
-                } else {
-                    Step::Sum {
-                        to,
-                        start: start as u32,
-                        end: self.program.products.len() as u32,
-                    }
+                let start = self.program.passes[stage].products.len() as u32;
+                let scaled = self.push_products(stage, id, false);
+                let end = self.push_products(stage, id, true);
+                Step::Sum {
+                    to: self.claim(id),
+                    start,
+                    scaled,
+                    end,
                 }
             }
         };
-        self.program.steps[stage].push(step);
+        self.program.passes[stage].steps.push(step);
     }
 
-    fn push_products(&mut self, sum: Id) {
+    /// Adds a sum's products that have a uniform factor, and gives their end; or those that have none.
+    fn push_products(&mut self, stage: usize, sum: Id, scaled: bool) -> u32 {
         for &(a, b) in self.graph.products(sum) {
-            if self.uses[a as usize].spliced {
-                self.push_products(a);
+            let (a, b) = if self.is_uniform[b as usize] {
+                (a, b)
             } else {
+                (b, a)
+            };
+            if self.uses[a as usize].spliced {
+                self.push_products(stage, a, scaled);
+            } else if self.is_uniform[b as usize] == scaled {
                 let pair = (self.read(a), self.read(b));
-                self.program.products.push(pair);
+                self.program.passes[stage].products.push(pair);
             }
         }
+        self.program.passes[stage].products.len() as u32
     }
 
     fn store(&mut self, output: &Output) {
-        let step = Step::Store {
-            from: self.read(output.node),
-            table: self.table(&output.positions, false),
+        let from = self.read(output.node);
+        let step = match only_position(&output.positions) {
+            Some(position) => Step::Total { from, position },
+            None => Step::Store {
+                from,
+                table: self.table(&output.positions),
+            },
         };
-        self.program.steps[output.stage as usize].push(step);
+        self.program.passes[output.stage as usize].steps.push(step);
     }
 
     /// A slot for a node. One that outlives its stage is never shared, since stages are rerun.
@@ -227,37 +262,42 @@ impl Scheduler<'_> {
         self.slots[id as usize]
     }
 
-    /// Lanes past the last year read as that year does, to stay finite, and write nothing.
-    fn table(&mut self, positions: &[u32], is_read: bool) -> u32 {
-        let padding = if is_read {
-            positions[positions.len() - 1]
-        } else {
-            ABSENT
-        };
-        for (tables, years) in self
-            .program
-            .positions
-            .iter_mut()
-            .zip(positions.chunks(LANES))
-        {
-            let mut table = [padding; LANES];
-            table[..years.len()].copy_from_slice(years);
-            tables.push(table);
+    /// Lanes past a chunk's last year read as that year does, to stay finite.
+    fn table(&mut self, positions: &[u32]) -> u32 {
+        let Program { chunks, lanes, .. } = &mut self.program;
+        let table = chunks
+            .first()
+            .map_or(0, |chunk| chunk.positions.len() / *lanes);
+        for (chunk, years) in chunks.iter_mut().zip(positions.chunks(*lanes)) {
+            chunk.positions.extend(years);
+            chunk
+                .positions
+                .resize((table + 1) * *lanes, years[years.len() - 1]);
         }
-        self.program.positions[0].len() as u32 - 1
+        table as u32
     }
 
-    fn memory(&mut self, data_nodes: &[Id]) -> Vec<Lanes> {
+    fn memory(&mut self, data_nodes: &[Id]) -> Aligned {
         self.program.slots = self.program.slots.max(1);
-        let mut memory = vec![Lanes::default(); self.program.slots * self.program.positions.len()];
-        for (chunk, slots) in memory.chunks_exact_mut(self.program.slots).enumerate() {
-            let year = |lane: usize| (chunk * LANES + lane).min(self.graph.years - 1);
+        let Program {
+            chunks,
+            lanes,
+            slots,
+            ..
+        } = &self.program;
+        let mut memory = Aligned::zeros(slots * lanes * chunks.len());
+        for (chunk, slots) in chunks.iter().zip(memory.chunks_exact_mut(slots * lanes)) {
             for &id in data_nodes {
-                slots[self.slots[id as usize] as usize].0 = match &self.graph.nodes[id as usize] {
-                    Node::Constant(value) => [*value; LANES],
-                    Node::Data(values) => std::array::from_fn(|lane| values[year(lane)]),
-                    _ => continue,
-                };
+                let slot = &mut slots[self.slots[id as usize] as usize * lanes..][..*lanes];
+                match &self.graph.nodes[id as usize] {
+                    Node::Constant(value) => slot.fill(*value),
+                    Node::Data(values) => {
+                        let years = &values[chunk.first_year..][..chunk.years];
+                        slot.fill(years[chunk.years - 1]);
+                        slot[..chunk.years].copy_from_slice(years);
+                    }
+                    _ => {}
+                }
             }
         }
         self.program.run(Stage::Data, &mut memory, &[], &mut []);
