@@ -225,6 +225,33 @@ fn random_m_selectivity_and_covariates_go_on_by_their_processes() {
 }
 
 #[test]
+fn a_covariate_is_observed_in_each_simulated_year() {
+    let Case {
+        fit, fished_years, ..
+    } = with_part(2, covariate_on_recruits);
+    let (real, ahead) = (&fit.stock.latent_covariates[0].observations, 8);
+    let years = YEARS - fished_years + ahead;
+    let truth = operating_model(&fit, "recruitment.sigma = 0", years);
+    let mut errors = Vec::new();
+    for replicate in 0..50 {
+        let Run { at_age, stock, .. } = run(&truth, 2 * replicate, years);
+        let seen = &stock.latent_covariates[0].observations;
+        assert_eq!(
+            (&seen[..real.len()], seen.len()),
+            (&real[..], real.len() + ahead)
+        );
+        assert_eq!(seen[seen.len() - 1].year, stock.last_year() + 1);
+        // Without errors of their own, the recruits show the true value of two years before.
+        for back in 0..4 {
+            let value = (at_age[years - 1 - back][0].ln() - 11.0) / 0.8;
+            errors.push(seen[seen.len() - 4 - back].value - value);
+        }
+    }
+    let (mean, sd) = moments(errors);
+    assert_abs_diff_eq!([mean, sd][..], [0.0, 0.1][..], epsilon = 0.02);
+}
+
+#[test]
 fn fitted_weights_are_forecast_by_their_states_with_their_errors() {
     let Case {
         fit, fished_years, ..

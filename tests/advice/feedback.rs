@@ -1,9 +1,10 @@
 //! Full feedback: the assessment inside the loop.
 
-use super::harness::{demo, demo_with, fixture, moments, path, paths};
+use super::harness::{demo, demo_with, fixture, moments, of_fit, path, paths};
+use super::ices::cod_fit;
 use crate::support::{ccam, expect_exit, number, read_csv, shared};
-use approx::assert_relative_eq;
-use ccam_mse::StudyOptions;
+use approx::{assert_abs_diff_eq, assert_relative_eq};
+use ccam_mse::{Study, StudyOptions};
 
 fn procedure(name: &str, assessment: &str) -> String {
     format!("[[procedure]]\nname = '{name}'\ninterval = 4\nassessment = {{ {assessment} }}\n")
@@ -115,6 +116,10 @@ fn an_assessment_that_cannot_run_is_refused_beforehand() {
             "f = 0.1, change.last_year = 2020",
             "differ in their last year",
         ),
+        ("", "no rule turns this assessment into advice"),
+        ("f = 0.1, tolerance = 2", "tolerance"),
+        ("f = 0.1, early_indices = ['eggs']", "no index `eggs`"),
+        ("f = 0.1, early_indices = ['egg_survey']", "data_lag = 2"),
     ] {
         let error = demo_with(
             "years = 2",
@@ -134,6 +139,129 @@ fn an_assessment_that_cannot_run_is_refused_beforehand() {
         .unwrap()
         .plain();
     assert!(error.contains("rests on tables"), "{error}");
+}
+
+/// The ICES rule on the simulated cod: by a shortcut, and then with each of these assessments.
+fn cod(top: &str, base: &str, assessments: &[(&str, &str)]) -> Study {
+    let mut rest = format!(
+        "{base}\nperception = {{}}\nrecruitment.model = 'resample'\n[[procedure]]\nname = 'shortcut'\n\
+         data_lag = 2\nices_rule = {{ fmsy = 0.3, btrigger = 4e5, blim = 1e5 }}\n"
+    );
+    for (name, settings) in assessments {
+        rest += &format!(
+            "[[procedure]]\nname = '{name}'\nlike = 'shortcut'\nassessment = {{ {settings} }}\n"
+        );
+    }
+    of_fit(&cod_fit(), top, &rest, &StudyOptions::default()).unwrap()
+}
+
+#[test]
+fn a_rule_gives_the_same_advice_on_the_real_assessment_as_on_a_perfect_view_of_it() {
+    let study = cod(
+        "years = 2\nreplicates = 1",
+        "noise = false",
+        &[("full", "early_indices = ['winter_survey']")],
+    );
+    let [shortcut, full] = ["shortcut", "full"].map(|name| path(&study, name, "tac"));
+    assert!(full[2] != full[1]);
+    assert_relative_eq!(full[2], shortcut[2], max_relative = 1e-9);
+}
+
+#[test]
+fn quick_refits_give_the_advice_of_exact_ones_and_an_early_survey_changes_it() {
+    let assessments = [
+        ("quick", ""),
+        ("exact", "tolerance = 0"),
+        ("early", "early_indices = ['winter_survey']"),
+    ];
+    let study = cod("years = 7\nreplicates = 2", "", &assessments);
+    let [quick, exact, early] = assessments.map(|(name, _)| paths(&study, name, "tac"));
+    let furthest = |one: &[Vec<f64>], other: &[Vec<f64>]| {
+        let pairs = one.concat().into_iter().zip(other.concat());
+        pairs.map(|(a, b)| (a / b).ln().abs()).fold(0.0, f64::max)
+    };
+    // The advice has a standard error of over 10%, and the tolerance is 0.02 of one.
+    assert!(
+        (1e-9..0.002).contains(&furthest(&quick, &exact)),
+        "{quick:?} {exact:?}"
+    );
+    assert!(furthest(&early, &exact) > 0.02);
+    // With or without it, an assessment speaks of its last year with a catch.
+    for name in ["quick", "early"] {
+        let assessed = path(&study, name, "assessed_ssb");
+        assert!(assessed[5] > 0.0 && assessed[6].is_nan());
+    }
+}
+
+#[test]
+fn the_errors_of_refits_are_reported_beside_the_shortcuts() {
+    let study = cod("years = 5\nreplicates = 4", "", &[("full", "")]);
+    let results = study.run(&mut |_| Ok(())).unwrap();
+    for (name, scenario) in study.procedures().zip(&results.models[0].scenarios) {
+        assert_eq!(scenario.assessment_errors.len(), 2);
+        for error in &scenario.assessment_errors {
+            let simulated = |quantity: &str| -> Vec<f64> {
+                let paths = paths(&study, name, quantity).into_iter();
+                paths.flat_map(|path| path[1..4].to_vec()).collect()
+            };
+            let assessed = simulated(&format!("assessed_{}", error.quantity));
+            let pairs = assessed.iter().zip(simulated(&error.quantity));
+            let (mean, sd) = moments(pairs.map(|(assessed, truth)| (assessed / truth).ln()));
+            assert_eq!((error.count, error.is_refitted), (12, name == "full"));
+            assert_abs_diff_eq!(
+                [error.log_mean, error.log_sd][..],
+                [mean, sd][..],
+                epsilon = 1e-12
+            );
+            assert!(sd > 0.01 && error.autocorrelation.abs() < 1.0);
+        }
+    }
+}
+
+#[test]
+fn recruits_that_the_assessment_does_not_expect_are_noted() {
+    let notes = |base: &str| {
+        let study = demo(
+            "years = 1\nreplicates = 1",
+            &(base.to_owned() + &procedure("a", "f = 0.1")),
+        );
+        study.run(&mut |_| Ok(())).unwrap().notes.concat()
+    };
+    // exp(-0.6² / 2) = 0.835
+    assert!(notes("recruitment.sigma = 0.6\n").contains("are 0.84 times what"));
+    assert!(!notes("recruitment.bias_correction = false\n").contains("times what"));
+}
+
+#[test]
+fn data_that_are_not_simulated_must_be_allowed_to_end() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("warmth.csv");
+    let rows = (1990..=2023).map(|year| format!("{year},{}\n", f64::from(year).sin()));
+    std::fs::write(&file, format!("year,value\n{}", String::from_iter(rows))).unwrap();
+    let study = |more: &str| {
+        let own = format!(
+            "f = 0.1, change.covariate = [{{ name = 'warmth', values = '{}', sd = 0.1 }}]{more}",
+            file.display()
+        );
+        demo_with(
+            "years = 1\nreplicates = 1",
+            &procedure("a", &own),
+            &StudyOptions::default(),
+        )
+    };
+    let error = study("").err().unwrap().plain();
+    assert!(
+        error.contains("no new data of the covariate warmth"),
+        "{error}"
+    );
+    let results = study(", data_may_end = true").unwrap().run(&mut |_| Ok(()));
+    assert!(
+        results
+            .unwrap()
+            .notes
+            .concat()
+            .contains("no new data of the covariate warmth")
+    );
 }
 
 #[test]

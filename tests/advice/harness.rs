@@ -3,6 +3,7 @@
 use crate::support::root;
 use ccam_data::{Files, Result, Settings};
 use ccam_mse::{Study, StudyOptions};
+use std::path::Path;
 
 /// The study file of the made-up stock with two fleets.
 pub(super) const FIXTURE: &str = "fixtures/study-0.1/study.toml";
@@ -18,6 +19,13 @@ pub(super) fn demo_with(top: &str, rest: &str, options: &StudyOptions) -> Result
 #[track_caller]
 pub(super) fn demo(top: &str, rest: &str) -> Study {
     demo_with(top, rest, &StudyOptions::default()).unwrap()
+}
+
+/// A study of a saved fit. `top` holds top-level settings, and `rest` goes on from `[base]`.
+pub(super) fn of_fit(fit: &Path, top: &str, rest: &str, options: &StudyOptions) -> Result<Study> {
+    let text = format!("{top}\n[base]\nfit = '{}'\n{rest}", fit.display());
+    let settings = Settings::parse(root().join("test.toml"), &text, Files::in_folder(root()))?;
+    Study::from_settings(settings, options)
 }
 
 /// The study of the made-up stock, with overrides.

@@ -19,3 +19,4 @@ mod projector;
 mod shards;
 mod stocks;
 mod study_file;
+mod surveys_at_age;

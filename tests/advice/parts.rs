@@ -84,6 +84,34 @@ fn a_perfect_assessment_and_forecast_give_the_advised_f() {
 }
 
 #[test]
+fn the_ices_rule_slides_below_the_trigger_and_spares_blim() {
+    let run = |rule: &str, quantity| {
+        let rule = format!("procedure=[{{name='rule', ices_rule={{fmsy=0.5, {rule}}}}}]");
+        certain(&["base.perception={}", &rule], quantity)
+    };
+    assert_relative_eq!(
+        run("btrigger=10", "fbar")[1..],
+        [0.5; 6],
+        max_relative = 1e-7
+    );
+    let [fbar, ssb] = ["fbar", "ssb"].map(|quantity| run("btrigger=8000", quantity));
+    for year in 1..=6 {
+        assert_relative_eq!(fbar[year], 0.5 * ssb[year] / 8000.0, max_relative = 1e-7);
+    }
+    // At the stock's own SSB, Blim allows just the F that has kept it there.
+    for more in ["", ", late_spawner=true"] {
+        let rule = format!("btrigger=10, blim={}{more}", ssb[0]);
+        assert_relative_eq!(run(&rule, "fbar")[1..], [0.2; 6], max_relative = 1e-6);
+    }
+    let late = run(
+        &format!("btrigger=10, blim={}, late_spawner=true", 0.95 * ssb[0]),
+        "ssb",
+    );
+    assert_relative_eq!(late[1], 0.95 * ssb[0], max_relative = 1e-7);
+    assert_eq!(run("btrigger=10, blim=1e6", "tac")[1], 0.0);
+}
+
+#[test]
 fn the_perceived_stock_knows_nothing_of_a_change_in_m() {
     let rule = [
         "base.perception={}",

@@ -1,6 +1,6 @@
 //! A study in shards: merging, resuming, and Slurm.
 
-use super::harness::FIXTURE;
+use super::harness::{FIXTURE, fixture};
 use crate::support::{ccam, expect_exit, root};
 use std::fs;
 use std::path::Path;
@@ -136,6 +136,90 @@ fn a_stopped_run_resumes_from_its_finished_shards() {
     assert!(mse(&out, &[FIXTURE, "--shards=4"], 0).contains("finished earlier: 1 of 4"));
     assert_eq!(written(), before);
     assert_same_results(&whole, &out);
+}
+
+#[test]
+fn a_study_that_runs_a_few_procedures_at_a_time_gives_the_same_bytes() {
+    let folder = tempfile::tempdir().unwrap();
+    let at = |name: &str| folder.path().join(name);
+    let study = [FIXTURE, "--trajectories"];
+    let small = [&study[..], &["--set=max_memory_gb=0.00015"]].concat();
+    let memory = |set| fixture(set).unwrap().memory();
+    assert!(2 * memory(&["max_memory_gb=0.00015"]) < memory(&[]));
+    mse(&at("whole"), &study, 0);
+    mse(&at("parts"), &small, 0);
+    mse(&at("shards"), &[&small[..], &["--shards=3"]].concat(), 0);
+    // The report holds the settings.
+    for name in RESULTS[..6].iter().chain(&["trajectories.csv"]) {
+        let [whole, parts, shards] =
+            ["whole", "parts", "shards"].map(|out| fs::read(at(out).join(name)).unwrap());
+        assert!(whole == parts && whole == shards, "{name}");
+    }
+}
+
+const TUNED: [&str; 3] = [
+    FIXTURE,
+    "--set=tune={procedure='by_fleet', setting='fleet_tac.trawl', range=[0, 400], statistic='low_growth', target=0.8}",
+    "--tune",
+];
+
+#[track_caller]
+fn assert_same_tuning(one: &Path, other: &Path) {
+    assert_same_results(one, other);
+    let [one, other] = [one, other].map(|out| fs::read_to_string(out.join("tuning.csv")).unwrap());
+    assert!(one == other && one.lines().count() > 3, "{one}{other}");
+}
+
+#[test]
+fn tuned_shards_merge_into_the_bytes_of_one_tuned_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let at = |name: &str| folder.path().join(name);
+    let tuned =
+        |out: &str, flag: &str, status| mse(&at(out), &[&TUNED[..], &[flag]].concat(), status);
+    mse(&at("whole"), &TUNED, 0);
+    tuned("local", "--shards=3", 0);
+    assert_same_tuning(&at("whole"), &at("local"));
+
+    tuned("apart", "--tune-only", 0);
+    let written = || {
+        fs::metadata(at("apart/shards/tuning.json"))
+            .unwrap()
+            .modified()
+            .unwrap()
+    };
+    let before = written();
+    tuned("apart", "--shard=2/2", 0);
+    tuned("apart", "--shard=1/2", 0);
+    assert_eq!(written(), before);
+    mse(&at("apart"), &["merge"], 0);
+    assert_same_tuning(&at("whole"), &at("apart"));
+
+    let untuned = [&TUNED[..2], &["--shards=2"]].concat();
+    assert!(mse(&at("apart"), &untuned, 1).contains("differ in the study's settings"));
+    let reseeded = [&TUNED[..], &["--shards=2", "--seed=1"]].concat();
+    assert!(mse(&at("apart"), &reseeded, 1).contains("trials of tuning and this run differ"));
+}
+
+#[cfg(unix)]
+#[test]
+#[ignore = "needs Slurm and munge"]
+fn slurm_tunes_before_the_shards_and_drops_them_if_that_fails() {
+    let folder = tempfile::tempdir().unwrap();
+    let at = |name: &str| folder.path().join(name);
+    mse(&at("whole"), &TUNED, 0);
+    let script = r#""$@" --out "$OUT/met" && "$@" --out "$OUT/unmet" --set=tune.target=99 &&
+        for _ in $(seq 600); do [ -z "$(squeue --noheader)" ] && exit; sleep 0.3; done; false"#;
+    let mut command = assert_cmd::Command::new(root().join(".ci/with-slurm"));
+    command.current_dir(root()).env("OUT", folder.path());
+    command.args(["sh", "-c", script, "sh", env!("CARGO_BIN_EXE_ccam"), "mse"]);
+    let (said, _) = expect_exit(command.args(TUNED).args(["--shards=2", "--slurm"]), 0);
+    assert!(said.contains("Submitted the tuning"), "{said}");
+    assert_same_tuning(&at("whole"), &at("met"));
+    let log = fs::read_to_string(at("unmet/shards/tune.log")).unwrap();
+    assert!(
+        log.contains("tune.target") && !at("unmet/shards/shard-1.log").exists(),
+        "{log}"
+    );
 }
 
 #[cfg(unix)]

@@ -22,6 +22,10 @@ shape_seen <- function(seen) {
   seen$tac <- by_year(seen$tac)
   seen$catch <- by_year(seen$catch)
   seen$index <- lapply(seen$index, by_year)
+  seen$index_at_age <- lapply(seen$index_at_age, function(survey) {
+    shape <- c(length(seen$last_tac), length(survey$years), length(survey$ages))
+    array(survey$values, shape, list(NULL, year = survey$years, age = survey$ages))
+  })
   seen
 }
 

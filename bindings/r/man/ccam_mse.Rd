@@ -47,6 +47,8 @@ a manager would see:
 \item{\code{catch}, \code{tac}}{The reported catch and the TAC so far, each a matrix with a row for
 each replicate and a column named for each year. \code{NA} is a year without a value.}
 \item{\code{index}}{A named list of such matrices, for each index that has one value a year.}
+\item{\code{index_at_age}}{A named list with an array for each survey of numbers at age: replicates by
+years by ages, with the years and ages as names.}
 \item{\code{perceived}}{If the operating model has a \code{perception}: its latest \code{year}, and
 each replicate's \code{ssb} and \code{fbar}.}
 }

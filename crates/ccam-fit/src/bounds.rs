@@ -109,7 +109,7 @@ pub(crate) fn catch_interval(
 }
 
 /// The middle of a fleet's log bounds in a year, and the bounds about it, if they are apart.
-fn apart(stock: &Stock, fleet: usize, year: usize) -> Option<(f64, Bounds)> {
+pub(crate) fn apart(stock: &Stock, fleet: usize, year: usize) -> Option<(f64, Bounds)> {
     let fleet = &stock.fleets[fleet];
     let Some(TotalCatch::Censored { bounds, edge }) = &fleet.total else {
         return None;

@@ -242,7 +242,7 @@ fn longest_move(role: Role, value: f64, step: f64) -> f64 {
     }
 }
 
-fn update(curvature: &mut DMatrix<f64>, step: &DVector<f64>, mut change: DVector<f64>) {
+pub(crate) fn update(curvature: &mut DMatrix<f64>, step: &DVector<f64>, mut change: DVector<f64>) {
     let expected = &*curvature * step;
     let (predicted, found) = (step.dot(&expected), step.dot(&change));
     if found < 0.2 * predicted {

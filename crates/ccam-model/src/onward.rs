@@ -59,6 +59,8 @@ pub struct Rates {
     pub log_alpha_shift: f64,
     /// And to the log beta of their curve.
     pub log_beta_shift: f64,
+    /// The newest value of each such covariate, which may be of a later year. Only for years onward.
+    pub covariates: Vec<f64>,
 }
 
 impl From<Conditions<f64>> for Rates {
@@ -78,6 +80,7 @@ impl From<Conditions<f64>> for Rates {
             selectivities: year.selectivities,
             log_alpha_shift: year.log_alpha_shift,
             log_beta_shift: year.log_beta_shift,
+            covariates: Vec::new(),
         }
     }
 }
@@ -122,9 +125,21 @@ impl Model<'_> {
             for part in &self.structure.parts {
                 part.forecast(&inputs, year, &mut conditions);
             }
-            conditions.into()
+            Rates {
+                covariates: self.newest_covariates(&states),
+                ..conditions.into()
+            }
         };
         years.map(in_year).collect()
+    }
+
+    fn newest_covariates(&self, states: &[f64]) -> Vec<f64> {
+        let parts = self.structure.parts.iter().zip(self.sources());
+        let newest = parts.filter_map(|(part, source)| {
+            let (block, end) = part.series().zip(*source.own_rows.last()?)?;
+            self.layout().position(end, block.column(block.width - 1))
+        });
+        newest.map(|position| states[position]).collect()
     }
 
     /// Its recruitment and process errors.

@@ -12,4 +12,6 @@ pub use ccam_project::Advice;
 pub use engine::{Block, Progress, Run, Runs};
 pub use procedure::{Assessment, CloneProcedure, Observed, Procedure, Series};
 pub use results::Results;
+#[doc(hidden)]
+pub use study::Part;
 pub use study::{Study, StudyOptions};

@@ -86,6 +86,31 @@ pub struct Scenario {
     pub p_above_limit: Vec<f64>,
     /// How often things went out of the ordinary.
     pub counts: Counts,
+    /// How far its assessments were from the true SSB, and from the true Fbar; empty if it made none.
+    pub assessment_errors: Vec<AssessmentError>,
+}
+
+/// How assessments of simulated years erred in one quantity, in their last year with a catch.
+/// NaN stands for undefined.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct AssessmentError {
+    /// `ssb` or `fbar`.
+    pub quantity: String,
+    /// Whether the model was fitted anew, or else the truth was seen with errors: a shortcut.
+    pub is_refitted: bool,
+    /// The number of assessments that could be compared.
+    pub count: usize,
+    /// The [`QUANTILES`] of assessed / true − 1.
+    pub quantiles: [f64; QUANTILES.len()],
+    /// The same for each year.
+    pub by_year: Vec<[f64; QUANTILES.len()]>,
+    /// The mean of log(assessed / true).
+    pub log_mean: f64,
+    /// Its standard deviation.
+    pub log_sd: f64,
+    /// Its correlation between one assessment and the next.
+    pub autocorrelation: f64,
 }
 
 /// The spread of one quantity over the replicates, year by year. NaN stands for undefined.

@@ -30,19 +30,28 @@ pub(crate) struct Assessor<'a> {
 impl Perceived {
     /// What a fit found, with its reference points.
     pub fn of_fit(fit: &Fit) -> Result<(Self, Constants)> {
-        Self::of_fit_assuming(fit, &ForecastSettings::default(), DEFAULT_MAX_F)
+        Self::of_fit_assuming(fit, &ForecastSettings::default(), DEFAULT_MAX_F, true)
     }
 
-    /// The same, for a forecast with these settings.
+    /// The same, for a forecast with these settings, and with no reference points unless they are wanted.
     #[doc(hidden)]
     pub fn of_fit_assuming(
         fit: &Fit,
         settings: &ForecastSettings,
         max_f: f64,
+        wants_points: bool,
     ) -> Result<(Self, Constants)> {
         let past = Past::from(fit);
         let perceived = Self::of_estimates(&past, settings.assumptions(Some(&fit.stock), max_f));
-        Ok((perceived, fitted_equilibrium(fit, &past)?.constants()))
+        let equilibrium = wants_points
+            .then(|| fitted_equilibrium(fit, &past))
+            .transpose()?;
+        Ok((
+            perceived,
+            equilibrium
+                .map(|found| found.constants())
+                .unwrap_or_default(),
+        ))
     }
 
     pub(crate) fn of_estimates(past: &Past, assumptions: Assumptions) -> Self {

@@ -8,6 +8,7 @@ use crate::schedule::{Schedule, catch_weight};
 use ccam_data::stock::RecruitmentModel;
 use ccam_data::{Result, Stock};
 use ccam_model::step::Step;
+use roots::{SimpleConvergency, find_root_brent};
 use serde::Deserialize;
 
 /// The highest F of any age, unless a setting says otherwise.
@@ -203,7 +204,7 @@ impl Outlook<'_> {
 
     /// Takes a catch, or as much of it as the stock can give, and moves on a year. Gives the Fbar.
     pub fn take(&mut self, catch: f64) -> f64 {
-        let (schedule, mut next) = (&self.stock.schedule, self.n.clone());
+        let (schedule, mut scratch) = (&self.stock.schedule, self.n.clone());
         let gear = Gear {
             selectivity: &schedule.selectivity,
             weight: &schedule.catch_weight,
@@ -212,17 +213,53 @@ impl Outlook<'_> {
             catch,
             (&self.n, &schedule.m),
             self.stock.assumptions.max_f,
-            &mut next,
+            &mut scratch,
         );
-        self.fished(fbar, |step| step.survive(schedule.plus_group, &mut next));
-        next[0] = self.stock.mean_recruits;
-        if let Some(assessed) = self.later_years.next() {
-            next[0] = 1.0;
-            next.iter_mut()
+        *self = self.after(fbar);
+        fbar
+    }
+
+    /// The next 1 January, if this year is fished at an Fbar.
+    fn after(&self, fbar: f64) -> Self {
+        let mut next = self.clone();
+        self.fished(fbar, |step| {
+            step.survive(self.stock.schedule.plus_group, &mut next.n)
+        });
+        next.n[0] = self.stock.mean_recruits;
+        if let Some(assessed) = next.later_years.next() {
+            next.n[0] = 1.0;
+            next.n
+                .iter_mut()
                 .zip(assessed)
                 .for_each(|(n, times)| *n *= times);
         }
-        self.n = next;
-        fbar
+        next
     }
+
+    /// The Fbar that solves `F = fmsy · min(1, SSB(F) / btrigger)`, with this year's SSB at spawning.
+    #[doc(hidden)]
+    pub fn sliding_f(&self, fmsy: f64, btrigger: f64) -> f64 {
+        highest_f(fmsy, |f| fmsy * self.ssb(f) - f * btrigger)
+    }
+
+    /// The highest Fbar up to `most` that leaves next year's SSB, or else this year's, at `limit`; 0 if none does.
+    #[doc(hidden)]
+    pub fn f_sparing(&self, limit: f64, most: f64, is_next_year: bool) -> f64 {
+        highest_f(most, |f| match is_next_year {
+            true => self.after(f).ssb(f) - limit,
+            false => self.ssb(f) - limit,
+        })
+    }
+}
+
+/// The highest F up to `most` at which a margin that falls with F is not negative; 0 if there is none.
+fn highest_f(most: f64, margin: impl Fn(f64) -> f64) -> f64 {
+    if margin(most) >= 0.0 {
+        return most;
+    }
+    let mut convergency = SimpleConvergency {
+        eps: 1e-10,
+        max_iter: 100,
+    };
+    find_root_brent(0.0, most, &margin, &mut convergency).unwrap_or(0.0)
 }

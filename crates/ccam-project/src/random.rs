@@ -27,6 +27,7 @@ pub(crate) enum Purpose {
     IndexAges = 21,
     ShortTerm = 22,
     Eqsim = 23,
+    Covariate = 24,
 }
 
 /// The streams of one replicate.

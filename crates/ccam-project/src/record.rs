@@ -3,7 +3,9 @@
 use crate::forecast::Perceived;
 use crate::landings::TacOn;
 use crate::sample::Sample;
+use ccam_data::stock::Measure;
 use ccam_data::{Error, Result, Stock, YearAge};
+use std::collections::BTreeMap;
 
 /// What is to be caught in one year.
 #[derive(Debug, Clone, PartialEq)]
@@ -55,6 +57,9 @@ pub struct Record {
     pub first_year: i32,
     /// Each index by name, with a column for each age that it covers, or one column.
     pub indices: Vec<(String, YearAge)>,
+    /// The age in the first column of each index of numbers at age, by its name.
+    #[doc(hidden)]
+    pub first_ages: BTreeMap<String, usize>,
     /// The reported catch.
     pub catch: Vec<f64>,
     /// The TAC, which is known for the same years as the catch.
@@ -74,6 +79,7 @@ impl Record {
         Self {
             first_year,
             indices: Vec::new(),
+            first_ages: BTreeMap::new(),
             catch: Vec::new(),
             tac: Vec::new(),
             tac_on: TacOn::Catch,
@@ -109,25 +115,56 @@ impl Record {
     /// With `reported_only`, the catch data cover only what was taken of the TAC, and take it as exact.
     pub fn extend(&self, stock: &Stock, last_year: i32, reported_only: bool) -> Stock {
         let mut stock = stock.clone();
-        let years = self.next_year() - self.samples.len() as i32..=last_year;
-        for (year, sample) in years.zip(&self.samples) {
-            if year > stock.last_year() {
-                stock.push_year();
-            }
-            let row = (year - stock.first_year) as usize;
-            stock.sample_as_before(row);
-            for index in &mut stock.indices {
-                let found = self.indices.iter().find(|(name, _)| *name == index.name);
-                let own = index.values.row_mut(row);
-                // The stock may have had a real survey in the year after its last catch.
-                if let Some((_, values)) = found.filter(|_| own.iter().all(|value| value.is_nan()))
-                {
-                    own.copy_from_slice(values.row((year - self.first_year) as usize));
-                }
-            }
+        for (year, sample) in self
+            .dated_samples()
+            .take_while(|(year, _)| *year <= last_year)
+        {
+            let row = self.add_indices(&mut stock, year, sample, |_| true);
             sample.fill_year(&mut stock, row, reported_only.then_some(sample.reported));
         }
         stock
+    }
+
+    /// Adds some indices of a year whose catch is not yet known, if that year has been sampled.
+    #[doc(hidden)]
+    pub fn add_early_indices(&self, stock: &mut Stock, year: i32, names: &[String]) {
+        let sample = self.dated_samples().find(|(own, _)| *own == year);
+        if let Some((_, sample)) = sample.filter(|_| !names.is_empty()) {
+            self.add_indices(stock, year, sample, |name| names.contains(name));
+        }
+    }
+
+    fn dated_samples(&self) -> impl Iterator<Item = (i32, &Sample)> {
+        (self.next_year() - self.samples.len() as i32..).zip(&self.samples)
+    }
+
+    /// Gives a stock a year's values of the wanted indices, and that year if it is the next. Returns its row.
+    fn add_indices(
+        &self,
+        stock: &mut Stock,
+        year: i32,
+        sample: &Sample,
+        is_wanted: impl Fn(&String) -> bool,
+    ) -> usize {
+        if year > stock.last_year() {
+            stock.push_year();
+        }
+        let row = (year - stock.first_year) as usize;
+        stock.sample_as_before(row);
+        for index in stock
+            .indices
+            .iter_mut()
+            .filter(|index| is_wanted(&index.name))
+        {
+            let found = self.indices.iter().find(|(name, _)| *name == index.name);
+            let own = index.values.row_mut(row);
+            // The stock may have had a real survey in the year after its last catch.
+            if let Some((_, values)) = found.filter(|_| own.iter().all(|value| value.is_nan())) {
+                own.copy_from_slice(values.row((year - self.first_year) as usize));
+            }
+            sample.fill_ages(index, row);
+        }
+        row
     }
 }
 
@@ -153,8 +190,18 @@ impl From<&Stock> for Record {
                 .map(|fleet| reported_catch(fleet, year))
                 .sum()
         };
+        let first_ages = stock
+            .indices
+            .iter()
+            .filter_map(|index| match index.measures {
+                Measure::NumbersAtAge { first_age, .. } => {
+                    Some((index.name.clone(), stock.first_age + first_age))
+                }
+                _ => None,
+            });
         Self {
             first_year: stock.first_year,
+            first_ages: first_ages.collect(),
             indices: stock.indices.iter().map(observed).collect(),
             catch: (0..stock.years).map(catch).collect(),
             tac: vec![f64::NAN; stock.years],

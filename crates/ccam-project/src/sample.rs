@@ -1,7 +1,7 @@
 //! The samples of a simulated year, and how they join the data of an assessment.
 
 use ccam_data::Stock;
-use ccam_data::stock::{CatchLikelihood, Fleet};
+use ccam_data::stock::{CatchLikelihood, CovariateObservation, Fleet, Index};
 
 /// The samples of one year.
 #[derive(Debug, Clone, PartialEq)]
@@ -11,6 +11,8 @@ pub(crate) struct Sample {
     pub(crate) fleets: Vec<FleetSample>,
     /// The amounts at age of each index that has a composition, by its name.
     pub(crate) index_ages: Vec<(String, Vec<f64>)>,
+    /// The new observation of each covariate that is a state, by its name.
+    pub(crate) covariates: Vec<(String, CovariateObservation)>,
     /// The share of the removals that was reported.
     pub(crate) reported: f64,
 }
@@ -39,7 +41,40 @@ impl FleetSample {
 }
 
 impl Sample {
+    /// Gives an index its composition in a year that has a value. A real survey keeps its own.
+    pub(crate) fn fill_ages(&self, index: &mut Index, row: usize) {
+        let sampled = self.index_ages.iter().find(|(name, _)| *name == index.name);
+        let ages = index
+            .selection
+            .as_mut()
+            .and_then(|selection| selection.ages.as_mut());
+        if let Some((ages, (_, amounts))) = ages.zip(sampled)
+            && index.values[(row, 0)] > 0.0
+            && !ages.amounts.row(row).iter().any(|&amount| amount > 0.0)
+        {
+            ages.amounts.row_mut(row).copy_from_slice(amounts);
+        }
+    }
+
+    /// An assessment keeps its own view of how precise a covariate is.
+    fn fill_covariates(&self, stock: &mut Stock) {
+        for series in &mut stock.latent_covariates {
+            let sampled = self
+                .covariates
+                .iter()
+                .find(|(name, _)| *name == series.name);
+            if let Some((&(_, mut seen), last)) = sampled.zip(series.observations.last())
+                && seen.year > last.year
+            {
+                seen.sd = last.sd;
+                series.observations.push(seen);
+            }
+        }
+    }
+
+    /// Writes the year's biology, covariates and catch.
     pub(crate) fn fill_year(&self, stock: &mut Stock, row: usize, reported: Option<f64>) {
+        self.fill_covariates(stock);
         let biology = &mut stock.biology;
         let (female, fecundity) = (
             biology.proportion_female.as_mut(),
@@ -64,24 +99,6 @@ impl Sample {
         {
             if let Some((process, values)) = process.as_mut().zip(values.as_ref()) {
                 process.observe(row, values);
-            }
-        }
-        for index in stock
-            .indices
-            .iter_mut()
-            .filter(|index| index.values[(row, 0)] > 0.0)
-        {
-            let sampled = self.index_ages.iter().find(|(name, _)| *name == index.name);
-            let ages = index
-                .selection
-                .as_mut()
-                .and_then(|selection| selection.ages.as_mut());
-            // A real survey of that year keeps its own ages.
-            if let Some((ages, (_, amounts))) = ages
-                .filter(|ages| !ages.amounts.row(row).iter().any(|&amount| amount > 0.0))
-                .zip(sampled)
-            {
-                ages.amounts.row_mut(row).copy_from_slice(amounts);
             }
         }
         for (fleet, sample) in stock.fleets.iter_mut().zip(&self.fleets) {

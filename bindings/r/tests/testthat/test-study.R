@@ -45,6 +45,25 @@ test_that("an R rule is called once a year, and matches the same rule as a formu
   expect_gt(sd(subset(runs$r, year == 2027)$tac), 0)
 })
 
+test_that("a rule sees a survey at age", {
+  counts <- exp(sin(outer(1:24, 2:4))) * 1000
+  dimnames(counts) <- list(2000:2023, 2:4)
+  aged <- ccam_fit(short_stock(index = list(
+    list(name = "eggs", values = demo_file("index_egg_survey.csv"), measures = "ssb", timing = 0.47),
+    list(name = "trawl", values = counts, timing = 0.5)
+  )), starts = 1)
+  rule <- function(seen) {
+    expect_equal(seen$index_at_age$trawl[2, as.character(2000:2023), ], counts, ignore_attr = TRUE)
+    seen$index_at_age$trawl[, as.character(seen$year - 1), "3"]
+  }
+  study <- ccam_mse(aged,
+    years = 3, replicates = 4, rules = list(r = rule), trajectories = TRUE,
+    procedure = list(list(name = "formula", tac = "index_trawl_age_3"))
+  )
+  runs <- split(study$trajectories[-2], study$trajectories$procedure)
+  expect_equal(runs$r, runs$formula, ignore_attr = TRUE)
+})
+
 test_that("a rule can give F, and sees no data within its lag", {
   rule <- function(seen) {
     expect_equal(max(as.numeric(colnames(seen$index$egg_survey))), seen$year - 2)

@@ -110,9 +110,9 @@ impl Stock {
         }
     }
 
-    /// The kinds of data that a projection does not simulate, for a reader.
+    /// The kinds of data that a projection of the stock `truth` does not simulate, for a reader.
     #[doc(hidden)]
-    pub fn unsimulated_data(&self) -> Vec<String> {
+    pub fn unsimulated_data(&self, truth: &Self) -> Vec<String> {
         let mut kinds: Vec<String> = self
             .tags
             .iter()
@@ -126,6 +126,12 @@ impl Stock {
         kinds.extend(
             self.latent_covariates
                 .iter()
+                .filter(|series| {
+                    truth
+                        .latent_covariates
+                        .iter()
+                        .all(|own| own.name != series.name)
+                })
                 .map(|series| format!("the covariate {}", series.name)),
         );
         kinds.extend(

@@ -105,15 +105,28 @@ fn a_fit_that_is_updated_year_by_year_is_the_fit_of_all_the_data() {
     for form in [Form::censored(), Form::at_age()] {
         let mut stock = form.simulate(2).stock;
         stock.approximation = ccam_data::stock::Approximation::MomentMatched;
-        let mut latest = ccam_fit::Updatable::from(converged(&stock.peeled(3).unwrap()));
-        for peel in [2, 1, 0] {
-            latest = latest.update(&stock.peeled(peel).unwrap()).unwrap();
+        let first = ccam_fit::Updatable::from(converged(&stock.peeled(3).unwrap()));
+        let full = converged(&stock);
+        for (tolerance, errors) in [(0.0, 1e-3), (0.02, 0.02)] {
+            let mut latest = first.clone();
+            for peel in [2, 1, 0] {
+                latest = latest
+                    .update(&stock.peeled(peel).unwrap(), tolerance)
+                    .unwrap();
+            }
+            let updated = latest.fit;
+            assert!(updated.converged && updated.covariance.is_none());
+            assert_eq!(updated.max_gradient < 1e-4, tolerance == 0.0);
+            for (own, exact) in updated.parameters.iter().zip(&full.parameters) {
+                let miss = (own.estimate - exact.estimate).abs();
+                assert!(
+                    miss <= errors * exact.se.unwrap_or(0.0),
+                    "{own:?} {exact:?}"
+                );
+            }
+            let recruits = full.series(ccam_fit::Quantity::Recruits)[39].unwrap();
+            let miss = (updated.log_n[(39, 0)] - recruits.value.ln()).abs();
+            assert!(miss < errors * recruits.log_se.unwrap(), "{miss}");
         }
-        let (updated, full) = (latest.fit, converged(&stock));
-        assert!(updated.converged && updated.covariance.is_none());
-        approx::assert_abs_diff_eq!(updated.nll, full.nll, epsilon = 1e-5);
-        let [updated, full] =
-            [updated, full].map(|fit| fit.series(ccam_fit::Quantity::Ssb)[39].unwrap().value);
-        approx::assert_relative_eq!(updated, full, max_relative = 1e-4);
     }
 }

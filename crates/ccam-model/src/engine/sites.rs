@@ -43,7 +43,7 @@ pub struct Site {
 
 impl Site {
     /// The normal with the mean and variance of the bounds alone.
-    pub(super) fn start(Bounds { half_width, edge }: Bounds) -> Self {
+    pub fn start(Bounds { half_width, edge }: Bounds) -> Self {
         Self {
             precision: (half_width * half_width / 3.0 + edge * edge).recip(),
             shift: 0.0,

@@ -88,6 +88,7 @@ impl Data {
         for (name, source) in &file.index {
             let values: YearAge = read_index(source, first_year, &top.under("index"), name)?;
             record.indices.retain(|(known, _)| known != name);
+            record.first_ages.remove(name);
             record.indices.push((name.clone(), values));
         }
         let amounts = |source: &TableSource, name: &str| {

@@ -28,7 +28,11 @@ impl ProcedureFile {
             .transpose()?;
         let procedure: ProcedureSettings =
             settings.deserialize_at("procedure", self.merged(settings, study.as_ref())?.into())?;
-        if procedure.assessment.is_some() {
+        if procedure
+            .assessment
+            .as_ref()
+            .is_some_and(|own| own.f.is_some())
+        {
             let remedy =
                 "Remove it. The rule `assessment` estimates its own; `f_target` takes given ones.";
             assessment::refuse(

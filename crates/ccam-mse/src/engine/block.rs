@@ -2,6 +2,7 @@
 
 use crate::results::Counts;
 use ccam_data::{Error, Result};
+use std::ops::Range;
 
 /// The number of counts that follow the years of a run.
 pub(crate) const COUNTS: usize = 5;
@@ -41,6 +42,8 @@ impl Layout {
 #[derive(Debug, Clone)]
 pub struct Block {
     pub(crate) layout: Layout,
+    /// The position of its first procedure among the study's.
+    pub(crate) first_procedure: usize,
     pub(crate) values: Vec<f64>,
 }
 
@@ -49,8 +52,14 @@ impl Block {
     pub fn runs(&self, procedure: usize) -> Runs<'_> {
         Runs {
             block: self,
-            procedure,
+            procedure: procedure - self.first_procedure,
         }
+    }
+
+    /// The positions of its procedures.
+    #[doc(hidden)]
+    pub fn procedures(&self) -> Range<usize> {
+        self.first_procedure..self.first_procedure + self.layout.procedures
     }
 }
 

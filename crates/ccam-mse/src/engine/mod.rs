@@ -33,6 +33,8 @@ pub(crate) struct Candidate {
     pub(crate) name: String,
     pub(crate) manager: Manager,
     pub(crate) batch: Option<BatchRule>,
+    /// Where its assessment and the operating model part ways, for a reader.
+    pub(crate) notes: Vec<String>,
 }
 
 /// One operating model under some procedures.
@@ -76,7 +78,11 @@ impl Job<'_> {
             next += count;
             wave *= if began.elapsed() < WAVE / 2 { 2 } else { 1 };
         }
-        Ok(Block { layout, values })
+        Ok(Block {
+            layout,
+            first_procedure: 0,
+            values,
+        })
     }
 
     fn one_replicate(&self, number: usize, values: &mut [f64]) -> Result<()> {

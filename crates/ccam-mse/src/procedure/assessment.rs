@@ -1,6 +1,6 @@
 //! The assessment of a rule with full feedback.
 
-use ccam_data::{Error, Result, Stock};
+use ccam_data::{Error, Result, Stock, words};
 use ccam_fit::Fit;
 use ccam_project::{Amount, Place};
 use serde::Deserialize;
@@ -11,7 +11,8 @@ use std::sync::Arc;
 #[serde(deny_unknown_fields)]
 pub(crate) struct AssessmentSettings {
     /// The Fbar to advise: a formula of the estimated reference points, `ssb`, `ssb_jan1`, `total_biomass` and `last_f`.
-    pub(super) f: Amount,
+    /// Without it, the procedure's own rule acts on the assessment, with reference points that stay fixed.
+    pub(crate) f: Option<Amount>,
     /// The stock file of the assessment; by default that of the base, with the base's changes.
     pub(crate) stock: Option<String>,
     /// Changes to its settings, such as another M.
@@ -27,6 +28,14 @@ pub(crate) struct AssessmentSettings {
     /// The advice when the fit does not converge.
     #[serde(default)]
     pub(super) on_failure: Fallback,
+    /// Indices that reach the assessment a year before the catch does. They need a `data_lag` of 2 or more.
+    #[serde(default)]
+    pub(super) early_indices: Vec<String>,
+    /// How near a refit comes to its minimum, in standard errors; 0.02 by default, and 0 for an exact one.
+    pub(super) tolerance: Option<f64>,
+    /// Lets data that a projection cannot simulate, such as tags, end with the real ones.
+    #[serde(default)]
+    data_may_end: bool,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, schemars::JsonSchema)]
@@ -96,4 +105,25 @@ pub(crate) fn check_matches(assessed: &Stock, truth: &Stock) -> Result<()> {
     };
     Err(Error::new(format!("the assessment and the operating model differ in their {what}"))
         .remedy("Give both the same ages, fleets and last year. The assessment may leave indices out, but not add any."))
+}
+
+impl AssessmentSettings {
+    /// The assessment's data that will not go on. Those make it worse than the real one, so they must be allowed.
+    pub(crate) fn ending_data(
+        &self,
+        assessed: &Stock,
+        truth: &Stock,
+        place: &Place,
+    ) -> Result<Vec<String>> {
+        let ending = assessed.unsimulated_data(truth);
+        match (ending.is_empty(), self.data_may_end) {
+            (false, false) => Err(place
+                .error("", format!("the operating model simulates no new data of {}", words::list(&ending)))
+                .remedy("Set data_may_end = true in this table to go on with the real ones alone, or take them out with `change`.")),
+            (true, true) => Err(place
+                .error("data_may_end", "all the data of this assessment are simulated")
+                .remedy("Remove it.")),
+            _ => Ok(ending),
+        }
+    }
 }

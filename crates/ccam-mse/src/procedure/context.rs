@@ -1,6 +1,7 @@
 //! What a procedure is built from.
 
 use super::assessment::FirstFit;
+use super::series::IndexColumn;
 use ccam_data::{Error, Result};
 use ccam_project::{Constants, Place, Record};
 
@@ -33,24 +34,21 @@ impl Context<'_> {
         }
     }
 
-    /// The position of an index with one value a year. The name may be left out if the stock has no other.
-    pub(crate) fn index(&self, setting: &str, name: Option<&str>) -> Result<usize> {
-        let indices = self.record.indices.iter().enumerate();
-        let usable: Vec<_> = indices
-            .filter(|(_, (_, values))| values.ages() == 1)
-            .collect();
-        let names = || usable.iter().map(|(_, (name, _))| name.as_str());
-        let found = match (name, &usable[..]) {
-            (None, [only]) if self.record.indices.len() == 1 => Some(only),
+    /// An index with one value a year, or one age of a survey. The name may be left out if there is no other.
+    pub(crate) fn index(&self, setting: &str, name: Option<&str>) -> Result<IndexColumn> {
+        let usable = IndexColumn::all(self.record);
+        let names = || usable.iter().map(|(name, _)| name.as_str());
+        let found = match (name, &self.record.indices[..]) {
+            (None, [(_, only)]) if only.ages() == 1 => usable.first(),
             _ => usable
                 .iter()
-                .find(|(_, (known, _))| Some(known.as_str()) == name),
+                .find(|(known, _)| Some(known.as_str()) == name),
         };
-        let position = found.map(|(position, _)| *position).ok_or_else(|| {
+        let column = found.map(|(_, column)| *column).ok_or_else(|| {
             let (fault, remedy) = match name {
                 _ if usable.is_empty() => (
-                    "the stock has no index with one value a year".to_owned(),
-                    "Add a biomass index to the stock, or choose another rule.".to_owned(),
+                    "the stock has no index".to_owned(),
+                    "Add an index to the stock, or choose another rule.".to_owned(),
                 ),
                 Some(name) => (
                     format!("no index with one value a year is named `{name}`"),
@@ -63,9 +61,9 @@ impl Context<'_> {
             };
             self.place.error(setting, fault).remedy(remedy)
         })?;
-        self.check_running(position)
+        self.check_running(column.index)
             .map_err(|error| self.place.locate(setting, error))?;
-        Ok(position)
+        Ok(column)
     }
 
     /// Refuses an index whose last values a rule would act on again and again.

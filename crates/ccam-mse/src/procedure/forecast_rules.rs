@@ -40,6 +40,21 @@ pub(crate) struct RecoverySettings {
     below_precautionary: f64,
 }
 
+/// ICES's MSY approach: Fmsy, reduced below MSY Btrigger, and further if SSB would end below Blim.
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct IcesRuleSettings {
+    /// The Fbar at MSY Btrigger and above.
+    fmsy: Amount,
+    /// The SSB in the year of the advice below which F falls.
+    btrigger: Amount,
+    /// The SSB that must be left in the year after; none by default.
+    blim: Option<Amount>,
+    /// Whether Blim is held against the SSB of the year of the advice itself.
+    #[serde(default)]
+    late_spawner: bool,
+}
+
 /// The advice year, as a forecast sees it.
 #[derive(Clone, Copy)]
 pub(super) struct Forecast {
@@ -92,6 +107,12 @@ pub(crate) enum ForecastRule {
     Recovery {
         cuts: [(f64, f64); 2],
         f: f64,
+    },
+    Ices {
+        fmsy: f64,
+        btrigger: f64,
+        blim: f64,
+        late_spawner: bool,
     },
 }
 
@@ -162,6 +183,18 @@ impl ForecastRule {
         })
     }
 
+    pub(crate) fn ices(settings: &IcesRuleSettings, context: &Context) -> Result<Self> {
+        if settings.late_spawner {
+            context.place.require("blim", settings.blim.as_ref())?;
+        }
+        Ok(Self::Ices {
+            fmsy: resolve(Some(&settings.fmsy), context, "fmsy")?,
+            btrigger: resolve(Some(&settings.btrigger), context, "btrigger")?,
+            blim: resolve(settings.blim.as_ref(), context, "blim")?,
+            late_spawner: settings.late_spawner,
+        })
+    }
+
     /// The rule as a procedure, provided that there will be assessments to forecast from.
     pub(crate) fn boxed_for(self, context: &Context) -> Result<Box<dyn Procedure>> {
         if context.record.assessments.is_empty() {
@@ -175,6 +208,33 @@ impl ForecastRule {
                 .remedy(remedy));
         }
         Ok(Box::new(Arc::new(self)))
+    }
+
+    /// The Fbar to advise. Only ICES's rule looks at what that F itself would do to the stock.
+    pub(super) fn choose(&self, outlook: &Outlook, forecast: Forecast) -> f64 {
+        match *self {
+            Self::Ices {
+                fmsy,
+                btrigger,
+                blim,
+                late_spawner,
+            } => outlook.f_sparing(blim, outlook.sliding_f(fmsy, btrigger), !late_spawner),
+            _ => self.fbar(forecast),
+        }
+    }
+
+    pub(super) fn curve(&self) -> Option<Shape> {
+        let (label, trigger, last_f) = match *self {
+            Self::HockeyStick { high, .. } => ("Fbar", high.0, 0.0),
+            Self::Recovery { cuts, f } => ("Fbar, after a year at the target", cuts[1].0, f),
+            Self::Ices { btrigger, .. } if btrigger > 0.0 => {
+                ("Fbar, unless Blim lowers it", btrigger, 0.0)
+            }
+            _ => return None,
+        };
+        Some(Shape::of("Forecast SSB", label, 1.5 * trigger, |ssb| {
+            self.fbar(Forecast::at(ssb, last_f))
+        }))
     }
 
     fn fbar(&self, forecast: Forecast) -> f64 {
@@ -192,6 +252,7 @@ impl ForecastRule {
             Self::HockeyStick { low, high } => {
                 low.1 + (ssb - low.0) * (high.1 - low.1) / (high.0 - low.0)
             }
+            Self::Ices { fmsy, btrigger, .. } => fmsy * (ssb / btrigger).min(1.0),
             Self::Recovery { cuts, f } => cuts
                 .iter()
                 .find(|cut| ssb < cut.0)
@@ -219,7 +280,7 @@ fn at_most(context: &Context, name: &str, value: f64, highest: f64) -> Result<()
 pub(super) fn advise_catch(
     stock: &Perceived,
     seen: &Observed,
-    rule: impl Fn(Forecast) -> Result<f64>,
+    rule: impl Fn(&Outlook, Forecast) -> Result<f64>,
 ) -> Result<f64> {
     seen.assessed(Some(Assessment {
         year: stock.year,
@@ -245,7 +306,7 @@ pub(super) fn advise_catch(
         seen.show(format_args!("Fbar in {year}, if its TAC is taken"), last_f);
     }
     let forecast = Forecast::of(&outlook, last_f);
-    let fbar = rule(forecast)?;
+    let fbar = rule(&outlook, forecast)?;
     seen.show(
         format_args!("SSB on 1 January {}", seen.year()),
         forecast.ssb_jan1,
@@ -301,20 +362,14 @@ impl Procedure for Arc<ForecastRule> {
         let Some(stock) = seen.perceived() else {
             return Ok(Advice::Tac(seen.last_tac()));
         };
-        advise_catch(stock, seen, |forecast| Ok(self.fbar(forecast))).map(Advice::Tac)
+        advise_catch(stock, seen, |outlook, forecast| {
+            Ok(self.choose(outlook, forecast))
+        })
+        .map(Advice::Tac)
     }
 
     fn shape(&self) -> Option<Shape> {
-        let (label, trigger, last_f) = match **self {
-            ForecastRule::HockeyStick { high, .. } => ("Fbar", high.0, 0.0),
-            ForecastRule::Recovery { cuts, f } => {
-                ("Fbar, after a year at the target", cuts[1].0, f)
-            }
-            _ => return None,
-        };
-        Some(Shape::of("Forecast SSB", label, 1.5 * trigger, |ssb| {
-            self.fbar(Forecast::at(ssb, last_f))
-        }))
+        self.curve()
     }
 
     fn assesses(&self) -> bool {

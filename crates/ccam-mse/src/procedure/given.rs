@@ -3,6 +3,7 @@
 use super::Procedure;
 use super::context::Context;
 use super::observed::Observed;
+use super::series::IndexColumn;
 use ccam_data::{Error, Result, words};
 use ccam_project::{Advice, Amount, Formula, Variable};
 use indexmap::IndexMap;
@@ -108,7 +109,7 @@ pub(crate) enum Input {
 pub(crate) enum Source {
     Tac,
     Catch,
-    Index(usize),
+    Index(IndexColumn),
 }
 
 impl Expression {
@@ -162,9 +163,7 @@ impl Input {
             Self::Series(Source::Tac, None | Some(-1)) => return seen.last_tac(),
             Self::Series(Source::Tac, subscript) => (seen.tac(), subscript),
             Self::Series(Source::Catch, subscript) => (seen.catch(), subscript),
-            Self::Series(Source::Index(position), subscript) => {
-                (seen.index_at(position), subscript)
-            }
+            Self::Series(Source::Index(column), subscript) => (seen.index_at(column), subscript),
         };
         let value = match subscript {
             None => series.latest().next(),
@@ -176,18 +175,14 @@ impl Input {
 }
 
 fn input(variable: &Variable, context: &Context) -> Result<Input> {
-    let indices = context
-        .record
-        .indices
-        .iter()
-        .enumerate()
-        .filter(|(_, index)| index.1.ages() == 1);
-    let indices = indices.map(|(i, index)| {
-        (
-            Formula::name_from(&format!("index_{}", index.0)),
-            Source::Index(i),
-        )
-    });
+    let indices = IndexColumn::all(context.record)
+        .into_iter()
+        .map(|(name, column)| {
+            (
+                Formula::name_from(&format!("index_{name}")),
+                Source::Index(column),
+            )
+        });
     let mut sources = vec![
         ("tac".to_owned(), Source::Tac),
         ("reported_catch".to_owned(), Source::Catch),
@@ -205,8 +200,8 @@ fn input(variable: &Variable, context: &Context) -> Result<Input> {
         };
         return variable.without_year().map(|()| input);
     };
-    if let Source::Index(position) = source {
-        context.check_running(position)?;
+    if let Source::Index(column) = source {
+        context.check_running(column.index)?;
     }
     let lag = if source == Source::Tac {
         1

@@ -2,7 +2,8 @@
 
 use super::Procedure;
 use super::context::Context;
-use super::observed::{Observed, Series};
+use super::observed::Observed;
+use super::series::{IndexColumn, Series};
 use crate::results::Shape;
 use ccam_data::{Error, Result};
 use ccam_project::Advice;
@@ -13,7 +14,7 @@ use serde::Deserialize;
 #[derive(Debug, Clone, Default, Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct RatioSettings {
-    /// The index; it may be left out if the stock has just one.
+    /// The index, or one age of a survey as `NAME_age_3`; it may be left out if the stock has just one.
     index: Option<String>,
     /// The number of last values above the line; 1 by default.
     recent: Option<usize>,
@@ -25,7 +26,7 @@ pub(crate) struct RatioSettings {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Ratio {
-    index: usize,
+    index: IndexColumn,
     recent: usize,
     earlier: usize,
     limits: (f64, f64),
@@ -83,7 +84,7 @@ impl Procedure for Ratio {
 #[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct TargetSettings {
-    /// The index; it may be left out if the stock has just one.
+    /// The index, or one age of a survey as `NAME_age_3`; it may be left out if the stock has just one.
     index: Option<String>,
     /// The number of last values whose geometric mean is taken; 3 by default.
     recent: Option<usize>,
@@ -125,7 +126,7 @@ enum Below {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Target {
-    index: usize,
+    index: IndexColumn,
     recent: usize,
     /// The index and the TAC at the low point, and at the high one.
     low: (f64, f64),
@@ -140,7 +141,7 @@ impl Target {
         let level = |name: &str, level: &Level| match level {
             Level::Value(value) => place.positive(name, *value),
             Level::Years(years) => {
-                mean_of_years(years, past(context, index)).map_err(|e| place.locate(name, e))
+                mean_of_years(years, index.of(context.record)).map_err(|e| place.locate(name, e))
             }
         };
         let (low, high) = (level("low", &settings.low)?, level("high", &settings.high)?);
@@ -195,17 +196,19 @@ impl Procedure for Target {
     }
 }
 
-/// An index as far as the real data go.
-pub(super) fn past<'a>(context: &Context<'a>, index: usize) -> Series<'a> {
-    Series {
-        first_year: context.record.first_year,
-        values: context.record.indices[index].1.values(),
-    }
-}
-
 /// A number of index values, which the real data must hold beyond those that are `taken`.
-fn count(context: &Context, index: usize, name: &str, count: usize, taken: usize) -> Result<usize> {
-    let at_hand = past(context, index).iter().count().saturating_sub(taken);
+fn count(
+    context: &Context,
+    index: IndexColumn,
+    name: &str,
+    count: usize,
+    taken: usize,
+) -> Result<usize> {
+    let at_hand = index
+        .of(context.record)
+        .iter()
+        .count()
+        .saturating_sub(taken);
     if at_hand == 0 {
         let fault = context.place.error(
             name,
@@ -221,10 +224,7 @@ fn count(context: &Context, index: usize, name: &str, count: usize, taken: usize
 
 /// Years without a value are left out.
 fn mean_of_years(years: &[i32], index: Series) -> Result<f64> {
-    let (first, last) = (
-        index.first_year,
-        index.first_year + index.values.len() as i32 - 1,
-    );
+    let (first, last) = (index.first_year, index.last_year());
     if let Some(year) = years.iter().find(|year| !(first..=last).contains(year)) {
         let remedy = format!("List years from {first} to {last}.");
         return Err(Error::new(format!("{year} is not a year of the data")).remedy(remedy));

@@ -8,10 +8,12 @@ mod index_rules;
 pub(crate) mod manager;
 pub(crate) mod observed;
 mod refit;
+mod series;
 pub(crate) mod settings;
 mod target_slope;
 
-pub use observed::{Assessment, Observed, Series};
+pub use observed::{Assessment, Observed};
+pub use series::Series;
 
 use crate::results::Shape;
 use ccam_data::Result;

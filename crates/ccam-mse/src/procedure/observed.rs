@@ -1,8 +1,10 @@
 //! What a manager sees when advice is due.
 
+use super::series::{IndexColumn, Series, ages};
 use ccam_data::{Error, Result, words};
 use ccam_project::{Perceived, Record};
 use std::cell::{Cell, RefCell};
+use std::ops::Range;
 
 /// The data at hand for one year's advice. Nothing here is the true stock.
 #[derive(Debug)]
@@ -53,39 +55,6 @@ pub struct Assessment {
     pub fbar: f64,
 }
 
-/// A yearly series, which may have gaps.
-#[derive(Debug, Clone, Copy)]
-pub struct Series<'a> {
-    pub(crate) first_year: i32,
-    pub(crate) values: &'a [f64],
-}
-
-impl Series<'_> {
-    /// The value of a calendar year, if it has one.
-    pub fn get(&self, year: i32) -> Option<f64> {
-        let position = usize::try_from(year.checked_sub(self.first_year)?).ok()?;
-        self.values
-            .get(position)
-            .copied()
-            .filter(|value| !value.is_nan())
-    }
-
-    /// Each year that has a value, with that value, oldest first.
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (i32, f64)> {
-        let dated = |(position, &value): (usize, &f64)| (self.first_year + position as i32, value);
-        self.values
-            .iter()
-            .enumerate()
-            .map(dated)
-            .filter(|(_, value)| !value.is_nan())
-    }
-
-    /// The values, newest first.
-    pub fn latest(&self) -> impl Iterator<Item = f64> {
-        self.iter().rev().map(|(_, value)| value)
-    }
-}
-
 impl<'a> Observed<'a> {
     /// The year that the advice is for.
     pub fn year(&self) -> i32 {
@@ -105,10 +74,7 @@ impl<'a> Observed<'a> {
 
     /// The TAC of each simulated year so far.
     pub fn tac(&self) -> Series<'a> {
-        Series {
-            first_year: self.record.first_year,
-            values: &self.record.tac,
-        }
+        Series::new(self.record.first_year, &self.record.tac)
     }
 
     /// The latest perceived stock, if the operating model has a `perception` and one is at hand.
@@ -143,9 +109,46 @@ impl<'a> Observed<'a> {
         })
     }
 
-    /// The index at a position of the record.
-    pub(crate) fn index_at(&self, position: usize) -> Series<'a> {
-        self.known(self.record.indices[position].1.values())
+    /// Each survey of numbers at age, with its name and its ages.
+    pub fn indices_at_age(&self) -> impl Iterator<Item = (&'a str, Range<usize>)> {
+        let indices = self.record.indices.iter().enumerate();
+        let aged = indices.map(|(index, (name, _))| (name.as_str(), ages(self.record, index)));
+        aged.filter(|(_, ages)| !ages.is_empty())
+    }
+
+    /// One age of the survey of this name.
+    pub fn index_at_age(&self, name: &str, age: usize) -> Result<Series<'a>> {
+        let index = self
+            .record
+            .indices
+            .iter()
+            .position(|(known, _)| known == name);
+        let found = index.map(|index| (index, ages(self.record, index)));
+        let Some((index, ages)) = found.filter(|(_, ages)| !ages.is_empty()) else {
+            return Err(
+                Error::new(format!("no survey at age is named `{name}`")).remedy(words::suggest(
+                    name,
+                    self.indices_at_age().map(|(name, _)| name),
+                )),
+            );
+        };
+        if !ages.contains(&age) {
+            return Err(
+                Error::new(format!("the survey `{name}` has no age {age}")).remedy(format!(
+                    "Give an age from {} to {}.",
+                    ages.start,
+                    ages.end - 1
+                )),
+            );
+        }
+        Ok(self.index_at(IndexColumn {
+            index,
+            column: age - ages.start,
+        }))
+    }
+
+    pub(crate) fn index_at(&self, column: IndexColumn) -> Series<'a> {
+        column.of(self.record).until(self.last_data_year())
     }
 
     /// Notes a step of the working, for a reader of the advice.
@@ -165,10 +168,6 @@ impl<'a> Observed<'a> {
     }
 
     fn known(&self, values: &'a [f64]) -> Series<'a> {
-        let years = (self.record.catch.len() + 1).saturating_sub(self.data_lag);
-        Series {
-            first_year: self.record.first_year,
-            values: &values[..years.min(values.len())],
-        }
+        Series::new(self.record.first_year, values).until(self.last_data_year())
     }
 }

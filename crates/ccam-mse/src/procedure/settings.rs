@@ -3,7 +3,9 @@
 use super::Procedure;
 use super::assessment::{AssessmentSettings, First};
 use super::context::Context;
-use super::forecast_rules::{ForecastRule, HockeyStickSettings, RecoverySettings};
+use super::forecast_rules::{
+    ForecastRule, HockeyStickSettings, IcesRuleSettings, RecoverySettings,
+};
 use super::given::{Given, GivenSettings};
 use super::index_rules::{Ratio, RatioSettings, Target, TargetSettings};
 use super::manager::{Frame, Limits, Manager};
@@ -51,9 +53,11 @@ pub(crate) struct ProcedureSettings {
     hockey_stick: Option<HockeyStickSettings>,
     /// Rule: the forecast catch at an Fbar that is cut each year while the forecast SSB is low.
     recovery_plan: Option<RecoverySettings>,
-    /// Rule: an assessment of the simulated data, and the forecast catch at an Fbar.
+    /// Rule: the forecast catch under ICES's MSY approach.
+    ices_rule: Option<IcesRuleSettings>,
+    /// An assessment of the simulated data, for any of the last four rules; or a rule itself, with its `f`.
     pub(crate) assessment: Option<AssessmentSettings>,
-    /// What the forecast of any of the last four rules assumes.
+    /// What the forecast of any of those rules assumes.
     pub(crate) forecast: ForecastSettings,
     /// Named numbers for its formulas.
     pub(crate) parameters: IndexMap<String, f64>,
@@ -131,39 +135,54 @@ impl ProcedureSettings {
                 )?)),
             ));
         }
-        if let Some((rule, first)) = self.assessment.as_ref().zip(first) {
-            rules.push((
-                "assessment",
-                Refit::boxed_for(
-                    rule,
-                    first,
-                    &self.parameters,
-                    self.forecast,
-                    &context.under("assessment"),
-                )?,
-            ));
+        let mut forecasts = self.forecast_rules(context)?;
+        if let Some((settings, first)) = self.assessment.as_ref().zip(first) {
+            let given = settings.f.is_none().then(|| forecasts.pop()).flatten();
+            let (name, given) = given.unzip();
+            let refit = Refit::boxed_for(
+                (settings, first),
+                given,
+                &self.parameters,
+                self.forecast,
+                &context.under("assessment"),
+            );
+            rules.push((name.unwrap_or("assessment"), refit?));
         }
-        let mut forecast = |name, rule: &dyn Fn(&Context) -> Option<Result<ForecastRule>>| {
-            let context = context.under(name);
-            let rule = rule(&context)
-                .map(|rule| rule?.boxed_for(&context))
-                .transpose();
+        for (name, rule) in forecasts {
+            // Beside another rule it is refused in any case, and for the better reason.
+            let rule = match rules.is_empty() {
+                true => rule.boxed_for(&context.under(name))?,
+                false => Box::new(Arc::new(rule)),
+            };
+            rules.push((name, rule));
+        }
+        Ok(rules)
+    }
+
+    /// Each rule that is set and picks an F from a forecast, with its setting's name.
+    fn forecast_rules(&self, context: &Context) -> Result<Vec<(&'static str, ForecastRule)>> {
+        let mut rules = Vec::new();
+        let mut add = |name, build: &dyn Fn(&Context) -> Option<Result<ForecastRule>>| {
+            let rule = build(&context.under(name)).transpose();
             rule.map(|rule| rules.extend(rule.map(|rule| (name, rule))))
         };
-        forecast("f_target", &|context| {
+        add("f_target", &|context| {
             Some(ForecastRule::target(self.f_target.as_ref()?, context))
         })?;
-        forecast("hockey_stick", &|context| {
+        add("hockey_stick", &|context| {
             Some(ForecastRule::hockey_stick(
                 self.hockey_stick.as_ref()?,
                 context,
             ))
         })?;
-        forecast("recovery_plan", &|context| {
+        add("recovery_plan", &|context| {
             Some(ForecastRule::recovery(
                 self.recovery_plan.as_ref()?,
                 context,
             ))
+        })?;
+        add("ices_rule", &|context| {
+            Some(ForecastRule::ices(self.ices_rule.as_ref()?, context))
         })?;
         Ok(rules)
     }
@@ -203,7 +222,7 @@ impl ProcedureSettings {
                 match only_one(
                     rules,
                     &context,
-                    "index_ratio, index_target, target_and_slope, f_target, hockey_stick, recovery_plan, assessment",
+                    "index_ratio, index_target, target_and_slope, f_target, hockey_stick, recovery_plan, ices_rule, assessment",
                 )? {
                     (name @ ("f" | "f_multiplier" | "fleet_tac" | "no_fishing"), _)
                         if limits != Limits::default() =>
@@ -219,7 +238,7 @@ impl ProcedureSettings {
                     {
                         let fault =
                             place.error("forecast", format!("the rule `{name}` makes no forecast"));
-                        return Err(fault.remedy("Remove it, or choose f_target, hockey_stick, recovery_plan or assessment."));
+                        return Err(fault.remedy("Remove it, or choose f_target, hockey_stick, recovery_plan, ices_rule or assessment."));
                     }
                     (_, rule) => Some(rule),
                 }

@@ -3,7 +3,8 @@
 
 use super::Procedure;
 use super::context::Context;
-use super::observed::{Observed, Series};
+use super::observed::Observed;
+use super::series::{IndexColumn, Series};
 use crate::results::Shape;
 use ccam_data::Result;
 use ccam_project::Advice;
@@ -50,7 +51,7 @@ pub(crate) struct TargetSlopeSettings {
 #[derive(Debug)]
 struct Member {
     name: String,
-    position: usize,
+    column: IndexColumn,
     weight: f64,
     target: f64,
 }
@@ -79,18 +80,17 @@ impl TargetSlope {
         let mut members = Vec::<Member>::new();
         for (table, name, given, weight) in weights.chain(sds) {
             let context = context.under(table);
-            let position = context.index(name, Some(name))?;
+            let column = context.index(name, Some(name))?;
             context.place.within(name, given, 1e-6..=1e12)?;
-            if members.iter().any(|member| member.position == position) {
+            if members.iter().any(|member| member.column == column) {
                 return Err(context
                     .place
                     .error(name, "this index has a `weight` too")
                     .remedy("Keep one of the two."));
             }
-            let index = super::index_rules::past(&context, position);
-            let last_known = index.first_year + index.values.len() as i32 - 1;
+            let index = column.of(context.record);
             let level = mean(window(index, from..=to).map(|(_, value)| value));
-            if level.is_nan() || to > last_known.max(context.record.next_year() - 1) {
+            if level.is_nan() || to > index.last_year().max(context.record.next_year() - 1) {
                 let fault = place.error(
                     "target_years",
                     format!("{from} to {to} are not past years in which `{name}` has a value"),
@@ -99,7 +99,7 @@ impl TargetSlope {
             }
             members.push(Member {
                 name: name.clone(),
-                position,
+                column,
                 weight,
                 target: target_times * level,
             });
@@ -127,7 +127,7 @@ impl TargetSlope {
     ) -> f64 {
         let (mut sum, mut weights) = (0.0, 0.0);
         for member in &self.members {
-            let value = measure(member, seen.index_at(member.position));
+            let value = measure(member, seen.index_at(member.column));
             seen.show(format_args!("{label} of {}", member.name), value);
             if !value.is_nan() {
                 sum += member.weight * value;
@@ -187,8 +187,7 @@ impl Procedure for Arc<TargetSlope> {
 
 /// The years of a span that have a value, with that value.
 fn window(index: Series<'_>, years: RangeInclusive<i32>) -> impl Iterator<Item = (f64, f64)> {
-    let held = (*years.start()).max(index.first_year)
-        ..=(*years.end()).min(index.first_year + index.values.len() as i32);
+    let held = (*years.start()).max(index.first_year)..=(*years.end()).min(index.last_year());
     held.filter_map(move |year| Some((f64::from(year - index.first_year), index.get(year)?)))
 }
 

@@ -11,9 +11,10 @@ use std::path::{Path, PathBuf};
 
 const MAGIC: &str = "ccam shard ";
 const FORMAT_VERSION: u32 = 1;
+pub(super) const HASH_BYTES: usize = 32;
 const MAX_HEADER_BYTES: u64 = 20_000_000;
-/// The number of values that are converted at a time.
-const CHUNK: usize = 8192;
+/// The bytes that are read or written at a time.
+const BUFFER: usize = 1 << 16;
 
 /// How a study was read, so that a merge can read it again.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -42,6 +43,9 @@ pub(super) struct Header {
     /// The names of each operating model's yearly quantities. The first release did not list them.
     #[serde(default)]
     pub(super) quantities: Option<Vec<Vec<String>>>,
+    /// The trials of tuning, if the study was tuned.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) trials: Vec<(f64, Option<f64>)>,
 }
 
 /// A shard file whose header has been read.
@@ -52,8 +56,6 @@ pub(super) struct Shard {
     header_line: Vec<u8>,
     /// Where the first values start.
     start: u64,
-    /// Where the next values start. The file is opened anew for them, as there may be thousands.
-    position: u64,
 }
 
 fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
@@ -95,43 +97,36 @@ impl Shard {
             start,
             path: path.to_owned(),
             header: serde_json::from_slice(&header_line).map_err(|error| damaged(path, error))?,
-            position: start,
             header_line,
         })
     }
 
-    /// Goes back to the first operating model.
-    pub(super) fn rewind(&mut self) {
-        self.position = self.start;
-    }
-
-    /// Reads the next operating model's values, and checks them.
-    pub(super) fn read(&mut self, values: &mut [f64]) -> Result<()> {
-        let mut read = || -> io::Result<(bool, u64)> {
-            let mut file = File::open(&self.path)?;
-            io::Seek::seek(&mut file, io::SeekFrom::Start(self.position))?;
+    /// Shows `each` the `runs` of `length` values that start `offset` bytes after the header, and then checks them.
+    /// The file is opened anew, as there may be thousands.
+    pub(super) fn read(
+        &self,
+        offset: u64,
+        (runs, length): (usize, usize),
+        mut each: impl FnMut(usize, &[[u8; 8]]),
+    ) -> Result<()> {
+        let mut read = || -> io::Result<bool> {
+            let mut file = BufReader::with_capacity(BUFFER, File::open(&self.path)?);
+            io::Seek::seek(&mut file, io::SeekFrom::Start(self.start + offset))?;
             let (mut hash, mut bytes) = (
                 Sha256::new_with_prefix(&self.header_line),
-                vec![[0; 8]; CHUNK],
+                vec![[0; 8]; length],
             );
-            for chunk in values.chunks_mut(CHUNK) {
-                let bytes = &mut bytes[..chunk.len()];
+            for run in 0..runs {
                 file.read_exact(bytes.as_flattened_mut())?;
                 hash.update(bytes.as_flattened());
-                chunk
-                    .iter_mut()
-                    .zip(bytes)
-                    .for_each(|(value, bytes)| *value = f64::from_le_bytes(*bytes));
+                each(run, &bytes);
             }
-            let mut stored = [0; 32];
+            let mut stored = [0; HASH_BYTES];
             file.read_exact(&mut stored)?;
-            Ok((
-                stored[..] == hash.finalize()[..],
-                io::Seek::stream_position(&mut file)?,
-            ))
+            Ok(stored[..] == hash.finalize()[..])
         };
         match read() {
-            Ok((true, position)) => self.position = position,
+            Ok(true) => {}
             Ok(_) => return Err(damaged(&self.path, "it is damaged")),
             Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
                 return Err(damaged(&self.path, "it is cut short"));
@@ -142,41 +137,59 @@ impl Shard {
     }
 }
 
-/// Writes a shard whole or not at all. `parts` gives each operating model's values.
+/// Writes a shard whole or not at all. `values_of` gives an operating model's values to a sink, in pieces.
 pub(super) fn write(
     path: &Path,
     header: &Header,
-    parts: impl Iterator<Item = Result<Vec<f64>>>,
+    models: usize,
+    mut values_of: impl FnMut(usize, &mut dyn FnMut(&[f64]) -> Result<()>) -> Result<()>,
 ) -> Result<()> {
-    let fault = |error: io::Error| {
-        Error::new(format!("cannot write the shard: {error}"))
-            .of_kind(ccam_data::ErrorKind::File)
-            .in_file(path)
-            .remedy("Give --out a folder that you can write to, with room in it.")
-    };
-    let partial = path.with_extension("partial");
-    let write = || {
+    let fault = |error| unwritable(path, error);
+    write_whole(path, &path.with_extension("partial"), |file| {
         let mut header_line = serde_json::to_vec(header).map_err(|error| fault(error.into()))?;
         header_line.push(b'\n');
-        path.parent()
-            .map_or(Ok(()), fs::create_dir_all)
-            .map_err(fault)?;
-        let mut file = File::create(&partial).map_err(fault)?;
         writeln!(file, "{MAGIC}{FORMAT_VERSION}")
             .and_then(|()| file.write_all(&header_line))
             .map_err(fault)?;
-        for values in parts {
+        for model in 0..models {
             let mut hash = Sha256::new_with_prefix(&header_line);
-            for chunk in values?.chunks(CHUNK) {
-                let bytes: Vec<[u8; 8]> = chunk.iter().map(|value| value.to_le_bytes()).collect();
-                hash.update(bytes.as_flattened());
-                file.write_all(bytes.as_flattened()).map_err(fault)?;
-            }
+            values_of(model, &mut |values| {
+                values.chunks(BUFFER / 8).try_for_each(|chunk| {
+                    let bytes: Vec<[u8; 8]> =
+                        chunk.iter().map(|value| value.to_le_bytes()).collect();
+                    hash.update(bytes.as_flattened());
+                    file.write_all(bytes.as_flattened()).map_err(fault)
+                })
+            })?;
             file.write_all(&hash.finalize()).map_err(fault)?;
         }
-        file.sync_all()
-            .and_then(|()| fs::rename(&partial, path))
-            .map_err(fault)
+        Ok(())
+    })
+}
+
+/// Fills the file `partial`, which then takes the place of `path`.
+pub(super) fn write_whole(
+    path: &Path,
+    partial: &Path,
+    fill: impl FnOnce(&mut File) -> Result<()>,
+) -> Result<()> {
+    let fault = |error| unwritable(path, error);
+    let write = || {
+        path.parent()
+            .map_or(Ok(()), fs::create_dir_all)
+            .map_err(fault)?;
+        let mut file = File::create(partial).map_err(fault)?;
+        fill(&mut file)?;
+        file.sync_all().map_err(fault)?;
+        drop(file);
+        fs::rename(partial, path).map_err(fault)
     };
-    write().inspect_err(|_| drop(fs::remove_file(&partial)))
+    write().inspect_err(|_| drop(fs::remove_file(partial)))
+}
+
+pub(super) fn unwritable(path: &Path, error: io::Error) -> Error {
+    Error::new(format!("cannot write the shard: {error}"))
+        .of_kind(ccam_data::ErrorKind::File)
+        .in_file(path)
+        .remedy("Give --out a folder that you can write to, with room in it.")
 }

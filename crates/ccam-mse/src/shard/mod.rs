@@ -1,20 +1,20 @@
 //! A study in parts: shares of its replicates, saved in files that merge into the results of one run.
 
 mod file;
+mod identity;
 mod share;
+mod tuning;
 mod values;
 
 pub use file::Origin;
 pub use share::{EXTENSION, Share};
 
-use crate::{Block, Progress, Study};
+use crate::study::PART_BYTES;
+use crate::{Block, Part, Progress, Study};
 use ccam_data::{Error, Result, words};
 use file::{Header, Shard};
-use sha2::{Digest, Sha256};
+use identity::{VERSION, check_same};
 use std::path::{Path, PathBuf};
-
-/// The part of a shard's identity that a later release need not match.
-const VERSION: &str = "version of ccam";
 
 impl Study {
     /// Runs a share of the replicates into its file in a folder.
@@ -27,89 +27,74 @@ impl Study {
             seed: self.options.seed,
             starts: self.options.starts,
         };
-        let part = |model| {
-            Ok(self
-                .simulate(model, share.of(self.replicates), progress)?
-                .values)
-        };
         let header = Header {
             share,
             identity: self.identity(),
             origin,
+            trials: self
+                .tuned
+                .iter()
+                .flat_map(|tuned| tuning::stored(&tuned.trials))
+                .collect(),
             quantities: Some(Vec::from_iter(
                 (0..self.models.len()).map(|model| self.quantities(model).to_vec()),
             )),
         };
+        let replicates = share.of(self.replicates);
         file::write(
             &share.path(folder),
             &header,
-            (0..self.models.len()).map(part),
+            self.models.len(),
+            |model, sink| {
+                let bytes = self.layout(&self.whole(model)).replicate() * size_of::<f64>();
+                // A rule for all replicates together must see the whole share.
+                let is_batch = self.models[model]
+                    .candidates
+                    .iter()
+                    .any(|one| one.batch.is_some());
+                let piece = if is_batch {
+                    self.replicates
+                } else {
+                    (PART_BYTES / bytes).max(1)
+                };
+                replicates.clone().step_by(piece).try_for_each(|first| {
+                    sink(
+                        &self
+                            .simulate(model, first..replicates.end.min(first + piece), progress)?
+                            .values,
+                    )
+                })
+            },
         )
     }
 
     /// Whether a folder has this share, whole. That of another study is an error, lest it be lost.
     pub fn has_shard(&self, share: Share, folder: &Path) -> Result<bool> {
         let shard = Shard::open(&share.path(folder)).ok();
-        let Some(mut shard) = shard.filter(|shard| shard.header.share == share) else {
+        let Some(shard) = shard.filter(|shard| shard.header.share == share) else {
             return Ok(false);
         };
-        check_same(&shard, &self.identity(), "this run")
+        check_shard(&shard, &self.identity(), "this run")
             .map_err(|error| error.remedy("Give another --out, or delete the old shards."))?;
         for model in 0..self.models.len() {
-            if values::read(&mut shard, self, model).is_err() {
+            if values::visit(&shard, self, model, |_, _| {}).is_err() {
                 return Ok(false);
             }
         }
-        if !is_reproduced(&mut shard, self)? {
+        if !is_reproduced(&shard, self)? {
             return Err(outdated(&shard));
         }
         Ok(true)
     }
-
-    /// All that the replicates depend on.
-    fn identity(&self) -> Vec<(String, String)> {
-        let provenance = self.provenance();
-        let settings = Sha256::digest(&provenance.settings)
-            .iter()
-            .map(|byte| format!("{byte:02x}"))
-            .collect();
-        let mut inputs: Vec<_> = provenance
-            .inputs
-            .into_iter()
-            .map(|input| (format!("file {}", input.name), input.sha256))
-            .collect();
-        inputs.sort();
-        let general = [
-            (VERSION, env!("CARGO_PKG_VERSION").to_owned()),
-            ("seed", self.seed.to_string()),
-            ("number of starts", format!("{:?}", self.options.starts)),
-            ("study's settings", settings),
-            (
-                "list of procedures",
-                self.procedures().collect::<Vec<_>>().join("\n"),
-            ),
-        ];
-        general
-            .map(|(what, value)| (what.to_owned(), value))
-            .into_iter()
-            .chain(inputs)
-            .collect()
-    }
 }
 
-fn check_same(shard: &Shard, identity: &[(String, String)], other: &str) -> Result<()> {
-    let own = &shard.header.identity;
-    match own
-        .iter()
-        .chain(identity)
-        .filter(|(what, _)| what != VERSION)
-        .find(|part| !(own.contains(part) && identity.contains(part)))
-    {
-        None => Ok(()),
-        Some((what, _)) => Err(
-            Error::new(format!("this shard and {other} differ in the {what}")).in_file(&shard.path),
-        ),
-    }
+fn check_shard(shard: &Shard, identity: &[(String, String)], other: &str) -> Result<()> {
+    check_same(
+        &shard.header.identity,
+        identity,
+        &format!("this shard and {other}"),
+    )
+    .map_err(|error| error.in_file(&shard.path))
 }
 
 /// What tells the releases of ccam apart.
@@ -123,7 +108,7 @@ fn release(shard: &Shard) -> (Option<&str>, bool) {
 }
 
 /// Whether this release would write the same values. Of another's shard it runs one replicate again.
-fn is_reproduced(shard: &mut Shard, study: &Study) -> Result<bool> {
+fn is_reproduced(shard: &Shard, study: &Study) -> Result<bool> {
     if release(shard) == (Some(env!("CARGO_PKG_VERSION")), true) {
         return Ok(true);
     }
@@ -159,7 +144,8 @@ impl Shards {
         let (count, name) = (first.header.share.count, first.path.display().to_string());
         for pair in shards.windows(2) {
             let (shard, share) = (&pair[1], pair[1].header.share);
-            check_same(shard, &first.header.identity, &name).map_err(|error| error.remedy(only))?;
+            check_shard(shard, &first.header.identity, &name)
+                .map_err(|error| error.remedy(only))?;
             let fault = if share.count != count {
                 format!(
                     "this is one of {} shards, and {name} is one of {count}",
@@ -193,33 +179,51 @@ impl Shards {
         &self.0[0].header.origin
     }
 
+    /// Gives a study the value that the shards were tuned to, if they were.
+    pub fn tune(&self, study: &mut Study) -> Result<()> {
+        match &self.0[0].header.trials[..] {
+            [] => Ok(()),
+            trials => study.adopt(tuning::restored(trials)).map(drop),
+        }
+    }
+
     /// What gives [`Study::summarise`] its blocks, provided that the shards are of this study.
-    pub fn blocks(mut self, study: &Study) -> Result<impl FnMut(usize) -> Result<Block>> {
-        check_same(&self.0[0], &study.identity(), "the study as it is now")
+    pub fn blocks(self, study: &Study) -> Result<impl FnMut(usize) -> Result<Block>> {
+        let parts = self.parts(study)?;
+        Ok(move |model| parts(&study.whole(model)))
+    }
+
+    /// The same for [`Study::summarise_parts`].
+    #[doc(hidden)]
+    pub fn parts(self, study: &Study) -> Result<impl Fn(&Part) -> Result<Block>> {
+        check_shard(&self.0[0], &study.identity(), "the study as it is now")
             .map_err(|error| error.remedy("Put back what has changed, or run the shards again."))?;
         self.check_releases(study)?;
-        Ok(move |model: usize| {
-            let layout = values::layout(study, model);
+        Ok(move |part: &Part| {
+            let layout = study.layout(part);
             let mut values = layout.zeros(study.replicates())?;
-            for shard in &mut self.0 {
-                let part = values::read(shard, study, model)?;
-                let first = shard.header.share.of(study.replicates()).start;
-                values[first * layout.replicate()..][..part.len()].copy_from_slice(&part);
+            for shard in &self.0 {
+                let share = shard.header.share.of(study.replicates());
+                let own = share.start * layout.replicate()..share.end * layout.replicate();
+                values::read(shard, study, part, &mut values[own])?;
             }
-            Ok(Block { layout, values })
+            Ok(Block {
+                layout,
+                first_procedure: part.procedures.start,
+                values,
+            })
         })
     }
 
     /// The shards of one release always merge. Those of several must agree with this one.
-    fn check_releases(&mut self, study: &Study) -> Result<()> {
+    fn check_releases(&self, study: &Study) -> Result<()> {
         let is_mixed = self
             .0
             .iter()
             .any(|shard| release(shard) != release(&self.0[0]));
-        let has_replicates =
-            |shard: &&mut Shard| !shard.header.share.of(study.replicates()).is_empty();
+        let has_replicates = |shard: &&Shard| !shard.header.share.of(study.replicates()).is_empty();
         let tried = if is_mixed { self.0.len() } else { 1 };
-        for shard in self.0.iter_mut().filter(has_replicates).take(tried) {
+        for shard in self.0.iter().filter(has_replicates).take(tried) {
             match is_reproduced(shard, study)? {
                 true => {}
                 false if is_mixed => return Err(outdated(shard)),

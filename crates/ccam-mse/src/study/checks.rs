@@ -109,6 +109,7 @@ impl Study {
             "replicates",
             format!("the study needs about {needed:.1} GB of memory, and may take {limit}"),
         );
-        Err(fault.remedy("Raise max_memory_gb if the machine has it, or run fewer replicates or procedures at a time."))
+        Err(fault
+            .remedy("Raise max_memory_gb if the machine has it, or run fewer replicates or years."))
     }
 }

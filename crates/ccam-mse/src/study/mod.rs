@@ -1,18 +1,22 @@
 //! A study: operating models by procedures, scored on statistics.
 
+mod assessment_error;
 mod checks;
 pub(crate) mod file;
 pub(crate) mod fits;
 mod idle;
 mod largest;
 mod options;
+mod parts;
 mod prepare;
 mod procedures;
 mod sets;
 mod summarise;
-mod tune;
+pub(crate) mod tune;
 
 pub use options::StudyOptions;
+pub(crate) use parts::PART_BYTES;
+pub use parts::Part;
 
 use crate::engine::{Block, Candidate, Columns, Job, Progress};
 use crate::procedure::settings::ProcedureSettings;
@@ -45,7 +49,7 @@ pub struct Study {
     pub(crate) procedures: Vec<Merged<ProcedureSettings>>,
     sets: Vec<sets::Set>,
     trade_offs: Vec<(usize, usize)>,
-    tuned: Option<crate::results::Tuned>,
+    pub(crate) tuned: Option<crate::results::Tuned>,
 }
 
 /// An operating model, with the procedures and statistics as they are built for it.
@@ -122,17 +126,6 @@ impl Study {
         provenance.inputs = self.settings.files().inputs();
         provenance.warnings = self.settings.files().warnings();
         provenance
-    }
-
-    /// About the most memory that a run takes, in bytes. Operating models run one after another.
-    pub fn memory(&self) -> u64 {
-        let values = self
-            .models
-            .iter()
-            .map(|model| self.job(model, &model.candidates).layout().replicate());
-        // Summaries copy a few of a scenario's columns on each thread.
-        let values = values.max().unwrap_or(0) + 8 * (self.file.years + 1);
-        values as u64 * self.replicates as u64 * size_of::<f64>() as u64
     }
 
     /// Runs some replicates, counted from 0, of the operating model at a position.

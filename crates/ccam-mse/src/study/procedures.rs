@@ -9,6 +9,7 @@ use crate::procedure::context::Context;
 use crate::procedure::settings::{ProcedureSettings, Rule, fixed_years};
 use ccam_data::{Faults, Result, Settings};
 use ccam_project::Place;
+use std::cell::RefCell;
 use std::sync::{Arc, PoisonError};
 
 impl Study {
@@ -46,6 +47,7 @@ impl Study {
         model: &PreparedModel,
         entry: &Merged<ProcedureSettings>,
     ) -> Result<Candidate> {
+        let notes = RefCell::new(Vec::new());
         let first_fit = |assessment: &AssessmentSettings, place: &Place| {
             let on_tables = || {
                 place.error(
@@ -63,6 +65,15 @@ impl Study {
             let source = self.sources.assessment(assessment, base, place)?;
             check_matches(source.stock(), truth.stock())
                 .map_err(|error| place.locate("", error))?;
+            let ending = assessment.ending_data(source.stock(), truth.stock(), place)?;
+            let ending = ending
+                .iter()
+                .map(|data| format!("its assessments get no new data of {data}"));
+            notes.replace(
+                ending
+                    .chain(model.truth.recruits_off_centre(source.stock()))
+                    .collect(),
+            );
             if self.is_draft {
                 return Ok(First::Unfitted(Box::new(source.stock().clone())));
             }
@@ -104,6 +115,7 @@ impl Study {
             name: entry.name.clone(),
             manager: entry.settings.build(rule, context, &interim)?,
             batch,
+            notes: notes.take(),
         })
     }
 

@@ -1,8 +1,9 @@
 //! From simulated replicates to scores, quantiles, ranks and warnings.
 
+use super::assessment_error::assessment_errors;
 use super::sets::{SetScores, rank};
-use super::{PreparedModel, Study};
-use crate::engine::{Block, Candidate, Progress, Run, Runs};
+use super::{Part, PreparedModel, Study};
+use crate::engine::{Block, Candidate, Layout, Progress, Run};
 use crate::results::{
     Fan, ModelResults, ProcedureSummary, QUANTILES, Results, Scenario, StatisticSummary,
 };
@@ -36,11 +37,25 @@ impl<'a> Remarks<'a> {
 impl Study {
     /// Runs the whole study. `progress` counts up to replicates times operating models.
     pub fn run(&self, progress: Progress) -> Result<Results> {
-        self.summarise(|model| self.simulate(model, 0..self.replicates, progress))
+        self.summarise_parts(|part| self.simulate_part(part, progress))
     }
 
     /// The results, from the block of all replicates that `block_of` gives for each operating model in turn.
     pub fn summarise(&self, mut block_of: impl FnMut(usize) -> Result<Block>) -> Result<Results> {
+        self.results(|model| vec![self.whole(model)], |part| block_of(part.model))
+    }
+
+    /// The same in less memory, from the block of each part in turn.
+    #[doc(hidden)]
+    pub fn summarise_parts(&self, block_of: impl FnMut(&Part) -> Result<Block>) -> Result<Results> {
+        self.results(|model| self.parts(model), block_of)
+    }
+
+    fn results(
+        &self,
+        parts_of: impl Fn(usize) -> Vec<Part>,
+        mut block_of: impl FnMut(&Part) -> Result<Block>,
+    ) -> Result<Results> {
         let statistics: Vec<_> = self
             .file
             .statistic
@@ -54,26 +69,23 @@ impl Study {
             .map(|set| SetScores::new(set, self.procedures.len(), &statistics))
             .collect();
         for (position, model) in self.models.iter().enumerate() {
-            let block = block_of(position)?;
-            if block.layout != self.job(model, &model.candidates).layout()
-                || block.runs(0).len() != self.replicates
-            {
-                return Err(Error::new(format!(
-                    "these are not all the replicates of the operating model {}",
-                    model.name
-                )));
+            let mut summed = Vec::new();
+            for part in parts_of(position) {
+                let block = block_of(&part)?;
+                if block.layout != self.layout(&part)
+                    || block.runs(block.first_procedure).len() != self.replicates
+                {
+                    return Err(Error::new(format!(
+                        "these are not all the replicates of the operating model {}",
+                        model.name
+                    )));
+                }
+                let each = part.procedures.into_par_iter().with_max_len(1);
+                summed.par_extend(
+                    each.map(|procedure| scenario(model, &block, procedure, &statistics)),
+                );
             }
-            let each = (0..self.procedures.len()).into_par_iter().with_max_len(1);
-            let (scenarios, outcomes): (_, Vec<_>) = each
-                .map(|procedure| {
-                    scenario(
-                        model,
-                        block.runs(procedure),
-                        block.layout.years,
-                        &statistics,
-                    )
-                })
-                .unzip();
+            let (scenarios, outcomes): (_, Vec<_>) = summed.into_iter().unzip();
             sets.iter_mut().for_each(|set| set.add(position, &outcomes));
             models.push(model_results(model, scenarios, &statistics));
         }
@@ -131,17 +143,20 @@ impl Study {
     fn notes(&self) -> Vec<String> {
         let mut forecasts = Remarks::default();
         for model in &self.models {
-            for Candidate { name, manager, .. } in
-                model.candidates.iter().filter(|one| one.manager.assesses())
+            for Candidate {
+                name,
+                manager,
+                notes,
+                ..
+            } in model.candidates.iter().filter(|one| one.manager.assesses())
             {
                 let assumed = manager
                     .assumptions()
                     .unwrap_or_else(|| model.truth.assumptions(manager.forecast()));
                 forecasts.add(format!("the forecast assumes {assumed}"), name);
-                let stock = model.truth.fit.iter().filter(|_| manager.needs_samples());
-                for data in stock.flat_map(|fit| fit.stock.unsimulated_data()) {
-                    forecasts.add(format!("its assessments get no new data of {data}"), name);
-                }
+                notes
+                    .iter()
+                    .for_each(|note| forecasts.add(note.clone(), name));
             }
         }
         [
@@ -233,14 +248,20 @@ fn model_results(
 
 fn scenario(
     model: &PreparedModel,
-    runs: Runs,
-    years: usize,
+    block: &Block,
+    procedure: usize,
     statistics: &[StatisticSummary],
 ) -> (Scenario, Vec<Outcome>) {
-    let count = model.columns.names.len();
-    let mut columns = vec![Vec::with_capacity(runs.len()); count];
-    let mut spread = vec![Vec::with_capacity(years); count];
-    for year in 0..years {
+    let (
+        runs,
+        Layout {
+            years,
+            quantities: count,
+            ..
+        },
+    ) = (block.runs(procedure), block.layout);
+    let in_year = |year| {
+        let mut columns: Vec<_> = (0..count).map(|_| Vec::with_capacity(runs.len())).collect();
         for run in runs.iter() {
             let defined = columns
                 .iter_mut()
@@ -248,20 +269,22 @@ fn scenario(
                 .filter(|(_, value)| value.is_finite());
             defined.for_each(|(column, &value)| column.push(value));
         }
-        for (column, spread) in columns.iter_mut().zip(&mut spread) {
-            spread.push(quantiles(column, QUANTILES));
-            column.clear();
-        }
-    }
-    let fan = |(quantity, quantiles)| {
+        Vec::from_iter(
+            columns
+                .iter_mut()
+                .map(|column| quantiles(column, QUANTILES)),
+        )
+    };
+    let spread: Vec<_> = (0..years).into_par_iter().map(in_year).collect();
+    let fan = |quantity: usize| {
         let worm = |run: Run| (0..years).map(|year| run.year(year)[quantity]).collect();
         Fan {
             quantity: String::clone(&model.columns.names[quantity]),
-            quantiles,
+            quantiles: spread.iter().map(|year| year[quantity]).collect(),
             worms: runs.iter().step_by(2).take(WORMS).map(worm).collect(),
         }
     };
-    let mut fans: Vec<Fan> = spread.into_iter().enumerate().map(fan).collect();
+    let mut fans: Vec<Fan> = (0..count).map(fan).collect();
     let mut numbers_at_age = fans.split_off(model.columns.at_age);
     fans.retain(|fan| fan.quantiles.iter().any(|year| !year[0].is_nan()));
     let p_above_limit = || {
@@ -283,7 +306,7 @@ fn scenario(
     };
     let outcomes: Vec<Outcome> = model
         .statistics
-        .iter()
+        .par_iter()
         .map(|statistic| statistic.outcome(runs))
         .collect();
     let scenario = Scenario {
@@ -297,6 +320,12 @@ fn scenario(
         numbers_at_age,
         p_above_limit: p_above_limit().unwrap_or_default(),
         counts: runs.counts(),
+        assessment_errors: assessment_errors(
+            &model.columns.names,
+            runs,
+            years,
+            model.candidates[procedure].manager.needs_samples(),
+        ),
     };
     (scenario, outcomes)
 }

@@ -108,6 +108,15 @@ impl<'a> Carried<'a> {
         self.rows().iter().map(in_row).collect()
     }
 
+    /// The newest value of each covariate in each row; none if the stock has none.
+    pub(crate) fn covariates(&self) -> Vec<Vec<f64>> {
+        let rows = self
+            .rows()
+            .iter()
+            .filter(|rates| !rates.covariates.is_empty());
+        rows.map(|rates| rates.covariates.clone()).collect()
+    }
+
     /// The stock's selectivity curves in each row; none if it has none.
     pub(crate) fn selectivities(&self) -> Vec<Vec<Vec<f64>>> {
         let rows = self

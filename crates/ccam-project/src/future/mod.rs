@@ -37,6 +37,8 @@ pub struct Future {
     pub(crate) selectivity: YearAge,
     /// Each row's selectivity curves, if the fit has any.
     pub(crate) selectivities: Vec<Vec<Vec<f64>>>,
+    /// Each row's newest values of the covariates that are states, if the fit has any.
+    pub(crate) covariates: Vec<Vec<f64>>,
     /// The fleets' catch weights, weighted by their F.
     pub(crate) catch_weight: YearAge,
     /// The factor by which chance moves the survivors of each age after the first.

@@ -77,6 +77,7 @@ impl OperatingModel {
                 .map(|survey| survey.draw(fit, past.starting_row()..rows, streams))
                 .collect(),
             selectivities: carried.map_or(Vec::new(), Carried::selectivities),
+            covariates: carried.map_or(Vec::new(), Carried::covariates),
             selectivity,
             patterns,
             usual_pattern,

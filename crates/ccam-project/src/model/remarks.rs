@@ -3,7 +3,7 @@
 use super::OperatingModel;
 use crate::future::uncertain::Uncertain;
 use crate::past::fitted::fishing_rows;
-use ccam_data::words;
+use ccam_data::{Stock, words};
 
 /// Above this standard error of log alpha, normal draws of the curve stray far from the data.
 const VAGUE_LOG_ALPHA: f64 = 1.0;
@@ -11,6 +11,8 @@ const VAGUE_LOG_ALPHA: f64 = 1.0;
 const FAR_WALK: f64 = 10.0;
 /// A tenth of a normal distribution lies more than this many SDs from its mean.
 const OUTER_TENTH_SDS: f64 = 1.645;
+/// Recruits within this share of each other count as the same.
+const SAME_RECRUITS: f64 = 0.01;
 
 impl OperatingModel {
     pub(super) fn find_warnings(&self) -> Vec<String> {
@@ -34,6 +36,21 @@ impl OperatingModel {
         ]
         .into_iter()
         .flatten()
+    }
+
+    /// A note, if `bias_correction` moves the recruits from where the fit's equation in an assessment expects them.
+    #[doc(hidden)]
+    pub fn recruits_off_centre(&self, assessed: &Stock) -> Option<String> {
+        let centre = self.fit.as_ref()?.stock.process.recruitment_centre;
+        let times = self
+            .recruitment
+            .times_those_centred(centre, &self.past.dynamics()?);
+        let is_followed =
+            self.recruitment.is_fitted() && assessed.process.recruitment_centre == centre;
+        (self.noise && is_followed && (times - 1.0).abs() > SAME_RECRUITS).then(|| format!(
+            "by the operating model's recruitment.bias_correction, future recruits are {times:.2} times what the fitted \
+             equation expects, which biases the assessments; set it to {} to follow the fit", times > 1.0
+        ))
     }
 
     fn certain_start(&self) -> Option<String> {

@@ -1,17 +1,19 @@
-//! What is sampled of a projected year for an assessment: its biology, its catch and its indices' ages.
+//! What is sampled of a projected year for an assessment: its biology, its catch, its indices' ages and its covariates.
 
 use super::fishery::Fishery;
 use super::observe::truth;
 use super::year::Year;
+use crate::past::fitted::FitAt;
 use crate::random::{Purpose, Stream};
 use crate::sample::{FleetSample, Sample};
-use ccam_data::stock::{Fleet, TotalCatch};
+use ccam_data::stock::{CovariateObservation, Fleet, TotalCatch};
 use ccam_model::Seen;
 use ccam_model::simulate::bounds_about;
 
 /// Draws a year's samples from the fitted observation model.
 pub(super) fn draw(year: &Year, fishery: &Fishery, ssb: f64) -> Option<Sample> {
-    let (stock, future, row) = (&year.model.fit.as_deref()?.stock, year.future, year.row);
+    let fit = year.model.fit.as_deref()?;
+    let (stock, future, row) = (&fit.stock, year.future, year.row);
     let (biology, draw_number) = (&future.biology, row - year.model.past.starting_row());
     let stream = |purpose, name: &str| {
         future
@@ -64,6 +66,7 @@ pub(super) fn draw(year: &Year, fishery: &Fishery, ssb: f64) -> Option<Sample> {
         biology: tables.map(|table| table.map(|table| table.row(row).to_vec())),
         fleets,
         index_ages,
+        covariates: observed_covariates(year, FitAt::new(fit, &future.start.parameters)),
         reported: if fishery.counted > 0.0 {
             fishery.reported / fishery.counted
         } else {
@@ -95,4 +98,29 @@ fn observed_total(
             catch
         });
     bounds_about(observed, ratio, stream.uniform())
+}
+
+/// Each covariate gains a value for each year past the fit's, as precise as its last real one.
+fn observed_covariates(year: &Year, fit: FitAt) -> Vec<(String, CovariateObservation)> {
+    let stock = &fit.fit.stock;
+    let years_on = (year.model.past.row_of(year.row) + 1).saturating_sub(stock.years) as i32;
+    let values = year
+        .future
+        .covariates
+        .get(year.row)
+        .filter(|_| years_on > 0);
+    let each = stock
+        .latent_covariates
+        .iter()
+        .zip(values.into_iter().flatten());
+    each.filter_map(|(series, value)| {
+        let mut seen = *series.observations.last()?;
+        let fitted_sd = || Some(fit.get(series.observation_sd.as_ref()?).exp());
+        let name = format!("{} {years_on}", series.name);
+        let error = year.future.streams.get(Purpose::Covariate, &name).normal();
+        seen.value = value + seen.sd.or_else(fitted_sd)? * error;
+        seen.year = seen.year.max(stock.last_year()) + years_on;
+        Some((series.name.clone(), seen))
+    })
+    .collect()
 }

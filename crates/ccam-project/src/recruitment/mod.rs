@@ -204,6 +204,12 @@ impl Recruitment {
             .filter(|_| self.walks)
     }
 
+    /// Its recruits over those of the fit's own equation, were that centred on `centre`.
+    pub(crate) fn times_those_centred(&self, centre: Centre, fit: &Dynamics) -> f64 {
+        let sigma = self.sigma.unwrap_or(fit.errors[0].sd);
+        ((self.centre.shift() - centre.shift()) * sigma * sigma).exp()
+    }
+
     /// The given or learnt stock-recruit curve, if there is one.
     pub(crate) fn curve(&self) -> Option<StockRecruit> {
         match self.level {

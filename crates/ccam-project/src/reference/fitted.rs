@@ -20,13 +20,12 @@ pub(crate) fn fitted_equilibrium<'a>(fit: &'a Fit, past: &Past) -> Result<Equili
     let years: Vec<_> = years
         .map(|year| pattern_in(&model, year, &past.states, &past.parameters).usual())
         .collect();
-    let ssb = fit.series(Quantity::Ssb).iter().flatten();
     Ok(Equilibrium {
         schedule: past.schedule(
             settings.biology_years,
             &mean_pattern(&years, past.fbar_ages),
         ),
-        curve: past.curve(ssb.fold(0.0, |highest, ssb| ssb.value.max(highest))),
+        curve: past.curve(past.ssb().into_iter().fold(0.0, f64::max)),
         mean_recruits: past.mean_recruits(recruitment_rows(&fit.stock, past)?),
         settings,
     })

@@ -1,5 +1,6 @@
 //! The report of a forecast or a management strategy evaluation.
 
+mod assessments;
 mod board;
 mod fans;
 mod kind;
@@ -66,6 +67,8 @@ pub fn add_report(output: &mut Output, results: &Results, kind: Kind) -> Result<
     );
     trade_offs::add_every_statistic(&mut page, results, &scenarios);
     page.figure(fans::above_limit(results));
+    page.section("Assessment error");
+    assessments::add(&mut page, results);
     page.section("Trajectories");
     let in_full = if kind == Kind::Forecast {
         results.models.len()

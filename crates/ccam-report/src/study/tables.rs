@@ -33,6 +33,7 @@ pub fn add_tables(output: &mut Output, results: &Results) -> Result<()> {
     if !results.largest_tacs.is_empty() {
         output.add_csv("largest_tac.csv", &largest_tacs(results))?;
     }
+    super::assessments::add_table(output, results)?;
     super::workings::add(output, results)
 }
 
@@ -221,7 +222,7 @@ pub fn write_trajectories(
             .into_iter()
             .chain(quantities.iter().copied()),
     );
-    if model > 0 {
+    if model > 0 || block.procedures().start > 0 {
         table.drain_into(&mut io::sink())?;
     }
     let own = |name: &&str| study.quantities(model).iter().position(|own| own == name);
@@ -229,7 +230,10 @@ pub fn write_trajectories(
         quantities.iter().map(own).collect(),
         study.models().nth(model),
     );
-    for (position, procedure) in study.procedures().enumerate() {
+    let procedures = study.procedures().enumerate();
+    for (position, procedure) in
+        procedures.filter(|(position, _)| block.procedures().contains(position))
+    {
         for (replicate, run) in block.runs(position).iter().enumerate() {
             for (row, year) in study.years().enumerate() {
                 table

@@ -4,6 +4,7 @@ use crate::job::Caller;
 use crate::value::Value;
 use ccam_data::{Error, Result};
 use ccam_mse::{Advice, Observed, Series};
+use std::ops::Range;
 
 /// Asks R for one year's advice in every replicate.
 pub(crate) fn advise(caller: &Caller, rule: &str, seen: &[Observed]) -> Result<Vec<Advice>> {
@@ -33,6 +34,9 @@ fn data(first: &Observed, seen: &[Observed]) -> Result<Value> {
         Ok((name, by_year(&series?, last)))
     };
     let indices = first.indices().map(index).collect::<Result<Vec<_>>>()?;
+    let surveys = first.indices_at_age();
+    let surveys = surveys.map(|(name, ages)| Ok((name, by_age(seen, name, ages, last)?)));
+    let surveys = surveys.collect::<Result<Vec<_>>>()?;
     let catches: Vec<_> = seen.iter().map(Observed::catch).collect();
     let tacs: Vec<_> = seen.iter().map(Observed::tac).collect();
     let perceived = first.perceived().map(|stock| {
@@ -50,19 +54,37 @@ fn data(first: &Observed, seen: &[Observed]) -> Result<Value> {
         ("tac", by_year(&tacs, first.year() - 1)),
         ("catch", by_year(&catches, last)),
         ("index", Value::list(indices)),
+        ("index_at_age", Value::list(surveys)),
     ];
     Ok(Value::list(entries.into_iter().chain(perceived)))
 }
 
 /// The `years` from the first with a value, and the `values` of a matrix of replicates by years.
 fn by_year(replicates: &[Series], last: i32) -> Value {
-    let starts = replicates.iter().filter_map(|series| series.iter().next());
+    Value::list(table(replicates, replicates.len(), last))
+}
+
+/// The same for a survey's array of replicates by years by `ages`.
+fn by_age(seen: &[Observed], name: &str, ages: Range<usize>, last: i32) -> Result<Value> {
+    let of_age = |age| seen.iter().map(move |one| one.index_at_age(name, age));
+    let series: Result<Vec<_>> = ages.clone().flat_map(of_age).collect();
+    let ages = ("ages", Value::Numbers(ages.map(|age| age as f64).collect()));
+    let entries = table(&series?, seen.len(), last).into_iter();
+    Ok(Value::list(entries.chain([ages])))
+}
+
+/// `series` holds so many `replicates` of each layer in turn.
+fn table(series: &[Series], replicates: usize, last: i32) -> [(&'static str, Value); 2] {
+    let starts = series.iter().filter_map(|series| series.iter().next());
     let years = starts.map(|(year, _)| year).min().unwrap_or(last)..=last;
-    let column = |year| replicates.iter().map(move |series| series.get(year));
-    let values = years.clone().flat_map(column);
-    let values = values.map(|value| value.unwrap_or(f64::NAN));
-    Value::list([
+    let mut values = Vec::new();
+    for layer in series.chunks(replicates) {
+        for year in years.clone() {
+            values.extend(layer.iter().map(|one| one.get(year).unwrap_or(f64::NAN)));
+        }
+    }
+    [
         ("years", Value::Numbers(years.map(f64::from).collect())),
-        ("values", Value::Numbers(values.collect())),
-    ])
+        ("values", Value::Numbers(values)),
+    ]
 }

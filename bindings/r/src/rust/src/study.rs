@@ -35,10 +35,10 @@ fn rust_study(source: ListSexp, options: ListSexp) -> savvy::Result<Sexp> {
             study.tune(progress)?;
         }
         let mut rows = Vec::new();
-        let results = study.summarise(|model| {
-            let block = study.simulate(model, 0..study.replicates(), progress)?;
+        let results = study.summarise_parts(|part| {
+            let block = study.simulate_part(part, progress)?;
             if trajectories {
-                report::write_trajectories(&mut rows, &study, model, &block)
+                report::write_trajectories(&mut rows, &study, part.model, &block)
                     .map_err(|error| Error::new(error.to_string()))?;
             }
             Ok(block)

@@ -8,7 +8,8 @@ use crate::engine::Progress;
 use crate::results::Tuned;
 use ccam_data::{Error, Result};
 use ccam_project::Place;
-use search::{Trial, search};
+pub(crate) use search::Trial;
+use search::search;
 
 /// The default tolerance, as a share of the target.
 const TOLERANCE: f64 = 0.002;
@@ -78,18 +79,39 @@ impl Study {
 
     /// Solves the study file's `[tune]` on common random numbers. Later runs use the tuned value.
     pub fn tune(&mut self, progress: Progress) -> Result<&Tuned> {
+        self.tune_knowing(&[], &mut |_| Ok(()), progress)
+    }
+
+    pub(crate) fn tune_settings(&self) -> Result<TuneSettings> {
         let remedy = "Add one, with procedure, setting, range, statistic and target.";
-        let tune = self.file.tune.clone().ok_or_else(|| {
+        let missing = || {
             self.settings
                 .error("", "the study has no [tune] table")
                 .remedy(remedy)
-        })?;
-        let model = tune
-            .operating_model
+        };
+        self.file.tune.clone().ok_or_else(missing)
+    }
+
+    fn tuned_model(&self, tune: &TuneSettings) -> String {
+        tune.operating_model
+            .as_ref()
+            .unwrap_or(&self.models[0].name)
             .clone()
-            .unwrap_or_else(|| self.models[0].name.clone());
-        let tolerance = tune.tolerance.unwrap_or(TOLERANCE * tune.target.abs());
+    }
+
+    /// Runs only the trials that are not `known`, and tells `on_trial` of each.
+    pub(crate) fn tune_knowing(
+        &mut self,
+        known: &[Trial],
+        on_trial: &mut dyn FnMut(Trial) -> Result<()>,
+        progress: Progress,
+    ) -> Result<&Tuned> {
+        let tune = self.tune_settings()?;
+        let model = self.tuned_model(&tune);
         let score = |value: f64| {
+            if let Some(trial) = known.iter().find(|trial| trial.0 == value) {
+                return Ok(trial.1);
+            }
             let trying =
                 |error: Error| error.context(format!("tuning {} to {value}", tune.setting));
             self.set_procedure(&tune.procedure, &tune.setting, value)
@@ -97,23 +119,28 @@ impl Study {
             let score = self
                 .score(&model, &tune.procedure, &tune.statistic, progress)
                 .map_err(trying)?;
-            Ok(score.value.unwrap_or(f64::NAN))
+            let score = score.value.unwrap_or(f64::NAN);
+            on_trial((value, score)).map(|()| score)
         };
         let trials = search(
             score,
             tune.range,
-            (tune.target, tolerance),
+            (tune.target, tune.tolerance()),
             tune.whole_numbers,
         )?;
-        let Some(&(value, achieved)) = trials
-            .iter()
-            .find(|trial| (trial.1 - tune.target).abs() <= tolerance)
-        else {
+        self.adopt(trials)
+    }
+
+    /// Gives the procedure the value of the trial that meets the target.
+    pub(crate) fn adopt(&mut self, trials: Vec<Trial>) -> Result<&Tuned> {
+        let tune = self.tune_settings()?;
+        let Some((value, achieved)) = tune.met(&trials) else {
             return Err(self
                 .settings
                 .locate("tune.target", out_of_reach(&tune, &trials)));
         };
-        // The search stops on the trial that meets the target, so the procedure has its value.
+        self.set_procedure(&tune.procedure, &tune.setting, value)?;
+        let model = self.tuned_model(&tune);
         let TuneSettings {
             procedure,
             setting,
@@ -131,6 +158,20 @@ impl Study {
             achieved,
             trials,
         }))
+    }
+}
+
+impl TuneSettings {
+    fn tolerance(&self) -> f64 {
+        self.tolerance.unwrap_or(TOLERANCE * self.target.abs())
+    }
+
+    /// The trial that meets the target, if any does. A search stops at the first.
+    pub(crate) fn met(&self, trials: &[Trial]) -> Option<Trial> {
+        trials
+            .iter()
+            .copied()
+            .find(|trial| (trial.1 - self.target).abs() <= self.tolerance())
     }
 }
 

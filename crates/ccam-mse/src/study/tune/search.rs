@@ -11,7 +11,7 @@ const SCAN_PARTS: usize = 16;
 const NARROWEST: f64 = 1e-7;
 
 /// A value of the setting and the statistic there, which is NaN if undefined.
-pub(super) type Trial = (f64, f64);
+pub(crate) type Trial = (f64, f64);
 
 /// Every trial in rising order of the setting. They stop at the first that is within `tolerance`.
 pub(super) fn search(

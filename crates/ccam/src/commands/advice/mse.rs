@@ -27,14 +27,17 @@ pub(crate) struct Arguments {
     study: study::Arguments,
     /// Run only this share of the replicates, into DIR/shards
     #[arg(long, value_name = "I/N", value_parser = |text: &str| Share::try_from(text.to_owned()),
-        conflicts_with_all = ["shards", "slurm", "tune", "trajectories", "no_report"])]
+        conflicts_with_all = ["shards", "slurm", "trajectories", "no_report"])]
     shard: Option<Share>,
     /// Run in N shards and merge them, keeping those that an earlier run finished
-    #[arg(long, value_name = "N", conflicts_with = "tune")]
+    #[arg(long, value_name = "N")]
     shards: Option<usize>,
     /// Submit the shards (10 by default) and their merge to Slurm
-    #[arg(long, conflicts_with = "tune")]
+    #[arg(long)]
     slurm: bool,
+    /// Only solve the [tune] table, into DIR/shards, where shards that run with --tune find it
+    #[arg(long, conflicts_with_all = ["shard", "shards", "slurm", "trajectories", "no_report"])]
+    tune_only: bool,
     /// Options for sbatch, after --; --array=%N runs at most N shards at once
     #[arg(last = true, value_name = "SBATCH OPTIONS", requires = "slurm")]
     sbatch: Vec<String>,
@@ -69,7 +72,7 @@ impl Arguments {
         if let Some(Step::Merge(merge)) = self.step {
             return merge.run();
         }
-        if self.shard.is_none() && self.shards.is_none() && !self.slurm {
+        if self.shard.is_none() && self.shards.is_none() && !self.slurm && !self.tune_only {
             return self.study.run(Kind::Mse);
         }
         self.study.run.start_threads()?;
@@ -78,8 +81,18 @@ impl Arguments {
             return Err(fault.remedy("Submit the study from a shell."));
         }
         let (results, folder) = (&self.study.results, self.study.results.shard_folder());
+        if self.tune_only {
+            self.read(&folder)?;
+            if !results.output.quiet {
+                console::say(format_args!(
+                    "The tuned value is in {}, for shards that run with --tune.",
+                    folder.display()
+                ));
+            }
+            return Ok(Outcome::Done);
+        }
         if let Some(share) = self.shard {
-            let study = self.study.read()?;
+            let study = self.read(&folder)?;
             self.compute(
                 &study,
                 &self.unfinished(&study, &[share], &folder)?,
@@ -99,16 +112,25 @@ impl Arguments {
             return self.submit(&shares, &folder);
         }
         results.produce(Kind::Mse, |output| {
-            let study = self.study.read()?;
+            let study = self.read(&folder)?;
             self.compute(&study, &self.unfinished(&study, &shares, &folder)?, &folder)?;
             let paths: Vec<_> = shares.iter().map(|share| share.path(&folder)).collect();
             results.write(
                 &study,
                 Kind::Mse,
                 output,
-                Shards::open(&paths)?.blocks(&study)?,
+                Shards::open(&paths)?.parts(&study)?,
             )
         })
+    }
+
+    /// The study, tuned if that was asked for.
+    fn read(&self, folder: &Path) -> Result<Study> {
+        let mut study = self.study.read()?;
+        if self.study.tune || self.tune_only {
+            study.tune_in(folder, &mut |_| Ok(()))?;
+        }
+        Ok(study)
     }
 
     fn submit(&self, shares: &[Share], folder: &Path) -> Result<Outcome> {
@@ -123,8 +145,24 @@ impl Arguments {
                 out.display()
             ));
         }
-        let unfinished = self.unfinished(&self.study.read()?, shares, folder)?;
-        slurm::submit(&self.study, &self.sbatch, shares.len(), &unfinished)?;
+        let mut study = self.study.read()?;
+        let must_tune = self.study.tune && !study.resume_tuned(folder)?;
+        let mut paths = shares.iter().map(|share| share.path(folder));
+        // The merge would take them for the tuned study's.
+        if let Some(path) = paths.find(|path| must_tune && path.exists()) {
+            let fault =
+                Error::new("this shard is of an earlier run, and the study is still to be tuned");
+            return Err(fault
+                .in_file(path)
+                .remedy("Give another --out, or delete the old shards."));
+        }
+        let unfinished = self.unfinished(&study, shares, folder)?;
+        slurm::submit(
+            &self.study,
+            &self.sbatch,
+            (shares.len(), &unfinished),
+            must_tune,
+        )?;
         Ok(Outcome::Done)
     }
 
@@ -190,9 +228,10 @@ impl Merge {
                 let fault = Error::new("the study file of the shards is not here").in_file(file);
                 return Err(fault.remedy("Name it with --study, and its data with --data-dir."));
             }
-            let study = Study::read(file, &options)?;
+            let mut study = Study::read(file, &options)?;
+            shards.tune(&mut study)?;
             self.results
-                .write(&study, Kind::Mse, output, shards.blocks(&study)?)
+                .write(&study, Kind::Mse, output, shards.parts(&study)?)
         })
     }
 

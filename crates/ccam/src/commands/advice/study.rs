@@ -5,7 +5,7 @@ use crate::console;
 use crate::options::{InputFlags, OutputFlags, RunFlags};
 use ccam_data::{Error, Result, words};
 use ccam_mse::results::Score;
-use ccam_mse::{Block, Progress, Results, Study, StudyOptions};
+use ccam_mse::{Block, Part, Progress, Results, Study, StudyOptions};
 use ccam_report::format::significant;
 use ccam_report::study::{self as report, Kind};
 use ccam_report::{Output, Run};
@@ -25,7 +25,7 @@ pub(crate) struct Arguments {
     file: Option<PathBuf>,
     /// First solve the study's [tune] table, then run with the tuned value
     #[arg(long)]
-    tune: bool,
+    pub(super) tune: bool,
     #[command(flatten)]
     pub(super) input: InputFlags,
     #[command(flatten)]
@@ -54,7 +54,7 @@ impl Arguments {
             }
             self.results
                 .with_progress(study.replicates() * study.models().len(), |progress| {
-                    let block_of = |model| study.simulate(model, 0..study.replicates(), progress);
+                    let block_of = |part: &Part| study.simulate_part(part, progress);
                     self.results.write(&study, kind, output, block_of)
                 })
         })
@@ -116,31 +116,33 @@ impl ResultFlags {
         value
     }
 
-    /// Sums up the block of each operating model, and adds the files.
+    /// Sums up the block of each part, and adds the files.
     pub(super) fn write(
         &self,
         study: &Study,
         kind: Kind,
         output: &mut Output,
-        mut block_of: impl FnMut(usize) -> Result<Block>,
+        mut block_of: impl FnMut(&Part) -> Result<Block>,
     ) -> Result<Results> {
         output.protect(study.provenance().inputs.iter().map(|input| &input.path));
         let results = if self.trajectories {
             let mut results = Err(Error::new("the study did not run"));
             output.stream("trajectories.csv", |writer| {
-                results = study.summarise(|model| {
-                    let block = block_of(model)?;
-                    report::write_trajectories(writer, study, model, &block).map_err(|error| {
-                        Error::new(format!("cannot write trajectories.csv: {error}"))
-                            .in_file(&self.output.out)
-                    })?;
+                results = study.summarise_parts(|part| {
+                    let block = block_of(part)?;
+                    report::write_trajectories(writer, study, part.model, &block).map_err(
+                        |error| {
+                            Error::new(format!("cannot write trajectories.csv: {error}"))
+                                .in_file(&self.output.out)
+                        },
+                    )?;
                     Ok(block)
                 });
                 Ok(())
             })?;
             results?
         } else {
-            study.summarise(block_of)?
+            study.summarise_parts(block_of)?
         };
         let problems = unconverged(&results);
         if !problems.is_empty() {

@@ -1,4 +1,4 @@
-//! Submits the shards of a study to Slurm as job arrays, and their merge after them.
+//! Submits the shards of a study to Slurm as job arrays, their tuning before them, and their merge after them.
 
 mod array;
 mod scripts;
@@ -11,12 +11,12 @@ use ccam_mse::shard::Share;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-/// Submits the `unfinished` ones of so many shards and the merge: all of them, or none.
+/// Submits the `unfinished` ones of so many shards, the merge and any tuning: all of them, or none.
 pub(super) fn submit(
     study: &study::Arguments,
     sbatch_options: &[String],
-    shards: usize,
-    unfinished: &[Share],
+    (shards, unfinished): (usize, &[Share]),
+    must_tune: bool,
 ) -> Result<()> {
     let options = UserOptions::parse(sbatch_options, shards)?;
     let numbers = Vec::from_iter(unfinished.iter().map(|share| share.number()));
@@ -26,9 +26,19 @@ pub(super) fn submit(
     let mut queue = Queue::in_folder(&logs, options)?;
     queue.save_script("shard", &scripts.shard)?;
     queue.save_script("merge", &scripts.merge)?;
+    if must_tune {
+        queue.save_script("tune", &scripts.tune)?;
+        queue.tuning_job = Some(job_number(
+            "tune",
+            &mut queue.sbatch("tune", "tune.log", None),
+        )?);
+    }
     let merge = queue.submit_all(&arrays).inspect_err(|_| queue.cancel())?;
     if output.quiet {
         return Ok(());
+    }
+    if let Some(job) = &queue.tuning_job {
+        console::say(format_args!("Submitted the tuning as job {job}."));
     }
     if !arrays.is_empty() {
         console::say(format_args!(
@@ -58,6 +68,7 @@ struct Queue {
     /// Holds the scripts and the logs.
     folder: PathBuf,
     options: UserOptions,
+    tuning_job: Option<String>,
     array_jobs: Vec<String>,
 }
 
@@ -72,6 +83,7 @@ impl Queue {
         Ok(Self {
             folder,
             options,
+            tuning_job: None,
             array_jobs: Vec::new(),
         })
     }
@@ -92,14 +104,18 @@ impl Queue {
     /// Gives the number of the merge's job.
     fn submit_all(&mut self, arrays: &[Array]) -> Result<String> {
         for Array { offset, indices } in arrays {
-            let ours = match self.options.throttle {
-                None => vec![format!("--array={indices}")],
-                // A throttle holds within one array, so the arrays take turns.
-                Some(limit) => {
-                    let array = format!("--array={indices}%{limit}");
-                    [array].into_iter().chain(self.after_the_arrays()).collect()
-                }
-            };
+            let limit = self.options.throttle.map(|limit| format!("%{limit}"));
+            let mut ours = vec![format!(
+                "--array={indices}{}",
+                limit.as_deref().unwrap_or("")
+            )];
+            let tuned = self.tuning_job.as_ref().map(|job| format!("afterok:{job}"));
+            // If tuning fails the shards are cancelled, where they would otherwise wait for ever.
+            ours.extend(tuned.as_ref().map(|_| "--kill-on-invalid-dep=yes".into()));
+            // A throttle holds within one array, so the arrays take turns.
+            ours.extend(dependency(
+                tuned.into_iter().chain(limit.and(self.after_the_arrays())),
+            ));
             let log = match offset {
                 0 => "shard-%a.log".to_owned(),
                 _ => format!("shard-{offset}+%a.log"),
@@ -110,14 +126,14 @@ impl Queue {
         }
         job_number(
             "merge",
-            &mut self.sbatch("merge", "merge.log", self.after_the_arrays()),
+            &mut self.sbatch("merge", "merge.log", dependency(self.after_the_arrays())),
         )
     }
 
     /// After any ending, so that the merge names the shards that failed and does not wait for ever.
     fn after_the_arrays(&self) -> Option<String> {
         let jobs = self.array_jobs.join(":");
-        (!jobs.is_empty()).then(|| format!("--dependency=afterany:{jobs}"))
+        (!jobs.is_empty()).then(|| format!("afterany:{jobs}"))
     }
 
     /// The user's options win over the name and the log.
@@ -135,10 +151,11 @@ impl Queue {
     }
 
     fn cancel(&self) {
-        if self.array_jobs.is_empty() {
+        let jobs = Vec::from_iter(self.tuning_job.iter().chain(&self.array_jobs));
+        if jobs.is_empty() {
             return;
         }
-        let status = Command::new("scancel").args(&self.array_jobs).status();
+        let status = Command::new("scancel").args(&jobs).status();
         let fate = if status.is_ok_and(|status| status.success()) {
             "have been cancelled"
         } else {
@@ -146,9 +163,15 @@ impl Queue {
         };
         console::warn(format_args!(
             "the jobs that were already submitted {fate}: {}",
-            words::list(&self.array_jobs)
+            words::list(&jobs)
         ));
     }
+}
+
+/// The option by which a job waits for all of some conditions, if there are any.
+fn dependency(conditions: impl IntoIterator<Item = String>) -> Option<String> {
+    let all = Vec::from_iter(conditions).join(",");
+    (!all.is_empty()).then(|| format!("--dependency={all}"))
 }
 
 /// Runs `sbatch`, and reads its answer.

@@ -8,6 +8,7 @@ use std::path::Path;
 pub(super) struct Scripts {
     /// Runs the shard whose number is the array's index plus the script's argument.
     pub(super) shard: String,
+    pub(super) tune: String,
     pub(super) merge: String,
 }
 
@@ -38,19 +39,16 @@ pub(super) fn scripts(study: &study::Arguments, shards: usize) -> Result<Scripts
         quoted(&results.output.out)?
     );
 
-    let mut shard = format!(
-        "{start} {}{shared} --shard=\"$((${{1:-0}} + SLURM_ARRAY_TASK_ID))/{}\"",
-        path(study.file())?,
-        shards
-    );
+    let mut run = format!("{start} {}{shared}", path(study.file())?);
     for folder in study.input.data_dir.iter() {
-        shard += &format!(" --data-dir={}", quoted(folder)?);
+        run += &format!(" --data-dir={}", quoted(folder)?);
     }
     for assignment in &study.input.set {
-        shard += &format!(" --set={}", quoted(assignment)?);
+        run += &format!(" --set={}", quoted(assignment)?);
     }
-    shard.extend(study.run.seed.map(|seed| format!(" --seed={seed}")));
-    shard.extend(study.run.starts.map(|starts| format!(" --starts={starts}")));
+    run.extend(study.run.seed.map(|seed| format!(" --seed={seed}")));
+    run.extend(study.run.starts.map(|starts| format!(" --starts={starts}")));
+    let tune = if study.tune { " --tune" } else { "" };
 
     // The folder may also hold the shards of another count, which the pattern leaves out.
     let mut merge = format!(
@@ -61,7 +59,8 @@ pub(super) fn scripts(study: &study::Arguments, shards: usize) -> Result<Scripts
     merge.extend(results.trajectories.then_some(" --trajectories"));
     merge.extend(results.output.no_report.then_some(" --no-report"));
     Ok(Scripts {
-        shard: shard + "\n",
+        shard: format!("{run}{tune} --shard=\"$((${{1:-0}} + SLURM_ARRAY_TASK_ID))/{shards}\"\n"),
+        tune: run + " --tune-only\n",
         merge: merge + "\n",
     })
 }
