@@ -83,7 +83,7 @@ fn what_a_draft_lacks_is_marked_for_checking() {
 fn settings_in_the_older_form_are_found_and_refused() {
     let (out, said) = draft("import sam", "config-in-older-form", 1);
     assert!(
-        said.contains("config/model.cfg") && said.contains("older form"),
+        said.replace('\\', "/").contains("config/model.cfg") && said.contains("older form"),
         "{said}"
     );
     assert!(!out.path().join("stock.toml").exists());

@@ -145,11 +145,14 @@ pub(crate) fn read_file(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let shown = path.display();
     let unreadable = |error: std::io::Error| {
         let fault = match error.kind() {
-            ErrorKind::NotFound => Error::new(format!("cannot find {shown}"))
-                .remedy(look_for(path))
-                .caused_by("no such file"),
+            ErrorKind::NotFound | ErrorKind::InvalidFilename => {
+                Error::new(format!("cannot find {shown}"))
+                    .remedy(look_for(path))
+                    .caused_by("no such file")
+            }
             _ if path.is_dir() => Error::new(format!("{shown} is a folder")).remedy("Name a file."),
-            _ => Error::new(format!("cannot read {shown}: {error}")),
+            _ => Error::new(format!("cannot read {shown}: {error}"))
+                .remedy("Check that you may read it, and close any program that has it open."),
         };
         fault.of_kind(crate::error::ErrorKind::File)
     };
@@ -179,6 +182,9 @@ pub(crate) fn names_in(folder: &Path) -> std::io::Result<Vec<String>> {
 }
 
 fn look_for(path: &Path) -> String {
+    if path.to_string_lossy().contains(char::is_control) {
+        return r#"In "double quotes", \t, \n and the like are not letters. Write a Windows path with / or in 'single quotes'."#.into();
+    }
     let names = path.parent().and_then(|folder| names_in(folder).ok());
     let names = names.unwrap_or_default();
     let name = path.file_name().unwrap_or_default().to_string_lossy();
@@ -186,5 +192,16 @@ fn look_for(path: &Path) -> String {
     match words::nearest(&name, names.iter().map(String::as_str)) {
         Some(nearest) => format!("{advice} The nearest name there is `{nearest}`."),
         None => advice.to_owned(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Files;
+
+    #[test]
+    fn a_backslash_that_toml_took_for_an_escape_is_explained() {
+        let error = Files::in_folder("").read("data\numbers.csv").unwrap_err();
+        assert!(error.plain().contains("'single quotes'"));
     }
 }

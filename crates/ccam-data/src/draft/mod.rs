@@ -216,7 +216,7 @@ fn way(from: &Path, to: &Path) -> Option<String> {
         .ancestors()
         .find(|folder| to.starts_with(folder) && folder.parent().is_some());
     let Some(common) = common else {
-        return Some(to.to_string_lossy().trim_start_matches(r"\\?\").to_owned());
+        return Some(as_typed(&to.to_string_lossy()));
     };
     let depth = common.components().count();
     let up = from.components().skip(depth).map(|_| "..".into());
@@ -224,4 +224,23 @@ fn way(from: &Path, to: &Path) -> Option<String> {
         .chain(to.iter().skip(depth).map(|step| step.to_string_lossy()))
         .collect();
     (!steps.is_empty()).then(|| steps.join("/"))
+}
+
+/// A canonical path of Windows as people write it, without its `\\?\`.
+fn as_typed(path: &str) -> String {
+    match path.strip_prefix(r"\\?\UNC\") {
+        Some(share) => format!(r"\\{share}"),
+        None => path.trim_start_matches(r"\\?\").to_owned(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::as_typed;
+
+    #[test]
+    fn a_folder_on_another_drive_or_a_share_is_named_whole() {
+        assert_eq!(as_typed(r"\\?\D:\cod"), r"D:\cod");
+        assert_eq!(as_typed(r"\\?\UNC\host\wg\cod"), r"\\host\wg\cod");
+    }
 }

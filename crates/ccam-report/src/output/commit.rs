@@ -1,18 +1,23 @@
 //! Swaps staged files for earlier ones by renaming, and undoes the swap if any step fails.
 
-use super::faults::{overwrites_input, write_fault};
+use super::faults::{held_open, overwrites_input, write_fault};
+use super::in_use::{is_in_use, patiently};
 use super::manifest::{self, WrittenFile};
+use super::names;
 use super::run::Run;
 use super::staging::{self, Staging};
 use super::unfinished;
 use ccam_data::{Error, Result, words};
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 /// Files that stand for all the results beside them. When another command takes the name of one,
 /// those results would pass for its own, so they make way together.
 const MAIN_RESULTS: [&str; 2] = ["fit.json", "performance.csv"];
+
+/// `fs::rename`, or a test's stand-in for that of another system.
+pub(super) type Rename<'a> = &'a dyn Fn(&Path, &Path) -> io::Result<()>;
 
 /// The staged files of a run, and the folder that they go into.
 pub(super) struct Commit<'a> {
@@ -22,6 +27,7 @@ pub(super) struct Commit<'a> {
     /// The SHA-256 of each staged file, by name.
     pub(super) files: &'a BTreeMap<String, String>,
     pub(super) is_input: &'a dyn Fn(&Path) -> bool,
+    pub(super) rename: Rename<'a>,
 }
 
 /// What a commit will do.
@@ -62,7 +68,7 @@ impl Commit<'_> {
             plan.moves.push((staging.new_path(name), folder.join(name)));
         }
         plan.moves.push((record, folder.join(manifest::NAME)));
-        rename_all(&plan.moves, staging)?;
+        self.rename_all(&plan.moves)?;
 
         let _ = unfinished::retain(folder, |command| {
             let mut in_place = plan.manifest.iter().filter(|file| !file.is_set_aside());
@@ -141,7 +147,10 @@ impl Commit<'_> {
                     .in_file(path)
                     .remedy("Move it, or give another --out."));
             }
-            let is_leaving = plan.moves.iter().any(|(from, _)| *from == path);
+            let is_leaving = plan
+                .moves
+                .iter()
+                .any(|(from, _)| names::are_one(from, &path));
             if !is_leaving && path.symlink_metadata().is_ok() {
                 let recorded = earlier.iter().filter(|file| file.name == *name);
                 let mut known = recorded.chain([&new]);
@@ -154,6 +163,36 @@ impl Commit<'_> {
             plan.manifest.push(new);
         }
         Ok(())
+    }
+
+    fn rename_all(&self, moves: &[(PathBuf, PathBuf)]) -> Result<()> {
+        for (done, (from, to)) in moves.iter().enumerate() {
+            if let Err(error) = staging::make_parent(to).and_then(|()| self.rename(from, to)) {
+                for (from, to) in moves[..done].iter().rev() {
+                    let _ = self.rename(to, from);
+                    // A subfolder that was made for the file goes too, once it is empty.
+                    let _ = to.parent().map(fs::remove_dir);
+                }
+                let visible = if self.staging.holds(from) { to } else { from };
+                return Err(match is_in_use(&error) {
+                    true => held_open(visible, self.keep_unplaced()),
+                    false => write_fault(visible, &error),
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves the finished files to a subfolder, so that an open spreadsheet does not cost the run.
+    fn keep_unplaced(&self) -> Option<PathBuf> {
+        let mut places = (1..).map(|number| self.folder.join(format!("unplaced-{number}")));
+        let place = places.find(|place| place.symlink_metadata().is_err())?;
+        let moved = self.rename(&self.staging.new_folder(), &place);
+        moved.is_ok().then_some(place)
+    }
+
+    fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {
+        patiently(|| (self.rename)(from, to))
     }
 
     fn writes(&self, earlier: &WrittenFile) -> bool {
@@ -187,19 +226,4 @@ fn remove_empty_subfolders(folder: &Path, files: &[WrittenFile]) {
             let _ = fs::remove_dir(folder.join(subfolder));
         }
     }
-}
-
-fn rename_all(moves: &[(PathBuf, PathBuf)], staging: &Staging) -> Result<()> {
-    for (done, (from, to)) in moves.iter().enumerate() {
-        if let Err(error) = staging::make_parent(to).and_then(|()| fs::rename(from, to)) {
-            for (from, to) in moves[..done].iter().rev() {
-                let _ = fs::rename(to, from);
-                // A subfolder that was made for the file goes too, once it is empty.
-                let _ = to.parent().map(fs::remove_dir);
-            }
-            let visible = if staging.holds(to) { from } else { to };
-            return Err(write_fault(visible, &error));
-        }
-    }
-    Ok(())
 }

@@ -1,10 +1,11 @@
 //! The record of which run wrote which file, kept in the output folder.
 
+use super::names;
 use super::run::Run;
 use sha2::{Digest, Sha256};
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::path::{Component, Path};
+use std::path::Path;
 
 pub(super) const NAME: &str = ".ccam-manifest";
 
@@ -37,7 +38,7 @@ impl WrittenFile {
         let [sha256, kind, command, name] = line.split('\t').collect::<Vec<_>>()[..] else {
             return None;
         };
-        is_plain_name(name).then(|| Self {
+        names::is_plain(name).then(|| Self {
             name: name.to_owned(),
             sha256: sha256.to_owned(),
             run: Run {
@@ -66,14 +67,6 @@ pub(super) fn text(mut files: Vec<WrittenFile>) -> String {
         format!("{sha256}\t{kind}\t{}\t{name}\n", run.command)
     };
     files.iter().map(line).collect()
-}
-
-/// Whether a name stays inside its folder and fits on a line of the manifest.
-pub(super) fn is_plain_name(name: &str) -> bool {
-    let mut parts = Path::new(name).components();
-    !name.is_empty()
-        && !name.contains(char::is_control)
-        && parts.all(|part| matches!(part, Component::Normal(_)))
 }
 
 /// A writer that hashes what passes through it.

@@ -5,7 +5,10 @@
 
 mod commit;
 mod faults;
+mod in_use;
+mod lock;
 mod manifest;
+mod names;
 mod run;
 mod staging;
 #[cfg(test)]
@@ -14,7 +17,7 @@ mod unfinished;
 
 use crate::Csv;
 use ccam_data::{Error, Result};
-use commit::Commit;
+use commit::{Commit, Rename};
 use faults::{overwrites_input, write_fault};
 use manifest::{Hashing, WrittenFile};
 use staging::Staging;
@@ -57,7 +60,7 @@ impl Output {
             unfinished::mark(&folder, &run.command, &staging)
                 .map_err(|error| write_fault(&folder.join(unfinished::NAME), &error))?;
             failure_notice = Some(format!(
-                "this run wrote no results: the files in {} are from an earlier run",
+                "this run replaced nothing: the results in {} are from an earlier run",
                 folder.display()
             ));
         }
@@ -116,8 +119,12 @@ impl Output {
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<()> {
         let path = self.folder.join(name);
-        if !manifest::is_plain_name(name) || self.files.contains_key(name) {
+        if !names::is_plain(name) || self.files.contains_key(name) {
             return Err(Error::new("this name is taken or is not a plain file name").in_file(path));
+        }
+        if cfg!(windows) && !names::suits_windows(name) {
+            let fault = Error::new("Windows does not allow this name for a file").in_file(path);
+            return Err(fault.remedy("Change the name in the settings that it is made from."));
         }
         if self.is_input(&path) {
             return Err(overwrites_input(&path));
@@ -142,7 +149,12 @@ impl Output {
     /// Returns warnings about what else it did: a file of the user's, or of another command, that
     /// had the name of a result is kept under a new name.
     pub fn commit(self) -> Result<Vec<String>> {
+        self.commit_by(&|from, to| std::fs::rename(from, to))
+    }
+
+    fn commit_by(self, rename: Rename) -> Result<Vec<String>> {
         Commit {
+            rename,
             folder: &self.folder,
             run: &self.run,
             staging: &self.staging,

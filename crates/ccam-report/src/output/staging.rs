@@ -1,5 +1,7 @@
 //! The hidden folder where files wait for the commit, and its removal however the run ends.
 
+use super::in_use::patiently;
+use super::lock::Lock;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -41,15 +43,8 @@ pub fn interrupt(status: i32) -> ! {
 }
 
 /// Keeps out interrupts, and other processes that write to the folder, until it is dropped.
-///
-/// Where folders cannot be locked, as on Windows, only interrupts are kept out.
 pub(super) fn exclusive(folder: &Path) -> impl Sized + use<> {
-    let lock = lock(folder);
-    (open_runs(), lock)
-}
-
-fn lock(folder: &Path) -> Option<File> {
-    File::open(folder).ok().filter(|file| file.lock().is_ok())
+    (Lock::wait_for(folder), open_runs())
 }
 
 /// A run's staging folder.
@@ -57,7 +52,7 @@ fn lock(folder: &Path) -> Option<File> {
 pub(super) struct Staging {
     path: PathBuf,
     /// Tells other processes that the run is alive.
-    _lock: Option<File>,
+    alive: Option<Lock>,
 }
 
 impl Staging {
@@ -69,8 +64,10 @@ impl Staging {
             io::ErrorKind::AlreadyExists => io::Error::other("it is a file"),
             _ => error,
         })?;
-        let _others_wait = lock(folder);
-        remove_abandoned(folder);
+        let others_wait = Lock::wait_for(folder);
+        if others_wait.is_some() {
+            remove_abandoned(folder);
+        }
         let mut runs = open_runs();
         let staging = tempfile::Builder::new().prefix(PREFIX).tempdir_in(folder);
         // The kind alone, since the full error names a temporary path.
@@ -79,15 +76,19 @@ impl Staging {
             staging: path.clone(),
             made,
         });
-        Ok(Self {
-            _lock: lock(&path),
-            path,
-        })
+        let alive = Lock::wait_for(&path);
+        // Before an interrupt can end the process, which would leave the lock's file.
+        drop(others_wait);
+        Ok(Self { alive, path })
+    }
+
+    pub(super) fn new_folder(&self) -> PathBuf {
+        self.path.join("new")
     }
 
     /// Where a new file waits.
     pub(super) fn new_path(&self, name: &str) -> PathBuf {
-        self.path.join("new").join(name)
+        self.new_folder().join(name)
     }
 
     /// Where a replaced file waits, in case the commit must be undone.
@@ -103,7 +104,8 @@ impl Staging {
         let _no_interrupt = open_runs();
         let path = self.new_path(name);
         make_parent(&path)?;
-        File::create(path)
+        // Where case does not tell names apart, one file must not silently replace another.
+        File::create_new(path)
     }
 
     /// Writes one file whole, ahead of the commit.
@@ -111,13 +113,15 @@ impl Staging {
         let _no_interrupt = open_runs();
         let draft = self.path.join("draft");
         File::create(&draft)?.write_all(text.as_bytes())?;
-        fs::rename(draft, path)
+        patiently(|| fs::rename(&draft, path))
     }
 }
 
 impl Drop for Staging {
     fn drop(&mut self) {
         let mut runs = open_runs();
+        // Windows may keep a folder that has an open file.
+        self.alive = None;
         let own = runs.extract_if(.., |traces| traces.staging == self.path);
         own.for_each(|traces| traces.remove());
     }
@@ -130,8 +134,8 @@ pub(super) fn make_parent(path: &Path) -> io::Result<()> {
 /// Removes the staging folders of runs that were killed.
 fn remove_abandoned(folder: &Path) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        let is_free = || File::open(entry.path()).is_ok_and(|file| file.try_lock().is_ok());
-        if entry.file_name().to_string_lossy().starts_with(PREFIX) && is_free() {
+        let is_staging = entry.file_name().to_string_lossy().starts_with(PREFIX);
+        if is_staging && Lock::is_free(&entry.path()) {
             let _ = fs::remove_dir_all(entry.path());
         }
     }

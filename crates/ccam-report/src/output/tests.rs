@@ -77,6 +77,76 @@ fn a_commit_that_fails_midway_is_undone() {
     assert_eq!(text(folder, "a.csv"), "mse");
 }
 
+/// A second fit, whose renames of `b.csv` fail so many times, as Windows's do while it is open.
+fn refit_with_file_held(folder: &Path, refusals: usize) -> Result<Vec<String>> {
+    fit(folder, &["a.csv", "b.csv"]).unwrap();
+    let left = std::cell::Cell::new(refusals);
+    refit(folder).commit_by(&|from, to| {
+        if from == folder.join("b.csv") && left.get() > 0 {
+            left.set(left.get() - 1);
+            return Err(io::ErrorKind::ResourceBusy.into());
+        }
+        fs::rename(from, to)
+    })
+}
+
+fn refit(folder: &Path) -> Output {
+    let mut output = Output::open(folder, Run::results("fit")).unwrap();
+    for name in ["a.csv", "b.csv"] {
+        output.add(name, "new").unwrap();
+    }
+    output
+}
+
+fn assert_both_runs_are_whole(folder: &Path, error: &Error) {
+    let message = error.plain();
+    assert!(message.contains("b.csv") && message.contains("unplaced-1"));
+    assert_eq!(
+        listing(folder),
+        [UNFINISHED, "a.csv", "b.csv", "unplaced-1"]
+    );
+    for name in ["a.csv", "b.csv"] {
+        assert_eq!(text(folder, name), "fit");
+        assert_eq!(text(&folder.join("unplaced-1"), name), "new");
+    }
+}
+
+#[test]
+fn a_file_that_is_held_for_a_moment_is_waited_for() {
+    let folder = tempfile::tempdir().unwrap();
+    refit_with_file_held(folder.path(), 2).unwrap();
+    assert_eq!(text(folder.path(), "b.csv"), "new");
+}
+
+#[test]
+fn a_file_that_stays_open_costs_neither_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let error = refit_with_file_held(folder.path(), usize::MAX).unwrap_err();
+    assert_both_runs_are_whole(folder.path(), &error);
+}
+
+#[cfg(windows)]
+#[test]
+fn a_file_that_is_open_as_in_excel_costs_neither_run() {
+    use std::os::windows::fs::OpenOptionsExt;
+    const FILE_SHARE_READ: u32 = 1;
+    let folder = tempfile::tempdir().unwrap();
+    fit(folder.path(), &["a.csv", "b.csv"]).unwrap();
+    let mut options = fs::OpenOptions::new();
+    options.read(true).write(true).share_mode(FILE_SHARE_READ);
+    let _held = options.open(folder.path().join("b.csv")).unwrap();
+    let error = refit(folder.path()).commit().unwrap_err();
+    assert_both_runs_are_whole(folder.path(), &error);
+}
+
+#[test]
+fn a_result_may_change_the_case_of_its_name() {
+    let folder = tempfile::tempdir().unwrap();
+    fit(folder.path(), &["Mo.csv"]).unwrap();
+    assert_eq!(fit(folder.path(), &["mo.csv"]).unwrap(), [""; 0]);
+    assert_eq!(listing(folder.path()), ["mo.csv"]);
+}
+
 #[test]
 fn a_failed_run_leaves_no_new_folder() {
     let folder = tempfile::tempdir().unwrap();
@@ -164,7 +234,6 @@ fn names_cannot_leave_the_folder() {
     assert_eq!(listing(folder.path()), [""; 0]);
 }
 
-#[cfg(unix)]
 #[test]
 fn a_killed_runs_staging_is_removed_and_a_live_ones_is_not() {
     let folder = tempfile::tempdir().unwrap();
