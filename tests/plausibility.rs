@@ -140,6 +140,27 @@ fn numbers_times_weights_are_set_against_a_total_that_is_used_or_only_lies_besid
 }
 
 #[test]
+fn the_bycatch_of_a_closed_fishery_is_no_slip_of_units() {
+    let bycatch: Change = |y, _, x| x * times(1e-3, (2010..=2012).contains(&y));
+    let slip: Change = |y, _, x| x * times(1e-3, (2010..=2012).contains(&y) || y == 2017);
+    for (file, set) in [
+        ("cn.csv", &[][..]),
+        ("cn.csv", &[WITH_TOTAL]),
+        ("tons.csv", &[WITH_TOTAL]),
+    ] {
+        let doubts = |change, closed: &str| {
+            let closed = format!("fishing.closed_years=[{closed}]");
+            let mut found = warnings(tables(file, change), &[set, &[&closed]].concat());
+            found.retain(|warning| warning.contains("check the units"));
+            found
+        };
+        assert_warned(&doubts(bycatch, ""), file, "in 2010-2012");
+        assert_eq!(doubts(bycatch, "2010,2011,2012"), [""; 0]);
+        assert_warned(&doubts(slip, "2010,2011,2012"), file, "in 2017 ");
+    }
+}
+
+#[test]
 fn stray_years_and_missing_indices_are_named() {
     let constant = [
         "biology={ natural_mortality = 0.2, maturity = 1, stock_weight = 1 }",

@@ -122,7 +122,7 @@ fn check_catch_weights(review: &mut Review) {
                     all += count.max(0.0);
                     weightless += if *weight == 0.0 { count.max(0.0) } else { 0.0 };
                 }
-                weightless > MOST_WEIGHTLESS * all
+                !fleet.closed[year] && weightless > MOST_WEIGHTLESS * all
             },
         );
     }

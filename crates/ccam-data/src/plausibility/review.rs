@@ -1,6 +1,7 @@
 //! The stock under review, and the files that its tables came from.
 
-use crate::{Settings, Stock, words};
+use crate::stock::Fleet;
+use crate::{Settings, Stock, YearAge, words};
 use toml::Value;
 
 pub(super) struct Review<'a> {
@@ -98,6 +99,16 @@ fn named_files(value: &Value) -> Vec<String> {
             .collect(),
         _ => Vec::new(),
     }
+}
+
+/// A fleet's table without its closed years, whose catch the model does not use.
+pub(super) fn while_open(fleet: &Fleet, table: &YearAge) -> YearAge {
+    YearAge::from_fn(table.years(), table.ages(), |year, age| {
+        match fleet.closed[year] {
+            true => f64::NAN,
+            false => table[(year, age)],
+        }
+    })
 }
 
 /// The middle one of those ratios that are above 0 and finite.

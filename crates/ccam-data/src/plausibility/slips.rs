@@ -1,6 +1,6 @@
 //! Slips of units within one table: in a cell, in some years, or from one year on.
 
-use super::review::{Review, fold, times, typical};
+use super::review::{Review, fold, times, typical, while_open};
 use crate::YearAge;
 use crate::stock::Measure;
 
@@ -77,7 +77,8 @@ pub(super) fn check_observations(review: &mut Review) {
     let fleets = stock.fleets.iter().enumerate();
     for (position, fleet) in fleets.filter(|(_, fleet)| fleet.composition.is_none()) {
         let key = review.fleet_key(position, "catch.numbers");
-        Table::new(&fleet.numbers, stock.first_age, CATCH_NUMBERS).check(review, &key);
+        let numbers = while_open(fleet, &fleet.numbers);
+        Table::new(&numbers, stock.first_age, CATCH_NUMBERS).check(review, &key);
     }
     for (position, index) in stock.indices.iter().enumerate() {
         let (first_age, limits) = match index.measures {

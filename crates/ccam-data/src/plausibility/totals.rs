@@ -1,6 +1,6 @@
 //! Catch numbers times weights, against every total that there is.
 
-use super::review::{Review, fold, times, typical};
+use super::review::{Review, fold, times, typical, while_open};
 use super::slips;
 use crate::files::names_in;
 use crate::stock::{CatchLikelihood, Fleet};
@@ -67,13 +67,16 @@ fn check_fleet(review: &mut Review, position: usize, fleet: &Fleet) {
     for column in 0..2 {
         if review.warnings.len() == before {
             let series = YearAge::from_fn(bounds.years(), 1, |year, _| bounds[(year, column)]);
-            slips::check_series(review, &total, &series);
+            slips::check_series(review, &total, &while_open(fleet, &series));
         }
     }
 }
 
-/// A year's numbers times weights, over the ages that have both.
+/// A year's numbers times weights, over the ages that have both. A closed year has none to compare.
 fn weight_at_age(fleet: &Fleet, year: usize) -> f64 {
+    if fleet.closed[year] {
+        return 0.0;
+    }
     let ages = fleet.numbers.row(year).iter().zip(fleet.weight.row(year));
     ages.map(|(count, weight)| (count * weight).max(0.0)).sum()
 }
