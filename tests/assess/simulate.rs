@@ -46,3 +46,25 @@ fn a_fit_gives_new_data_of_its_history_or_of_a_new_one() {
         (ssb(other.table("truth.csv"))[49] / ssb(same.table("truth.csv"))[49] - 1.0).abs() > 0.01
     );
 }
+
+#[test]
+fn a_template_starts_in_equilibrium_with_its_own_selectivity_and_m() {
+    let template = "first_year = 2001\nlast_year = 2003\nages = [1, 4]\nfbar_ages = [2, 4]\n\
+        biology = { natural_mortality = 0.2, maturity = 1, stock_weight = 1 }\n\
+        recruitment.model = 'mean'\nmortality.mean = 'constant'\nsimulation = { recruits = 1000, f = 0.6 }\n\
+        selectivity = [{ name = 'net', form = 'by-age', fixed = { age1 = 0.1, age3 = 1, age4 = 0.25 } }]\n\
+        fishing = { model = 'separable', selectivity = 'net' }\ncatch.weight = 1\n\
+        [initial]\nlog_alpha = 7\nlog_m = 0\nlogit_selectivity_net_age2 = 0\n\
+        log_sd_recruitment = -1\nlog_sd_survival = -2\nlog_sd_catch = -1\n";
+    let walk = format!("{template}log_sd_f = -2");
+    let parameters = template.replace("'separable'", "'separable', yearly_f = 'parameters'")
+        + "log_f_2001 = -3\nlog_f_2002 = -3\nlog_f_2003 = -3";
+    // Z = 1 + 0.6 * (0.1, 0.5, 1, 0.25)
+    let expected = [0.0, -1.06, -2.36, -3.96 - (1.0 - (-1.15_f64).exp()).ln()];
+    for text in [walk, parameters] {
+        let stock = ccam::Stock::parse(&text, ccam::Files::default()).unwrap();
+        let truth = ccam_fit::Simulation::of_template(&stock, 0).unwrap().truth;
+        let per_recruit = Vec::from_iter(truth.log_n.row(0).iter().map(|n| n - 1000_f64.ln()));
+        approx::assert_abs_diff_eq!(per_recruit[..], expected[..], epsilon = 1e-12);
+    }
+}

@@ -7,9 +7,7 @@ use crate::{Fit, Quantity, Start};
 use ccam_data::stock::Approximation;
 use ccam_data::{Error, Result, Stock, YearAge};
 use ccam_model::Model;
-use ccam_model::population::f_at_age;
-use ccam_model::simulate::{draw_data, draw_states, redraw_states};
-use ccam_model::step::equilibrium;
+use ccam_model::simulate::{self, draw_data, draw_states, redraw_states};
 use rand_chacha::ChaCha8Rng;
 use std::collections::BTreeMap;
 
@@ -187,26 +185,10 @@ fn first_year(model: &Model, parameters: &[f64]) -> Result<Vec<f64>> {
             .remedy("Give them as `recruits` and `f` under [simulation].")
         })?;
     let log_f: Vec<f64> = start.f.iter().cycle().take(count).map(|f| f.ln()).collect();
-    let named = |name: &str| {
-        model
-            .parameters()
-            .position(name)
-            .map_or(f64::NAN, |at| parameters[at])
-    };
-    let mut f = vec![0.0; stock.ages];
-    for (position, fleet) in stock.fleets.iter().enumerate() {
-        let log_f = &log_f[model.first_f_state(position) - stock.ages..];
-        (0..stock.ages).for_each(|age| f[age] += f_at_age(&fleet.fishing, 0, age, log_f, named));
-    }
-    let mut n = vec![0.0; stock.ages];
-    equilibrium(
-        stock.biology.natural_mortality.row(0),
-        &f,
-        stock.plus_group,
-        &mut n,
-    );
-    Ok(n.iter()
-        .map(|n| (n * start.recruits).ln())
-        .chain(log_f)
-        .collect())
+    Ok(simulate::first_year(
+        model,
+        start.recruits,
+        &log_f,
+        parameters,
+    ))
 }

@@ -7,9 +7,32 @@ use crate::Model;
 use crate::density::normal::{correlated, standard_normals};
 use crate::inputs::At;
 use crate::part::Target;
+use crate::step::equilibrium;
 use ccam_data::Stock;
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
+
+/// A first year's log N and log F: numbers in equilibrium with these recruits and log F states,
+/// under the model's own selectivity and M before any random effects.
+#[doc(hidden)]
+pub fn first_year(model: &Model, recruits: f64, log_f: &[f64], parameters: &[f64]) -> Vec<f64> {
+    let (layout, ages) = (model.layout(), model.stock.ages);
+    let (mut states, mut parameters) = (layout.start(), parameters.to_vec());
+    for (column, &log_f) in (ages..).zip(log_f) {
+        if let Some(at) = layout.position(0, column) {
+            states[at] = log_f;
+        }
+        if let Some(parameter) = layout.pin(0, column) {
+            parameters[model.parameters().locate(parameter)] = log_f;
+        }
+    }
+    let rates = model.rates(0, &states, &parameters);
+    let of_age = |age: usize| rates.potential_f.iter().map(|f| f[age]).sum();
+    let (f, mut n) = (Vec::from_iter((0..ages).map(of_age)), vec![0.0; ages]);
+    equilibrium(&rates.m, &f, model.stock.plus_group, &mut n);
+    let log_n = n.iter().map(|n| (n * recruits).ln());
+    log_n.chain(log_f.iter().copied()).collect()
+}
 
 /// Draws every year's states after the first, whose states are given.
 pub fn draw_states(
