@@ -137,8 +137,16 @@ fn a_fit_of_the_first_format_opens_whole_and_a_damaged_or_newer_one_is_refused()
     let cases = [
         (text[..text.len() / 2].to_owned(), "damaged"),
         (
-            text.replacen("\"format_version\":1", "\"format_version\":2", 1),
+            text.replacen("\"format_version\":1", "\"format_version\":3", 1),
             "newer",
+        ),
+        (
+            (saved.to_json().unwrap()).replacen(
+                "\"biology\":{",
+                "\"biology\":{\"migration\":1,",
+                1,
+            ),
+            "stock.biology.migration",
         ),
         (
             text.replacen("\"first_age\":1", "\"first_age\":1,\"first_age\":2", 1),

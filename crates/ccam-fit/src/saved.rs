@@ -5,10 +5,12 @@ use ccam_data::{Error, ErrorKind, Result, YearAge};
 use serde::Deserialize;
 use std::path::Path;
 
-/// The layout of `fit.json`. A change that older files cannot follow needs a migration here.
-pub(crate) const FORMAT_VERSION: u32 = 1;
+/// The layout of `fit.json`. Any new key needs a higher one, since the first release passes over
+/// keys that it does not know. A change that older files cannot follow also needs a migration here.
+pub(crate) const FORMAT_VERSION: u32 = 2;
 
 const MAX_BYTES: u64 = 200 << 20;
+const UPDATE: &str = "Update ccam, or fit the stock again with this version.";
 const REFIT: &str = "Run `ccam fit` again to make a new one.";
 
 impl Fit {
@@ -55,10 +57,22 @@ impl Fit {
             let message = format!(
                 "the fit was saved by a newer ccam, in format {format_version}; this one reads up to format {FORMAT_VERSION}"
             );
-            return Err(Error::new(message)
-                .remedy("Update ccam, or fit the stock again with this version."));
+            return Err(Error::new(message).remedy(UPDATE));
         }
-        let fit: Self = serde_json::from_str(text).map_err(|error| damaged(&error))?;
+        let (mut json, mut unknown) = (serde_json::Deserializer::from_str(text), None);
+        let mut fit: Self = serde_ignored::deserialize(&mut json, |key| {
+            let key = key.to_string();
+            if key.starts_with("stock.") {
+                unknown.get_or_insert(key);
+            }
+        })
+        .map_err(|error| damaged(&error))?;
+        if let Some(key) = unknown.filter(|_| format_version > 1) {
+            let message = format!("the fit's model has {key:?}, which this ccam lacks");
+            return Err(Error::new(message).remedy(UPDATE));
+        }
+        // Format 2 only adds keys, each with a default.
+        fit.format_version = FORMAT_VERSION;
         fit.stock
             .validate()
             .map_err(|error| damaged(&error.message()))?;
