@@ -277,7 +277,7 @@ impl Parser<'_> {
         self.attributes(flags).map(|_| string)
     }
 
-    /// A string in UTF-8, or else in Latin-1.
+    /// A string in UTF-8, in the encoding of its writer, or marked as Latin-1, which R takes as Windows-1252.
     fn string_after(&mut self, flags: Flags) -> Result<Option<Text>> {
         const LATIN_1: i32 = 1 << 14;
         let Ok(length) = usize::try_from(self.stream.integer()?) else {
@@ -285,10 +285,12 @@ impl Parser<'_> {
         };
         self.stream.spend(length as u64)?;
         let bytes = self.stream.string(length)?;
-        Ok(Some(match str::from_utf8(&bytes) {
-            Ok(text) if flags.0 & LATIN_1 == 0 => text.into(),
-            _ => encoding_rs::mem::decode_latin1(&bytes).into(),
-        }))
+        let encoding = match str::from_utf8(&bytes) {
+            _ if flags.0 & LATIN_1 != 0 => encoding_rs::WINDOWS_1252,
+            Ok(text) => return Ok(Some(text.into())),
+            Err(_) => self.stream.native,
+        };
+        Ok(Some(encoding.decode_without_bom_handling(&bytes).0.into()))
     }
 
     /// A chain of cells, each with a tag and a value. It may be long, so it adds no depth.

@@ -1,6 +1,7 @@
 //! The numbers and strings of an R file, whatever its compression and encoding.
 
 use crate::{Error, Result, limits};
+use encoding_rs::WINDOWS_1252;
 use std::io::{self, BufRead, BufReader, Read};
 
 /// R's own xz files need 65 MB to unpack.
@@ -23,6 +24,8 @@ pub(super) struct Stream<'a> {
     allowance: u64,
     /// Whether the file is one of `save`, with named objects.
     pub(super) is_workspace: bool,
+    /// The encoding of strings that are neither marked nor UTF-8. Only format 3 names it.
+    pub(super) native: &'static encoding_rs::Encoding,
 }
 
 pub(super) fn damaged(what: impl std::fmt::Display) -> Error {
@@ -76,6 +79,7 @@ impl<'a> Stream<'a> {
             encoding: Encoding::BigEndian,
             allowance: limits::R_BYTES,
             is_workspace: false,
+            native: WINDOWS_1252,
         };
         let mut mark = stream.array()?;
         if mark == *b"RD" {
@@ -100,7 +104,9 @@ impl<'a> Stream<'a> {
             2 => {}
             3 => {
                 let length = stream.length(1)?;
-                stream.string(length)?;
+                let named = encoding_rs::Encoding::for_label(&stream.string(length)?);
+                stream.native =
+                    (named.filter(|named| named.is_single_byte())).unwrap_or(WINDOWS_1252);
             }
             _ => return Err(damaged(format!("its format has version {version}"))),
         }
@@ -150,6 +156,10 @@ impl<'a> Stream<'a> {
         }
         match word.as_str() {
             "NA" => Ok(None),
+            _ if word.contains("0x") => Err(Error::new(
+                "the file has hexadecimal numbers, which are not read",
+            )
+            .remedy("Save it again in R, without ascii = NA.")),
             _ => (word.parse().map(Some)).map_err(|_| damaged("a number cannot be read")),
         }
     }

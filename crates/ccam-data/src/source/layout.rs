@@ -19,7 +19,8 @@ pub(super) fn read(
     shape: Shape,
     warnings: &mut Vec<String>,
 ) -> Result<Cells> {
-    let view = view(table, term)?;
+    warnings.extend(table.doubtful_point());
+    let view = view(table, term, warnings)?;
     let (rows, columns) = view.size();
     let heading = |column: usize| view.text(0, column);
     let year_column = year_column(&view)?;

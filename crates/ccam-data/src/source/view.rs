@@ -89,7 +89,11 @@ pub(super) fn is_calendar_year(text: &str) -> bool {
 }
 
 /// The rows that pass the term's filter and the columns that hold something, turned if need be.
-pub(super) fn view<'a>(table: &'a Table, term: &Term) -> Result<View<'a>> {
+pub(super) fn view<'a>(
+    table: &'a Table,
+    term: &Term,
+    warnings: &mut Vec<String>,
+) -> Result<View<'a>> {
     let mut lines: Vec<usize> = table.body.clone().collect();
     let in_use = |&field: &usize| {
         !table.names()[field].is_empty()
@@ -101,6 +105,14 @@ pub(super) fn view<'a>(table: &'a Table, term: &Term) -> Result<View<'a>> {
     for (name, wanted) in &term.filter {
         let field = table.column(name)?;
         let wanted = wanted.text();
+        if let Some(row) = spelt_otherwise(table, &lines, field, &wanted) {
+            warnings.push(format!(
+                "`where` leaves out line {}, which has {} and not {}; if they are the same, spell them alike",
+                table.grid.place(row, field).0,
+                words::quote(table.grid.text(row, field)),
+                words::quote(&wanted),
+            ));
+        }
         lines.retain(|&line| table.grid.text(line, field) == wanted);
         fields.retain(|&other| other != field);
         if lines.is_empty() {
@@ -108,6 +120,14 @@ pub(super) fn view<'a>(table: &'a Table, term: &Term) -> Result<View<'a>> {
                 Error::new(format!("no row has `{wanted}` in the column `{name}`"))
                     .remedy("Correct `where`."),
             );
+        }
+        if let Some(line) = unlabelled_below(table, &lines, field) {
+            warnings.push(format!(
+                "`where` leaves out line {line}, whose {} is empty; if it is also {}, \
+                 as under a merged cell, write that in every row",
+                words::quote(name),
+                words::quote(&wanted),
+            ));
         }
     }
     if fields.is_empty() {
@@ -130,5 +150,27 @@ pub(super) fn view<'a>(table: &'a Table, term: &Term) -> Result<View<'a>> {
         lines,
         fields,
         transposed,
+    })
+}
+
+/// The line of the first row of data that follows a kept row and has nothing in this column.
+fn unlabelled_below(table: &Table, kept: &[usize], field: usize) -> Option<u32> {
+    let grid = &table.grid;
+    let is_unlabelled = |&row: &usize| {
+        table.body.contains(&row)
+            && grid.text(row, field).is_empty()
+            && grid.filled(row).any(number::is_number)
+            && !grid.filled(row).any(labels::is_summary)
+    };
+    let row = kept.iter().map(|row| row + 1).find(is_unlabelled)?;
+    Some(grid.place(row, field).0)
+}
+
+/// The first of these rows whose word differs from the wanted one only in case, accents or punctuation.
+fn spelt_otherwise(table: &Table, rows: &[usize], field: usize, wanted: &str) -> Option<usize> {
+    let folded = Some(words::fold(wanted)).filter(|word| word.contains(char::is_alphabetic))?;
+    rows.iter().copied().find(|&row| {
+        let text = table.grid.text(row, field);
+        text != wanted && words::fold(text) == folded
     })
 }

@@ -54,6 +54,9 @@ impl Reader<'_> {
         let table = self.settings.files().table(file, &TableOptions::default());
         let table = table.map_err(|error| self.settings.locate(key, error))?;
         let columns = all(names.map(|name| table.column(name)))?;
+        if table.rows() == 0 {
+            return Err(self.settings.error(key, "the file has no records"));
+        }
         let columns = std::array::from_fn(|field| columns[field]);
         Ok(Records { table, columns })
     }
@@ -69,9 +72,6 @@ impl Reader<'_> {
         let records_key = format!("{key}.records");
         let file = self.records(&records_key, &section.records, TAG_COLUMNS)?;
         let records = all((0..file.table.rows()).map(|row| self.tag_record(&file, row)))?;
-        if records.is_empty() {
-            return Err(self.settings.error(&records_key, "the file has no records"));
-        }
         let (survival, dispersion) = Owner::index(&section.name, self.file.tags.len()).tags();
         Ok(Tagging {
             name: section.name.clone(),

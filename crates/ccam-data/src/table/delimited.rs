@@ -49,7 +49,12 @@ pub(super) fn read(path: &Path, text: &str, options: &TableOptions) -> Result<Gr
 }
 
 fn is_comment(line: &str) -> bool {
-    line.starts_with('#') && !line.starts_with("#N/A")
+    // A spreadsheet's errors, in English and French, start a row of data.
+    const ERRORS: [&str; 11] = [
+        "#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#VALEUR!", "#NAME?", "#NOM?", "#NUM!", "#NOMBRE!",
+        "#NULL!", "#NUL!",
+    ];
+    line.starts_with('#') && !ERRORS.iter().any(|error| line.starts_with(error))
 }
 
 /// The first delimiter that parts at least half of the lines.

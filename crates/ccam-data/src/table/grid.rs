@@ -4,6 +4,7 @@ use super::number::{self, Decimal, Evidence};
 use super::options::TableOptions;
 use super::range::CellRange;
 use crate::{Error, Result, limits, words};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 /// Where cells came from, to name their places.
@@ -178,7 +179,7 @@ impl Grid {
         if text == number::UNSAVED_FORMULA {
             return Err(self
                 .error(row, column, "the cell has a formula, but no saved value")
-                .remedy("Open the workbook in a spreadsheet program, and save it again.")
+                .remedy("Open the workbook in a spreadsheet program, have it recalculate, and save it again.")
                 .caused_by("unsaved formula"));
         }
         let decimal = match self.options.decimal {
@@ -220,6 +221,29 @@ impl Grid {
                      as in {{ file = \"...\", decimal = \"comma\" }}."
                 ))
         })
+    }
+
+    /// A warning of the first text in these rows of a workbook whose point may as well part thousands.
+    pub(super) fn doubtful_point(&self, rows: Range<usize>) -> Option<String> {
+        if self.origin.sheet.is_none()
+            || self.options.decimal.is_some()
+            || !self.evidence.is_empty()
+        {
+            return None;
+        }
+        let mut cells = rows.flat_map(|row| (0..self.length(row)).map(move |column| (row, column)));
+        let (row, column) = cells.find(|&(row, column)| {
+            let text = self.text(row, column);
+            !self.stored[self.first_cell(row) + column]
+                && text.contains('.')
+                && number::is_number(text)
+        })?;
+        let (line, letter) = self.place(row, column);
+        Some(format!(
+            "cell {}{line} holds `{}` as text, and its point is taken as a decimal point; store it as a number, or set `decimal`",
+            letters(letter),
+            self.text(row, column)
+        ))
     }
 
     pub(crate) fn place(&self, row: usize, column: usize) -> Place {

@@ -119,7 +119,7 @@ fn marked_year(text: &str) -> Option<i32> {
 /// Whether text after a year is nothing, the mark of a footnote, or a word on how final it is.
 fn is_remark(text: &str) -> bool {
     let (text, folded) = (text.trim(), words::fold(text));
-    text.chars().all(|c| "*†‡¹²³⁴".contains(c))
+    text.chars().all(|c| "*†‡⁰¹²³⁴⁵⁶⁷⁸⁹".contains(c))
         || (text.starts_with(['(', '[']) && text.ends_with([')', ']']))
         || (text.len() == 1 && text.starts_with(|c: char| c.is_ascii_lowercase()))
         || ["prel", "prov"]

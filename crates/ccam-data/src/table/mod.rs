@@ -4,6 +4,7 @@ mod cells;
 mod delimited;
 mod grid;
 pub(crate) mod labels;
+mod markup;
 mod named;
 pub(crate) mod number;
 mod options;

@@ -33,6 +33,9 @@ impl Files {
                 "{name}: line {line} is a total or a note, and is not read as data"
             ));
         }
+        if let Some(doubt) = table.doubtful_point() {
+            self.warn(format!("{name}: {doubt}"));
+        }
         Ok(table)
     }
 }
@@ -99,6 +102,11 @@ impl Table {
             body,
             names,
         })
+    }
+
+    /// A warning if a workbook's numbers are text such as `1.234`, and nothing settles their mark.
+    pub(crate) fn doubtful_point(&self) -> Option<String> {
+        self.grid.doubtful_point(self.body.clone())
     }
 
     /// The file, as messages name it.

@@ -112,6 +112,10 @@ impl Evidence {
         uses.with_thousands |= text.contains(decimal.marks().1);
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.point.columns.is_empty() && self.comma.columns.is_empty()
+    }
+
     /// The decimal mark of a cell such as `1,234`, if the rest of the file settles it.
     pub(super) fn settle(
         &self,

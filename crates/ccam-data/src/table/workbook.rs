@@ -1,6 +1,7 @@
 //! Excel workbooks, read cell by cell so that a sheet's claimed size costs nothing.
 
 use super::grid::Grid;
+use super::markup::Markup;
 use super::number::UNSAVED_FORMULA;
 use super::options::{Pick, TableOptions};
 use crate::{Error, Result, limits, words};
@@ -17,16 +18,16 @@ pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
 }
 
 pub(super) fn read(path: &Path, bytes: &[u8], options: &TableOptions) -> Result<Grid> {
-    check_unpacked_size(bytes)?;
+    let markup = unpack(bytes)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
     let names = workbook.sheet_names();
     if let Some(pick) = &options.sheet {
         let sheet = pick.find("sheet", &names)?;
-        return read_sheet(&mut workbook, path, &names[sheet], options);
+        return read_sheet(&mut workbook, &markup, path, &names[sheet], options);
     }
     let mut found = None;
     for name in &names {
-        let grid = read_sheet(&mut workbook, path, name, options)?;
+        let grid = read_sheet(&mut workbook, &markup, path, name, options)?;
         if grid.rows() > 0 && found.replace(grid).is_some() {
             return Err(
                 Error::new("the workbook has several sheets").remedy(Pick::ask("sheet", &names))
@@ -41,16 +42,16 @@ fn unreadable(error: impl Display) -> Error {
         .remedy("Save it again as .xlsx, without a password, or as CSV.")
 }
 
-/// Unpacks the workbook to nowhere, since the sizes that an archive declares may be false.
-fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
+/// Unpacks every part before calamine does, since the sizes that an archive declares may be false.
+fn unpack(bytes: &[u8]) -> Result<Markup> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?;
-    let mut left = limits::FILE_BYTES;
+    let (mut left, mut markup) = (limits::FILE_BYTES, Markup::default());
     for entry in 0..archive.len() {
         let entry = archive.by_index(entry).map_err(unreadable)?;
+        let mut part = Vec::new();
         let size = match entry.size() {
             declared if declared > left => declared,
-            _ => std::io::copy(&mut entry.take(left + 1), &mut std::io::sink())
-                .map_err(unreadable)?,
+            _ => (entry.take(left + 1).read_to_end(&mut part)).map_err(unreadable)? as u64,
         };
         left = left.checked_sub(size).ok_or_else(|| {
             let megabytes = limits::FILE_BYTES / 1_000_000;
@@ -59,12 +60,14 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
             ))
             .remedy("Save the one sheet that is needed as CSV.")
         })?;
+        markup.scan(&part);
     }
-    Ok(())
+    Ok(markup)
 }
 
 fn read_sheet(
     workbook: &mut Workbook,
+    markup: &Markup,
     path: &Path,
     name: &str,
     options: &TableOptions,
@@ -83,13 +86,15 @@ fn read_sheet(
         let (text, is_number) = match &cell.value {
             // Scripts write formulas without working them out, and those are no gaps in the data.
             DataRef::Empty if cell.formula.is_some() => (UNSAVED_FORMULA.to_owned(), false),
+            DataRef::Float(0.0) if cell.formula.is_some() && markup.is_uncalculated => {
+                (UNSAVED_FORMULA.to_owned(), false)
+            }
             DataRef::Empty => continue,
             DataRef::Int(number) => (number.to_string(), true),
             DataRef::Float(number) => (number.to_string(), true),
-            DataRef::SharedString(text) => ((*text).to_owned(), false),
-            DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
-                (text.clone(), false)
-            }
+            DataRef::SharedString(text) => (markup.as_seen(text), false),
+            DataRef::String(text) => (markup.as_seen(text), false),
+            DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => (text.clone(), false),
             DataRef::Bool(truth) => (truth.to_string(), false),
             DataRef::Error(error) => (error.to_string(), false),
             DataRef::DateTime(date) => {

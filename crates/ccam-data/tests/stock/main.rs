@@ -15,4 +15,5 @@ mod saving;
 mod settings;
 mod support;
 mod typed;
+mod workbooks;
 mod written;

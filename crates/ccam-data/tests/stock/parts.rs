@@ -225,6 +225,7 @@ fn what_cannot_work_is_refused_by_name() {
         correlations("2006,1,3,0.5\n"),
         &["line 2", "an observed age, 1-2"],
     );
+    assert_refused(correlations(""), &["no records"]);
     let tags =
         "release_year,release_age,recapture_year,released,scanned,recaptured\n2003,2,2004,0,5,1\n";
     assert_refused(

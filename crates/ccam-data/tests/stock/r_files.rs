@@ -68,6 +68,28 @@ fn a_damaged_file_is_refused_without_a_panic() {
 }
 
 #[test]
+fn names_are_read_in_the_encoding_that_r_gave_them() {
+    let (pair, symbol, string, null) = (2 | 1 << 10, 1, 9, 254);
+    for (native, marks, name) in [
+        ("CP1252", 0, "œufs"),
+        ("CP1250", 0, "śufs"),
+        ("CP1250", 1 << 14, "œufs"),
+    ] {
+        let integers = |list: &[i32]| Vec::from_iter(list.iter().flat_map(|one| one.to_be_bytes()));
+        let file = [
+            &b"RDX3\nX\n"[..],
+            &integers(&[3, 0, 0, 6]),
+            native.as_bytes(),
+            &integers(&[pair, symbol, string | marks, 4]),
+            b"\x9cufs",
+            &integers(&[null, null]),
+        ];
+        assert_refused(parse(&file.concat()), &[&format!("only `{name}`")]);
+    }
+    assert_refused(parse(b"A\n2\n0\n0\n14\n1\n0x1p+0\n"), &["ascii = NA"]);
+}
+
+#[test]
 fn a_bomb_and_endless_nesting_meet_their_limits() {
     let (list, reals, null) = (19, 14, 254);
     assert_refused(
