@@ -15,7 +15,7 @@ fn by_name(table: impl AsRef<Path>) -> Scores {
         .collect()
 }
 
-fn run(command: &str, study: &str, data: &str) -> Scores {
+fn run(command: &str, study: &str, data: &str, set: &[&str]) -> Scores {
     let out = tempfile::tempdir().unwrap();
     let mut ccam = ccam();
     ccam.args([
@@ -24,14 +24,15 @@ fn run(command: &str, study: &str, data: &str) -> Scores {
         "--no-report",
         "--data-dir",
     ]);
-    expect_exit(ccam.arg(shared(data)).arg("--out").arg(out.path()), 0);
+    ccam.arg(shared(data)).arg("--out").arg(out.path());
+    expect_exit(ccam.args(set.iter().flat_map(|set| ["--set", set])), 0);
     by_name(out.path().join("performance.csv"))
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn the_forecast_of_2021_matches_the_published_table() {
-    let ours = run("forecast", "forecast-2021.toml", "data/mackerel-2020");
+    let ours = run("forecast", "forecast-2021.toml", "data/mackerel-2020", &[]);
     let published = by_name(shared("reference/mackerel/2020-forecast-scores.csv"));
     assert_eq!(published.len(), 60);
     for (key, row) in &published {
@@ -48,7 +49,7 @@ fn the_forecast_of_2021_matches_the_published_table() {
 #[test]
 #[ignore = "needs ../shared"]
 fn the_rebuilding_study_matches_the_published_scores_and_a_second_implementation() {
-    let ours = run("mse", "mse.toml", "data/mackerel-2018");
+    let ours = run("mse", "mse.toml", "data/mackerel-2018", &[]);
     let reference = by_name(shared("reference/mackerel/2018-mse-scores.csv"));
     assert_eq!(reference.len(), 792);
     // The mean and the largest size of the differences in one statistic.
@@ -93,17 +94,39 @@ fn the_rebuilding_study_matches_the_published_scores_and_a_second_implementation
             "{catch}: {share}, {tonnes} t"
         );
     }
+    assert_rebuilding_times(&ours);
+}
+
+/// Each time is the first year with a chance of 0.75 of being above the LRP. Where the published time
+/// is another, the chance in the year at issue is as near 0.75 as the published chances are to ours.
+fn assert_rebuilding_times(ours: &Scores) {
+    let yearly = (0..=9).map(|after| {
+        format!(
+            "{{name='{after}', quantity='ssb_jan1 > lrp', years={}}}",
+            2018 + after
+        )
+    });
+    let statistics = format!("statistic=[{}]", Vec::from_iter(yearly).join(","));
+    let set = [
+        "procedure=[{name='hcr1', no_fishing=true}]",
+        "trade_offs=",
+        &statistics,
+    ];
+    let chances = run("mse", "mse.toml", "data/mackerel-2018", &set);
     let models = [
         "base", "core1", "core2", "core3", "core4", "stress1", "stress2", "stress3",
     ];
-    for (model, published) in models
-        .into_iter()
-        .zip([5.0, 4.0, 6.0, 8.0, 4.0, 3.0, 5.0, 5.0])
-    {
-        let years = number(
-            &ours[&[model, "hcr1", "rebuilding_time"].map(String::from)],
-            "value",
+    for (model, published) in models.into_iter().zip([5, 4, 6, 8, 4, 3, 5, 5]) {
+        let score = |scores: &Scores, name: &str| {
+            number(&scores[&[model, "hcr1", name].map(String::from)], "value")
+        };
+        let chance = |after: i32| score(&chances, &after.to_string());
+        let first = (0..=9).find(|&after| chance(after) >= 0.75).unwrap();
+        assert_eq!(score(ours, "rebuilding_time"), f64::from(first), "{model}");
+        let around = [chance(published - 1), chance(published)];
+        assert!(
+            around[0] < 0.75 + 0.025 && around[1] >= 0.75 - 0.025,
+            "{model}: {around:?}"
         );
-        assert!((years - published).abs() <= 1.0, "{model}: {years}");
     }
 }

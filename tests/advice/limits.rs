@@ -190,27 +190,58 @@ fn a_catch_only_projection_follows_its_equations() {
         ["mean_us_catch", "doubled_catch"].map(|scenario| over_baseline(scenario, "2017")),
         [1.0; 2]
     );
-    assert!(
-        over_baseline("mean_us_catch", "2018") > 1.1
-            && over_baseline("doubled_catch", "2018") < 0.9
+    let hg = find(&limits, "baseline", "2017", "hg");
+    assert_abs_diff_eq!(
+        find(&years, "doubled_catch", "2017", "catch"),
+        2.0 * (hg + 4243.33 + 88.33),
+        epsilon = 0.02
     );
 }
 
 #[test]
-fn without_catch_the_projected_biomass_is_that_of_the_survivors() {
-    let none = "projection={advice_years=[2015,2015], guideline_fleet='mexico', catch={mexico=0, us_commercial=0, recreational=0}}";
+fn each_scenario_has_the_biomass_of_its_catches_worked_out_afresh() {
+    const M: f64 = 0.5;
     let table = |name| read_csv(root().join(format!("data/pacific-mackerel/simulated-{name}.csv")));
-    let (numbers, biology) = (table("numbers").pop().unwrap(), table("biology"));
-    let of_age = |age: usize| {
-        number(&numbers, &format!("age{age}"))
-            * (-0.5f64).exp()
-            * number(&biology[(age + 1).min(8)], "jan1_weight")
-    };
-    let projected = number(
-        &Advised::run(PROJECTION, &[none], 0).table("advice")[0],
-        "biomass",
-    );
-    assert_abs_diff_eq!(projected, (0..=8).map(of_age).sum::<f64>(), epsilon = 1e-6);
+    let (last, biology) = (table("numbers").pop().unwrap(), table("biology"));
+    let [weight, catch_weight, commercial] = ["jan1_weight", "catch_weight", "selectivity"]
+        .map(|name| std::array::from_fn::<_, 9, _>(|age| number(&biology[age], name)));
+    let selectivity = [
+        commercial,
+        commercial,
+        [0.1, 0.5, 0.9, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0],
+    ];
+    let years = Advised::run(PROJECTION, &[], 0).table("projection");
+    assert_eq!(years.len(), 5 * 5);
+    for scenario in years.chunks(5) {
+        let mut n: [f64; 9] = std::array::from_fn(|age| number(&last, &format!("age{age}")));
+        for row in scenario {
+            n[0] = number(row, "recruits");
+            let biomass: f64 = (1..9).map(|age| n[age] * weight[age]).sum();
+            assert_abs_diff_eq!(number(row, "biomass"), biomass, epsilon = 0.01);
+            let catches = ["mexico", "us_commercial", "recreational"]
+                .map(|fleet| number(row, &format!("catch_{fleet}")));
+            let z = |f: [f64; 3], age: usize| {
+                M + (0..3)
+                    .map(|fleet| f[fleet] * selectivity[fleet][age])
+                    .sum::<f64>()
+            };
+            // Each fleet's F is its catch over the mean biomass that it can reach.
+            let f = (0..50).fold([0.0; 3], |f, _| {
+                let mean = |age: usize| {
+                    n[age] * catch_weight[age] * (1.0 - (-z(f, age)).exp()) / z(f, age)
+                };
+                [0, 1, 2].map(|fleet| {
+                    catches[fleet]
+                        / (0..9)
+                            .map(|age: usize| selectivity[fleet][age] * mean(age))
+                            .sum::<f64>()
+                })
+            });
+            let left: [f64; 9] = std::array::from_fn(|age| n[age] * (-z(f, age)).exp());
+            n[1..].copy_from_slice(&left[..8]);
+            n[8] += left[8];
+        }
+    }
 }
 
 #[test]
@@ -236,29 +267,5 @@ fn a_projection_reports_a_catch_that_cannot_be_taken_and_refuses_faults() {
     ] {
         let stderr = Advised::run(PROJECTION, &[set], 1).stderr;
         assert!(stderr.contains(expected), "{set}: {stderr}");
-    }
-}
-
-#[test]
-#[ignore = "needs ../shared"]
-fn the_stand_in_has_the_mean_recruitments_of_the_real_assessment() {
-    let (real, years) = (
-        read_csv(shared("data/pacific-mackerel/assessment_series.csv")),
-        Advised::run(PROJECTION, &[], 0).table("projection"),
-    );
-    for (scenario, first) in [("recent", 2012.0), ("low", 1997.0)] {
-        let run = real
-            .iter()
-            .filter(|row| (first..first + 3.0).contains(&number(row, "fishing_year")));
-        let ours = years
-            .iter()
-            .rfind(|row| row["scenario"] == scenario)
-            .unwrap();
-        assert_abs_diff_eq!(
-            number(ours, "recruits"),
-            run.map(|row| number(row, "recruits_age0_thousands") / 3.0)
-                .sum::<f64>(),
-            epsilon = 0.5
-        );
     }
 }

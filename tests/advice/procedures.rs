@@ -258,23 +258,31 @@ fn an_sd_weighs_as_one_over_its_square() {
 
 #[test]
 fn advice_is_what_the_simulation_gives_on_the_same_data() {
-    let study = super::evaluations::halibut(&["replicates=1"]).unwrap();
+    let mut options = ccam_mse::StudyOptions::default();
+    options.read.set = ["replicates=1", "operating_model=[{name='OM1'}]"]
+        .map(String::from)
+        .into();
+    let study = ccam_mse::Study::read(root().join(super::halibut::STUDY), &options).unwrap();
     let simulated = |quantity: &str| path(&study, "rule", quantity);
-    let indices = SURVEYS.map(|name| simulated(&format!("index_{name}")));
-    let mut table =
-        std::fs::read_to_string(root().join("data/greenland-halibut/simulated-indices.csv"))
-            .unwrap();
-    table.truncate(table.find("\n2021,").unwrap() + 1);
-    for (row, year) in (2021..=2030).enumerate() {
-        let cells = indices.each_ref().map(|values| values[row].to_string());
-        writeln!(table, "{year},{}", cells.join(",").replace("NaN", "")).unwrap();
+    let (folder, tacs) = (tempfile::tempdir().unwrap(), simulated("tac"));
+    // A year in which no limit hides the rule. The first row is that of 2021.
+    let is_free = |&row: &usize| (tacs[row] / tacs[row - 1] - 1.0).abs() < 0.09;
+    let row = (8..tacs.len()).find(is_free).unwrap();
+    let year = 2021 + row;
+    let mut set = vec![
+        format!("year={year}"),
+        format!("last_tac={}", tacs[row - 1]),
+    ];
+    for name in SURVEYS {
+        let past = format!("data/greenland-halibut/simulated/index_{name}.csv");
+        let mut table = std::fs::read_to_string(root().join(past)).unwrap();
+        for (year, value) in (2022..=year - 2).zip(&simulated(&format!("index_{name}"))[1..]) {
+            writeln!(table, "{year},{value}").unwrap();
+        }
+        let file = folder.path().join(name);
+        std::fs::write(&file, table).unwrap();
+        set.push(format!("index.{name}={file:?}"));
     }
-    let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join("indices.csv");
-    std::fs::write(&file, table).unwrap();
-    let tacs = simulated("tac");
-    let mut set = vec!["year=2032".to_owned(), format!("last_tac={}", tacs[10])];
-    set.extend(SURVEYS.map(|name| format!("index.{name}.file={file:?}")));
     let advised = Advised::run(
         "data/greenland-halibut/advise.toml",
         &set.iter().map(String::as_str).collect::<Vec<_>>(),
@@ -285,5 +293,5 @@ fn advice_is_what_the_simulation_gives_on_the_same_data() {
         "{}",
         advised.stdout
     );
-    assert_relative_eq!(advised.value("TAC"), tacs[11], max_relative = 1e-12);
+    assert_relative_eq!(advised.value("TAC"), tacs[row], max_relative = 1e-12);
 }

@@ -135,9 +135,17 @@ fn mackerel_has_the_reference_estimates_and_one_minimum_at_any_m() {
 
 #[test]
 #[ignore = "needs ../shared"]
-fn northern_cod_has_one_minimum() {
+fn northern_cod_has_one_minimum_near_the_middle_of_its_posterior() {
     let data = shared("data/northern-cod");
     let flags = format!("--no-report --starts 8 --data-dir {}", data.display());
     let fit = run("fit", "data/northern-cod/stock.toml", &flags, 0).fit();
     assert_eq!(fit.starts_at_best, 8);
+    // The medians of the exact posterior for 2024. Laplace's estimates are off by a factor of 2.
+    for (quantity, exact) in [
+        (ccam::Quantity::Ssb, 817_000.0),
+        (ccam::Quantity::Fbar, 0.036),
+    ] {
+        let found = fit.series(quantity).last().unwrap().unwrap().value;
+        assert_relative_eq!(found, exact, max_relative = 0.05);
+    }
 }

@@ -41,7 +41,8 @@ impl Settings {
     }
 
     /// Applies a table of changes. Nested tables are merged key by key, but a quoted dotted key,
-    /// as in `"biology.maturity" = { file = "mo.dat" }`, replaces the whole value.
+    /// as in `"biology.maturity" = { file = "mo.dat" }`, replaces the whole value. An empty
+    /// string removes a setting.
     pub fn apply(&mut self, changes: &Table) -> Result<()> {
         self.apply_under("", changes)
     }
@@ -50,6 +51,11 @@ impl Settings {
         changes.iter().try_for_each(|(key, value)| match value {
             Value::Table(inner) if !key.contains('.') => {
                 self.apply_under(&format!("{prefix}{key}."), inner)
+            }
+            Value::String(text)
+                if text.is_empty() && self.get(&format!("{prefix}{key}")).is_some() =>
+            {
+                self.change(&format!("{prefix}{key}"), None)
             }
             _ => self.set_value(&format!("{prefix}{key}"), value.clone()),
         })

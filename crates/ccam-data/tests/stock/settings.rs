@@ -4,7 +4,7 @@ use crate::saving::ENCODINGS;
 use crate::support::{Folder, assert_refused, bare, in_repository};
 use approx::assert_relative_eq;
 use ccam_data::stock::{Measure, TotalCatch};
-use ccam_data::{ReadOptions, Stock};
+use ccam_data::{Files, ReadOptions, Settings, Stock};
 
 #[test]
 fn the_stock_file_of_the_first_release_is_read() {
@@ -157,4 +157,15 @@ fn an_added_year_repeats_the_biology_and_has_no_observations() {
     assert!(!stock.fleets[0].has_catch(8));
     stock.fleets[0].set_total(8, Some((1.0, 2.0)));
     assert_eq!(stock.fleets[0].total_bounds(8), Some((1.0, 2.0)));
+}
+
+#[test]
+fn an_empty_change_removes_a_setting() {
+    let text = "[fixed]\nlog_alpha = 1\nlog_beta = 2";
+    let mut settings = Settings::parse("stock.toml", text, Files::default()).unwrap();
+    settings
+        .apply(&"fixed.log_alpha = ''".parse().unwrap())
+        .unwrap();
+    assert_eq!(settings.get("fixed.log_alpha"), None);
+    assert_eq!(settings.get("fixed.log_beta"), Some(&2.into()));
 }

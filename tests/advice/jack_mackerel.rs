@@ -1,183 +1,17 @@
-//! The published evaluations of Greenland halibut and jack mackerel.
+//! The published evaluation of jack mackerel.
 
 use super::harness::path;
 use super::limits::Advised;
-use crate::support::{Row, ccam, expect_exit, number, read_csv, root, shared};
+use super::written::Written;
+use crate::support::{Row, ccam, number, read_csv, root, shared};
 use approx::{assert_abs_diff_eq, assert_relative_eq};
-use ccam_data::Result;
 use ccam_mse::{Study, StudyOptions};
 
-const HALIBUT: &str = "data/greenland-halibut/mse.toml";
 const JACK_MACKEREL: &str = "data/jack-mackerel/mse.toml";
-
-pub(super) fn halibut(set: &[&str]) -> Result<Study> {
-    let mut options = StudyOptions::default();
-    options.read.set = set.iter().map(ToString::to_string).collect();
-    Study::read(root().join(HALIBUT), &options)
-}
-
-/// The tables that `ccam mse` wrote.
-struct Written(tempfile::TempDir);
-
-impl Written {
-    #[track_caller]
-    fn by(arguments: &[&str]) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        expect_exit(
-            ccam()
-                .args(["mse", "--no-report", "--out"])
-                .arg(folder.path())
-                .args(arguments),
-            0,
-        );
-        Self(folder)
-    }
-
-    /// The rows of a table whose cells include all of these.
-    #[track_caller]
-    fn rows(&self, table: &str, cells: &[&str]) -> Vec<Row> {
-        let mut rows = read_csv(self.0.path().join(format!("{table}.csv")));
-        rows.retain(|row| {
-            cells
-                .iter()
-                .all(|cell| row.values().any(|value| value == cell))
-        });
-        assert!(!rows.is_empty(), "{table} has no {cells:?}");
-        rows
-    }
-
-    #[track_caller]
-    fn score(&self, model: &str, procedure: &str, statistic: &str) -> f64 {
-        number(
-            &self.rows("performance", &[model, procedure, statistic])[0],
-            "value",
-        )
-    }
-
-    #[track_caller]
-    fn point(&self, model: &str, name: &str) -> f64 {
-        number(
-            &self.rows("reference_points", &[model, name])[0],
-            "estimate",
-        )
-    }
-}
-
-#[test]
-fn the_tuned_halibut_rule_reaches_bmsy_and_the_trials_move_as_published() {
-    let run = Written::by(&[HALIBUT, "--tune", "--set", "replicates=400"]);
-    assert_abs_diff_eq!(
-        run.score("OM1", "rule", "B2044_over_Bmsy"),
-        1.0,
-        epsilon = 0.01
-    );
-    assert_abs_diff_eq!(
-        number(&run.rows("tuning", &["true"])[0], "statistic_value"),
-        run.score("OM1", "rule", "B2044_over_Bmsy")
-    );
-    let unfished = |model| {
-        run.rows("performance", &[model, "zero_catch"])
-            .into_iter()
-            .map(|row| row["value"].clone())
-            .collect::<Vec<_>>()
-    };
-    assert!(
-        ["OM5a", "OM5b", "OM14"]
-            .into_iter()
-            .all(|model| unfished(model) == unfished("OM1"))
-    );
-    assert!(
-        ["OM7", "OM13"]
-            .into_iter()
-            .all(|model| unfished(model) != unfished("OM1"))
-    );
-    let catches = ["OM12", "OM10", "OM9", "OM1", "OM5b", "OM5a"]
-        .map(|model| run.score(model, "rule", "mean_catch_2025_2044"));
-    assert!(catches.is_sorted_by(|a, b| a < b), "{catches:?}");
-    for row in run.rows("performance", &["rule", "P_Blowest_below_0.3Bmsy"]) {
-        let is_harsh = ["OM10", "OM12"].contains(&&*row["operating_model"]);
-        assert!(
-            if is_harsh {
-                number(&row, "value") > 0.2
-            } else {
-                number(&row, "value") < 0.1
-            },
-            "{row:?}"
-        );
-    }
-    assert_relative_eq!(run.point("OM1", "ssb_msy"), 169_000.0, epsilon = 500.0);
-    assert_relative_eq!(run.point("OM1", "biomass_msy"), 123_000.0, epsilon = 500.0);
-}
-
-#[test]
-fn the_halibut_stand_in_meets_the_published_totals() {
-    let totals = [
-        ("ssb[1975]", 492),
-        ("ssb[2016]", 65),
-        ("ssb[2021]", 77),
-        ("biomass[1975]", 157),
-        ("biomass[2016]", 82),
-        ("biomass[2021]", 65),
-    ];
-    let statistics = totals.map(|(total, _)| format!("{{name='{total}', quantity='{total}'}}"));
-    let study = halibut(&[
-        "replicates=1",
-        "tune=",
-        &format!("statistic=[{}]", statistics.join(",")),
-    ])
-    .unwrap();
-    for (total, published) in totals {
-        let ours = study
-            .score("OM1", "rule", total, &mut |_| Ok(()))
-            .unwrap()
-            .value
-            .unwrap();
-        assert_eq!((ours / 1000.0).round() as i32, published, "{total}");
-    }
-    let text = |name| std::fs::read_to_string(root().join(name)).unwrap();
-    for refit in read_csv(root().join("data/greenland-halibut/simulated-estimates.csv")) {
-        let is_copied = |(name, value): (&String, &String)| {
-            name == "model" || text(HALIBUT).contains(&format!("= {value}"))
-        };
-        assert!(
-            refit.iter().all(is_copied),
-            "the study file lacks an estimate of {refit:?}"
-        );
-    }
-}
-
-#[test]
-fn a_target_out_of_reach_is_reported_with_the_range_that_can_be_reached() {
-    let fault = |set: &[&str]| {
-        let set = [&["replicates=20"], set].concat();
-        halibut(&set)
-            .and_then(|mut study| study.tune(&mut |_| Ok(())).map(drop))
-            .unwrap_err()
-            .plain()
-    };
-    let message = fault(&["tune.target=5"]);
-    assert!(
-        message.contains("the target 5 cannot be reached") && message.contains("ranges from"),
-        "{message}"
-    );
-    assert!(
-        message.contains("(at 1.1) to 1.") && message.contains("(at 0.85)"),
-        "{message}"
-    );
-    assert!(
-        fault(&["tune.statistic=P_B2044_below_Bmsy", "tune.target=0.52"])
-            .contains("jumps from 0.5 (at")
-    );
-    assert!(fault(&["tune.setting=target_and_slope.multiplyer"]).contains("`multiplier`"));
-    assert!(fault(&["tune.setting=parameters.gain"]).contains("unknown parameter `gain`"));
-    assert!(fault(&["tune.statistic=B2045"]).contains("tune.statistic"));
-    assert!(fault(&["tune.range=[1,1]"]).contains("tune.range"));
-    assert!(fault(&["tune="]).contains("no [tune] table"));
-}
 
 #[test]
 #[ignore = "needs ../shared"]
-fn jack_mackerel_has_the_published_fmsy_and_ranking() {
+fn jack_mackerel_has_the_published_ranking_and_the_worked_curves() {
     let run = Written::by(&[
         JACK_MACKEREL,
         "--data-dir",
@@ -185,9 +19,8 @@ fn jack_mackerel_has_the_published_fmsy_and_ranking() {
         "--set",
         "replicates=400",
         "--set",
-        "base.simulated_msy.replicates=200",
+        "base.simulated_msy.replicates=20",
     ]);
-    assert_abs_diff_eq!(run.point("mixture", "simulated_fmsy"), 0.14, epsilon = 0.03);
     assert_abs_diff_eq!(run.point("mixture", "bpa"), 3891.0, epsilon = 0.5);
     assert_abs_diff_eq!(run.point("mixture", "fmsy"), 0.120, epsilon = 0.001);
     assert_abs_diff_eq!(run.point("mixture", "msy"), 2330.0, epsilon = 5.0);
@@ -206,7 +39,7 @@ fn jack_mackerel_has_the_published_fmsy_and_ranking() {
         let scores = ["f_target", "recovery_plan", "hockey_stick"]
             .map(|rule| run.score("mixture", rule, statistic));
         assert!(
-            scores.is_sorted_by(|a, b| (a < b) == rises),
+            scores.is_sorted_by(|a, b| if rises { a < b } else { a > b }),
             "{statistic}: {scores:?}"
         );
     }
@@ -266,6 +99,7 @@ fn each_jack_mackerel_curve_has_its_worked_equilibrium() {
             &format!("base.recruitment.curves=['{curve}']"),
             "base.biology.years=1",
             "years=300",
+            "base.simulated_msy={replicates=1, years=[2312,2312]}",
             &format!("procedure.rule.f={fmsy}"),
         ]);
         assert_abs_diff_eq!(path(&study, "rule", "catch")[300], msy, epsilon = 5.0);
@@ -282,7 +116,39 @@ fn each_jack_mackerel_curve_has_its_worked_equilibrium() {
         };
         assert_abs_diff_eq!(point("fmsy"), fmsy, epsilon = 0.001);
         assert_abs_diff_eq!(point("msy"), msy, epsilon = 5.0);
+        assert_abs_diff_eq!(point("simulated_fmsy"), fmsy, epsilon = 0.0025);
+        assert_abs_diff_eq!(point("simulated_msy"), msy, epsilon = 5.0);
     }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn a_study_that_fishes_at_the_simulated_fmsy_has_the_highest_yield() {
+    const STEP: f64 = 0.02;
+    let rules = [("lower", -STEP), ("at", 0.0), ("higher", STEP)];
+    let procedures =
+        rules.map(|(name, step)| format!("{{name='{name}', f='simulated_fmsy + ({step})'}}"));
+    let run = Written::by(&[
+        JACK_MACKEREL,
+        "--data-dir",
+        shared("data/jack-mackerel").to_str().unwrap(),
+        "--seed=1",
+        "--set=replicates=200",
+        "--set=base.simulated_msy.replicates=200",
+        "--set=operating_model.surrogates=",
+        "--set=trade_offs=",
+        &format!("--set=procedure=[{}]", procedures.join(",")),
+        "--set=statistic=[{name='yield', quantity='catch', years=[2030,2040], per_replicate='mean', summary='median'}]",
+    ]);
+    let [lower, at, higher] = rules.map(|(rule, _)| run.score("mixture", rule, "yield"));
+    assert!(lower < at && at > higher, "{lower}, {at}, {higher}");
+    let to_the_vertex = STEP / 2.0 * (lower - higher) / (lower - 2.0 * at + higher);
+    assert_abs_diff_eq!(to_the_vertex, 0.0, epsilon = 0.005);
+    assert_relative_eq!(
+        run.point("mixture", "simulated_msy"),
+        at,
+        max_relative = 0.005
+    );
 }
 
 #[test]
