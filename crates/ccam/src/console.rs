@@ -118,6 +118,22 @@ pub(crate) fn progress(steps: usize, quiet: bool) -> Bar {
     Bar(ProgressBar::new(steps as u64).with_style(style))
 }
 
+/// Runs a job under a progress bar. The job reports each step with the steps done and their total.
+pub(crate) fn watch<T>(
+    what: &'static str,
+    quiet: bool,
+    job: impl FnOnce(&(dyn Fn(usize, usize) -> bool + Sync)) -> T,
+) -> T {
+    let bar = progress(0, quiet).with_message(what);
+    let result = job(&|_, total| {
+        bar.set_length(total as u64);
+        bar.inc(1);
+        true
+    });
+    bar.finish_and_clear();
+    result
+}
+
 #[cfg(test)]
 mod tests {
     use super::windows_word;

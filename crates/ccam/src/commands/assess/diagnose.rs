@@ -83,14 +83,9 @@ impl Args {
             .clone()
             .map(|names| if names == ["none"] { Vec::new() } else { names });
         options.seed = self.run.seed.unwrap_or_default();
-        let bar = console::progress(0, self.output.quiet).with_message("diagnostics");
-        let found = diagnose(fit, &options, &|_, total| {
-            bar.set_length(total as u64);
-            bar.inc(1);
-            true
-        });
-        bar.finish_and_clear();
-        found
+        console::watch("diagnostics", self.output.quiet, |step| {
+            diagnose(fit, &options, step)
+        })
     }
 }
 

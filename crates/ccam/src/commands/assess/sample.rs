@@ -88,14 +88,9 @@ impl Args {
         (options.warm_up, options.thin) = (self.warm_up, self.thin);
         options.acceptance = self.acceptance;
         options.seed = self.run.seed.unwrap_or_default();
-        let bar = console::progress(0, self.output.quiet).with_message("iterations");
-        let posterior = sample(fit, &options, &|_, total| {
-            bar.set_length(total as u64);
-            bar.inc(1);
-            true
-        });
-        bar.finish_and_clear();
-        posterior
+        console::watch("iterations", self.output.quiet, |step| {
+            sample(fit, &options, step)
+        })
     }
 }
 
