@@ -1,6 +1,6 @@
 //! Every report opens in Chromium with no request and no error. `CHROMIUM` names another binary.
 
-use super::names::{AWKWARD, REPORTS};
+use super::names::{REPORTS, awkward};
 use super::texts;
 use crate::support::expect_exit;
 use std::fs;
@@ -38,10 +38,11 @@ fn open(file: &Path) -> (String, Vec<String>) {
 #[test]
 #[ignore = "needs Chromium"]
 fn every_report_opens_with_no_request_and_no_error() {
+    let awkward = awkward();
     let copies = TempDir::new().unwrap();
     let file = copies.path().join("report.html");
     for report in REPORTS {
-        let [(_, page)] = &texts(&AWKWARD.join(report), "html")[..] else {
+        let [(_, page)] = &texts(&awkward.path().join(report), "html")[..] else {
             panic!("{report} should write one page");
         };
         // A copy, away from the figures' files.
@@ -52,7 +53,7 @@ fn every_report_opens_with_no_request_and_no_error() {
             document.contains("</footer>") && !document.contains("<script"),
             "{report}"
         );
-        let figures = texts(&AWKWARD.join(report), "svg").len();
+        let figures = texts(&awkward.path().join(report), "svg").len();
         assert_eq!(document.matches("</figure>").count(), figures, "{report}");
     }
 
@@ -67,7 +68,10 @@ fn every_report_opens_with_no_request_and_no_error() {
 #[test]
 #[ignore = "needs Chromium"]
 fn every_figure_is_well_formed() {
-    let figures = texts(&AWKWARD, "svg").into_iter().map(|figure| figure.1);
+    let awkward = awkward();
+    let figures = texts(awkward.path(), "svg")
+        .into_iter()
+        .map(|figure| figure.1);
     let folder = TempDir::new().unwrap();
     let file = folder.path().join("figures.svg");
     let all = String::from_iter(figures);

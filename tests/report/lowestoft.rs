@@ -1,7 +1,7 @@
 //! The Lowestoft files of a fit hold its data and its estimates.
 
 use super::DEMO;
-use super::names::AWKWARD;
+use super::names::awkward;
 use crate::support::{ccam, expect_exit, number, read_csv, root};
 use approx::assert_relative_eq;
 use ccam_data::{Files, ReadOptions, Settings, Stock, TableSource, YearAge};
@@ -77,8 +77,13 @@ fn the_files_read_back_exactly() {
 
 #[test]
 fn fleets_are_added_together_and_surveys_keep_their_values() {
-    let results = AWKWARD.join("fit");
-    let stock = Stock::read(AWKWARD.join("simulate/stock.toml"), &ReadOptions::default()).unwrap();
+    let awkward = awkward();
+    let results = awkward.path().join("fit");
+    let stock = Stock::read(
+        awkward.path().join("simulate/stock.toml"),
+        &ReadOptions::default(),
+    )
+    .unwrap();
     let [numbers, weights] = ["cn.dat", "cw.dat"].map(|name| read(&results, name, &stock));
     for cell in (0..stock.years).flat_map(|year| (0..stock.ages).map(move |age| (year, age))) {
         let caught = stock
@@ -101,6 +106,6 @@ fn fleets_are_added_together_and_surveys_keep_their_values() {
             )
         })
         .into();
-    let again = Stock::read(AWKWARD.join("simulate/stock.toml"), &options).unwrap();
+    let again = Stock::read(awkward.path().join("simulate/stock.toml"), &options).unwrap();
     assert_eq!(again.indices, stock.indices);
 }

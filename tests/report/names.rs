@@ -1,18 +1,30 @@
 //! Names stay text in every page, figure and table.
 
-use super::texts;
+use super::{contents, texts};
 use crate::support::{ccam, expect_exit};
+use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+use std::path::PathBuf;
 use std::sync::LazyLock;
+use tempfile::TempDir;
 
 pub(super) const REPORTS: [&str; 6] = ["fit", "diagnose", "compare", "forecast", "mse", "prepare"];
 
 /// A folder with a subfolder of results for each of [`REPORTS`], all with awkward names.
-pub(super) static AWKWARD: LazyLock<&Path> = LazyLock::new(|| {
-    let folder = Path::new(concat!(env!("CARGO_TARGET_TMPDIR"), "/awkward-names"));
-    let _ = fs::remove_dir_all(folder);
-    fs::create_dir_all(folder).unwrap();
+pub(super) fn awkward() -> TempDir {
+    let folder = TempDir::new().unwrap();
+    for (name, bytes) in AWKWARD.iter() {
+        let path = folder.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, bytes).unwrap();
+    }
+    folder
+}
+
+/// Its files, made once. They are kept in memory, since a static folder would never be removed.
+static AWKWARD: LazyLock<BTreeMap<PathBuf, Vec<u8>>> = LazyLock::new(|| {
+    let scratch = TempDir::new().unwrap();
+    let folder = scratch.path();
     let tows =
         "year,day,station,x,y,dep,share\n2020,170,=1+1,0,0,5,0.03\n2021,170,<script>,9,9,7,0.03\n";
     let eggs = "# <script>\nmethod = 'mean'\ntows.file = 'tows.txt'\nspawning.file = 'tows.txt'";
@@ -42,13 +54,15 @@ pub(super) static AWKWARD: LazyLock<&Path> = LazyLock::new(|| {
             0,
         );
     }
-    folder
+    contents(folder)
 });
 
 #[test]
 fn a_name_is_never_markup() {
+    let awkward = awkward();
     for report in REPORTS {
-        let [pages, figures] = ["html", "svg"].map(|kind| texts(&AWKWARD.join(report), kind));
+        let [pages, figures] =
+            ["html", "svg"].map(|kind| texts(&awkward.path().join(report), kind));
         for (path, text) in pages.iter().chain(&figures) {
             assert!(!text.contains("<script"), "{report}: {}", path.display());
             assert!(!text.contains("NaN"), "{report}: {}", path.display());
@@ -62,9 +76,10 @@ fn a_name_is_never_markup() {
 
 #[test]
 fn a_name_is_never_a_formula() {
+    let awkward = awkward();
     for report in REPORTS {
         let mut guarded = 0;
-        for (path, text) in texts(&AWKWARD.join(report), "csv") {
+        for (path, text) in texts(&awkward.path().join(report), "csv") {
             let mut reader = csv::ReaderBuilder::new()
                 .has_headers(false)
                 .from_reader(text.as_bytes());
