@@ -1,6 +1,7 @@
 //! A stock's model and tables, in rows of words.
 
 use super::describe_effects::{self as effects, spelt as setting};
+use super::describe_parts as parts;
 use ccam_data::stock::{
     AgeCorrelation, AgeErrors, CatchLikelihood, Fishing, Fleet, Index, Measure, Selectivity,
     SelectivityBlock, StepCorrelation, TotalCatch,
@@ -35,20 +36,17 @@ pub(super) fn outline(stock: &Stock) -> Vec<Vec<String>> {
         ],
         [
             "recruitment".into(),
-            words::list(
-                [setting(serde_json::json!(stock.recruitment.model))]
-                    .into_iter()
-                    .chain(covariates),
-            ),
+            words::list([parts::recruitment(stock)].into_iter().chain(covariates)),
         ],
     ];
     rows.retain(|[name, _]| name != "recruitment" || !stock.numbers.fixed_recruits);
+    rows.extend(parts::process_rows(stock));
     rows.extend(effects::rows(stock));
     for fleet in &stock.fleets {
         rows.push([of_fleet(stock, fleet, "fishing"), fishing(stock, fleet)]);
         rows.push([
             of_fleet(stock, fleet, "catch at age"),
-            catch_at_age(stock, fleet),
+            catch_at_age(stock, fleet) + &parts::catch(fleet),
         ]);
         rows.extend(fleet.total.as_ref().map(|total| {
             [
@@ -63,6 +61,7 @@ pub(super) fn outline(stock: &Stock) -> Vec<Vec<String>> {
             measure(index) + &effects::selection(stock, index),
         ]
     }));
+    rows.extend(parts::data_rows(stock));
     rows.into_iter().map(Vec::from).collect()
 }
 
@@ -80,6 +79,12 @@ fn fishing(stock: &Stock, fleet: &Fleet) -> String {
             format!(
                 "separable, fully selecting {}",
                 words::list(blocks.iter().map(block))
+            )
+        }
+        Fishing::AtAge { sd, .. } if fleet.steps.level_and_pattern.is_some() => {
+            format!(
+                "a level and a pattern of {}",
+                words::count(sd.len(), "group")
             )
         }
         Fishing::AtAge {
@@ -106,6 +111,7 @@ fn fishing(stock: &Stock, fleet: &Fleet) -> String {
     );
     form + &clause("no F at age", unfished)
         + &clause("closed in", years(stock, |year| fleet.closed[year]))
+        + &parts::fishing(fleet)
 }
 
 fn catch_at_age(stock: &Stock, fleet: &Fleet) -> String {
@@ -123,7 +129,7 @@ fn catch_at_age(stock: &Stock, fleet: &Fleet) -> String {
             let scaled = years(stock, |year| scaling.iter().any(|cell| cell.year == year));
             format!(
                 "lognormal{}{}",
-                correlation(errors),
+                age_errors(errors),
                 clause("scaled in", scaled)
             )
         }
@@ -150,6 +156,7 @@ fn total_catch(stock: &Stock, total: &TotalCatch) -> String {
 
 fn measure(index: &Index) -> String {
     let mut text = match index.measures {
+        _ if index.other_measure.is_some() => setting(serde_json::json!(index.other_measure)),
         Measure::NumbersAtAge {
             plus_group: true, ..
         } => "numbers-at-age with a plus group".to_owned(),
@@ -162,15 +169,16 @@ fn measure(index: &Index) -> String {
     if index.f_timing != index.timing {
         text += &format!(", but {} for F", significant(index.f_timing, 3));
     }
-    text + correlation(&index.errors)
+    text + &age_errors(&index.errors)
 }
 
-fn correlation(errors: &AgeErrors) -> &'static str {
-    match errors.correlation {
+fn age_errors(errors: &AgeErrors) -> String {
+    let correlation = match errors.correlation {
         AgeCorrelation::Independent => "",
         AgeCorrelation::Ar(_) => "; AR errors",
         AgeCorrelation::Unstructured(_) => "; unstructured errors",
-    }
+    };
+    correlation.to_owned() + &parts::errors(&errors.options)
 }
 
 /// The extent and range of each table, in which a wrong file or unit shows.

@@ -3,6 +3,7 @@
 mod check;
 mod describe;
 mod describe_effects;
+mod describe_parts;
 mod start;
 
 use super::Outcome;
