@@ -166,7 +166,7 @@ fn a_resampled_year_is_one_that_was_fished() {
 #[test]
 fn a_selectivity_that_is_fitted_as_one_is_never_drawn_as_zero() {
     let rest =
-        "change.fishing.fully_selected_from = 9\n[[procedure]]\nname = 'same'\nf_multiplier = 1";
+        "change.fishing.fully_selected_from = 7\n[[procedure]]\nname = 'same'\nf_multiplier = 1";
     let study = demo("years = 1\nreplicates = 200", rest);
     let warnings = study.run(&mut |_| Ok(())).unwrap().warnings.concat();
     assert!(

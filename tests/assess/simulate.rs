@@ -5,7 +5,7 @@ use crate::support::{number, read_csv, root};
 
 #[test]
 fn the_demo_stock_is_what_its_template_gives() {
-    let ran = run("simulate", "data/demo/template.toml", "--seed 168", 0);
+    let ran = run("simulate", "data/demo/template.toml", "--seed 1", 0);
     assert_mentions(&ran.files()["stock.toml"].to_lowercase(), &["simulated"]);
     for name in ran.files().keys().filter(|name| name.ends_with(".csv")) {
         let (made, kept) = (

@@ -83,7 +83,7 @@
 //!
 //! # let _ = std::env::set_current_dir("../../data"); // A Windows clone has no link `demo`.
 //! let template = Stock::read("demo/template.toml", &ReadOptions::default())?;
-//! let simulation = Simulation::of_template(&template, 168)?;
+//! let simulation = Simulation::of_template(&template, 1)?;
 //! let mut search = FitOptions::default();
 //! search.starts = Some(1);
 //! let fit = ccam::fit(&simulation.stock, &search)?;

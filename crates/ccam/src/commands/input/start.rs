@@ -31,7 +31,7 @@ pub(crate) struct Init {
     /// Folder of Lowestoft, CSV or xlsx files
     #[arg(value_name = "DIR", required_unless_present = "demo")]
     folder: Option<PathBuf>,
-    /// Write the simulated demo stock, with its tables, in place of reading a folder
+    /// Write the simulated demo stock, and files to try each import on, in place of reading a folder
     #[arg(long, conflicts_with = "folder")]
     demo: bool,
     #[command(flatten)]
