@@ -1,7 +1,7 @@
 //! The `ccam` command line, run from a shell or by a host such as R.
 
 use crate::commands::{self, Outcome};
-use crate::{console, host};
+use crate::{console, help, host};
 use ccam_data::{Error, Result, words};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use std::ffi::OsString;
@@ -12,9 +12,8 @@ pub use crate::host::Transcript;
 /// State-space fish stock assessment, catch advice and management strategy evaluation.
 #[derive(Parser)]
 #[command(name = "ccam", version)]
-#[command(
-    after_help = "Exit status: 0 done, 1 bad input or a file fault, 2 bad usage, 3 did not converge."
-)]
+#[command(after_help = "To begin: ccam init --demo --out demo\n\n\
+    Exit status: 0 done, 1 bad input or a file fault, 2 bad usage, 3 did not converge.")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -34,7 +33,7 @@ enum Command {
 
 impl Cli {
     fn read(words: impl IntoIterator<Item = OsString>) -> clap::error::Result<Self> {
-        Self::from_arg_matches(&Cli::command().try_get_matches_from(words)?)
+        Self::from_arg_matches(&help::by_stage(Cli::command()).try_get_matches_from(words)?)
     }
 
     fn run(self) -> Result<Outcome> {

@@ -96,6 +96,7 @@
 pub mod cli;
 mod commands;
 mod console;
+mod help;
 mod host;
 mod options;
 
