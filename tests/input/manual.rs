@@ -29,32 +29,6 @@ fn the_shortest_stock_file_is_valid() {
 }
 
 #[test]
-fn every_setting_is_in_the_manual() {
-    let (schema, text) = (
-        Stock::schema(),
-        page("reference/stock-file.md")
-            + &page("reference/reference-points.md")
-            + &page("tasks/eqsim.md"),
-    );
-    let words: Vec<&str> = text
-        .split(|c: char| !c.is_alphanumeric() && c != '_')
-        .collect();
-    let tables = schema.as_value()["$defs"]
-        .as_object()
-        .unwrap()
-        .values()
-        .chain([schema.as_value()]);
-    let settings: Vec<&String> = tables
-        .filter_map(|table| table["properties"].as_object())
-        .flat_map(|table| table.keys())
-        .collect();
-    assert!(settings.len() > 80);
-    for setting in settings {
-        assert!(words.contains(&setting.as_str()), "{setting}");
-    }
-}
-
-#[test]
 #[ignore = "needs ../shared"]
 fn cod_converges_with_a_censored_catch() {
     let out = tempfile::tempdir().unwrap();
@@ -70,7 +44,7 @@ fn cod_converges_with_a_censored_catch() {
     );
     let mut text = fs::read_to_string(&path).unwrap();
     let catch = text.find("\n[catch]").unwrap()..text.find("\n[[index]]").unwrap();
-    text.replace_range(catch, &first_example("start/coming-from-sam.md"));
+    text.replace_range(catch, &first_example("tasks/catch-bounds.md"));
     text.insert_str(0, "approximation = \"moment-matched\"\n");
     fs::write(&path, text).unwrap();
     assert!(check(&path).contains("between bounds in 1993-2005; known in 1963-1992, 2006-2014"));

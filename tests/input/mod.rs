@@ -127,15 +127,73 @@ fn the_demo_comes_with_the_program() {
 }
 
 #[test]
-fn the_published_schemas_are_current() {
-    for kind in ["stock", "study"] {
+fn the_demo_in_the_layout_of_ccam_has_the_same_data() {
+    // The numbers of the 50 years, without the year or the effort that may lead each row.
+    let values = |name: &str, lead: usize| -> Vec<f64> {
+        let text = fs::read_to_string(root().join("data/demo").join(name)).unwrap();
+        let rows = text.lines().rev().take(50);
+        let cells = rows.flat_map(|row| row.split([',', ' ']).skip(lead));
+        cells.map(|cell| cell.parse().unwrap()).collect()
+    };
+    for (rounded, lead, table) in [
+        ("ccam/cn.dat", 0, "catch_numbers.csv"),
+        ("ccam/ct.dat", 0, "catch_total.csv"),
+        ("ccam/tep.dat", 1, "index_egg_survey.csv"),
+    ] {
+        let (rounded, table) = (values(rounded, lead), values(table, 1));
+        approx::assert_relative_eq!(rounded[..], table[..], max_relative = 1e-4);
+    }
+}
+
+#[test]
+fn each_schema_is_printed_as_it_is_published() {
+    for kind in ["stock", "study", "advice"] {
         let (schema, _) = expect_exit(ccam().args(["schema", kind]), 0);
         let published =
             fs::read_to_string(root().join(format!("schemas/{kind}.schema.json"))).unwrap();
-        assert!(
-            schema.lines().eq(published.lines()),
-            "run: target/debug/ccam schema {kind} > schemas/{kind}.schema.json"
-        );
+        assert!(schema.lines().eq(published.lines()), "{kind}");
+    }
+}
+
+#[test]
+fn help_lists_every_command_under_its_stage() {
+    let (help, _) = expect_exit(ccam().arg("--help"), 0);
+    let stage = |command: &str| {
+        let mut stages = help.split("\n\n");
+        let stage = stages.find(|stage| stage.contains(&format!("\n  {command} ")));
+        stage.and_then(|stage| stage.lines().next())
+    };
+    assert_eq!(stage("prepare"), Some("Set up a stock:"));
+    assert_eq!(stage("eqsim"), Some("Give advice:"));
+    let (script, _) = expect_exit(ccam().args(["completions", "bash"]), 0);
+    let commands = script
+        .lines()
+        .filter_map(|line| line.trim().strip_prefix("ccam,"));
+    let commands = Vec::from_iter(commands.map(|case| case.trim_end_matches(')')));
+    assert!(commands.len() > 10);
+    for command in commands {
+        assert!(command == "help" || stage(command).is_some(), "{command}");
+    }
+}
+
+#[test]
+fn check_names_every_further_part() {
+    let shown = check(Path::new("fixtures/parts/stock.toml"));
+    for part in [
+        "shepherd with logistic depensation",
+        "heavy tails; a prior on the first year; recruitment's mean is predicted; survival's mode",
+        "M, maturity, stock weight",
+        "a level and a pattern of 4 groups; its own F before spawning",
+        "extra SDs; variance linked to the prediction; given correlations; heavy tails; part is discarded",
+        "unstructured errors; as log ratios",
+        "total-landings",
+        "fbar; relative weights",
+        "catch at age of trawl, net",
+        "a fitted power; given variances",
+        "tags steel",
+        "log_sd_f_net is log_sd_catch_net",
+    ] {
+        assert!(shown.contains(part), "{part}: {shown}");
     }
 }
 

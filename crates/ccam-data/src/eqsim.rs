@@ -17,8 +17,12 @@ pub struct EqsimSettings {
     /// The stock-recruit curves to choose from; all three by default.
     pub curves: Option<Vec<EqsimCurve>>,
     /// Holds the breakpoint of the segmented curve: at an SSB, at `blim` or at `lowest-ssb`.
+    ///
+    /// By default it is fitted.
     pub breakpoint: Option<Breakpoint>,
     /// The first and last year of the SSBs that the curves are fitted to; all by default.
+    ///
+    /// Recruits after the last catch year are never used.
     pub ssb_years: Option<(i32, i32)>,
     /// Years whose SSB, with the recruits that came of it, is left out.
     pub leave_out: Vec<i32>,
@@ -28,23 +32,28 @@ pub struct EqsimSettings {
     pub clip: Option<f64>,
     /// The first and last year of weights, maturity and M; by default the five before the last catch year.
     pub biology_years: Option<(i32, i32)>,
-    /// The same for selectivity and the landed share.
+    /// The first and last year of selectivity and the landed share; by default the five before the last
+    /// catch year.
     pub selectivity_years: Option<(i32, i32)>,
     /// Takes the mean of the biology years, and not one at random each year.
     pub mean_biology: bool,
-    /// The same for the selectivity years.
+    /// Takes the mean of the selectivity years, and not one at random each year.
     pub mean_selectivity: bool,
     /// The SD of the yearly innovation in the log error of advised F; 0.212 by default.
     pub f_cv: Option<f64>,
-    /// The autocorrelation of that error; 0.423 by default.
+    /// The autocorrelation of the error of advised F; 0.423 by default.
     pub f_phi: Option<f64>,
     /// The SD of the log error in the SSB that the rule sees; 0 by default.
     pub ssb_cv: Option<f64>,
     /// Fmsy gives the highest median catch, and not the highest median landings.
     pub maximise_catch: bool,
     /// Each replicate draws its SSBs, recruits and selectivity from the errors of the fit.
+    ///
+    /// Blim stays as given.
     pub assessment_uncertainty: bool,
     /// The highest Fbar of the grid, which starts at 0; 1 by default.
+    ///
+    /// A risk that lies beyond it is sought in the same steps, up to an F of 5.
     pub highest_f: Option<f64>,
     /// The number of steps of the grid; 40 by default.
     pub steps: Option<usize>,
@@ -52,9 +61,11 @@ pub struct EqsimSettings {
     pub replicates: Option<usize>,
     /// The number of simulated years; 200 by default.
     pub years: Option<usize>,
-    /// The number of last years that are pooled; 50 by default.
+    /// The number of last years that are pooled over all replicates; 50 by default.
     pub kept_years: Option<usize>,
     /// The seed of the random numbers; 1 by default.
+    ///
+    /// `--seed` sets it too.
     pub seed: Option<u64>,
 }
 

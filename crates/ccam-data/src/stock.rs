@@ -136,6 +136,8 @@ pub enum Approximation {
 }
 
 /// The units of the data, as reports label them. They change no number.
+///
+/// Catch numbers times weights must be in the unit of the total catch: thousands times kg gives tonnes.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -272,9 +274,10 @@ impl Prior {
 pub struct ReferencePointSettings {
     /// The number of last years over which weights, maturity and M are averaged.
     pub biology_years: usize,
-    /// The number of last years over which selectivity is averaged.
+    /// The number of last years with fishing over which selectivity is averaged.
     pub selectivity_years: usize,
-    /// The first and last calendar year of the recruitments to average; all years if unset.
+    /// The first and last calendar year of the recruitments to average; by default all, or the last period
+    /// of mean recruitment.
     pub recruitment_years: Option<(i32, i32)>,
     /// Percentages of unfished spawners per recruit to solve for. The first sets the LRP and USR.
     pub spr: Vec<f64>,

@@ -25,9 +25,10 @@ pub struct ForecastSettings {
     biology_years: Option<usize>,
     /// The number of last recruitments whose average it takes; all, or 1 if the fit's are a random walk.
     recruitments: Option<usize>,
-    /// The kind of that average; geometric by default.
+    /// The kind of average of the `recruitments`; geometric by default.
     average: Option<Average>,
-    /// The removals that come of each unit of TAC, missing catch included; 1 by default.
+    /// The removals that come of each unit of TAC, missing catch included; 1 by default. The advice is the
+    /// catch at the Fbar, over this.
     removals_per_tac: Option<f64>,
     #[serde(skip)]
     tac_on: TacOn,

@@ -14,7 +14,8 @@ pub enum TacOn {
     /// The whole catch.
     #[default]
     Catch,
-    /// The landings. Discards come on top.
+    /// The landings, if the stock has discards. The TAC, the reported catch, missing catch and a rule's
+    /// forecast then count landings, and discards come on top.
     Landings,
 }
 

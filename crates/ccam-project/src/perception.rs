@@ -26,7 +26,8 @@ pub(crate) struct PerceptionSettings {
     opposite_f: bool,
     /// The CV of the last year's numbers at each age; by default that of the starting replicates.
     numbers_cv: Option<TableSource>,
-    /// The same for F.
+    /// The CV of the last year's F at each age; by default that of the starting replicates. If a fit ends with
+    /// a survey year, it is the CV of its last fished Fbar.
     f_cv: Option<TableSource>,
 }
 

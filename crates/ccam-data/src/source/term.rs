@@ -18,39 +18,40 @@ pub struct TableSource(pub(crate) Vec<Term>);
 pub(crate) struct Term {
     /// A Lowestoft, CSV, TSV or xlsx file.
     pub(crate) file: Option<String>,
-    /// A number, or a list with one for each age.
+    /// A number, or a list with one for each age; in a series, for each year of the model.
     pub(crate) value: Option<Numbers>,
-    /// Values worked out from other tables.
+    /// In a total catch: values worked out from other tables.
     pub(crate) from: Option<Derived>,
     /// The column of values, by name or by position after the year.
     pub(crate) column: Option<Pick>,
     /// The fleet of a Lowestoft survey file, by name or position.
     pub(crate) fleet: Option<Pick>,
-    /// `weight` reads the #'@weight block under a Lowestoft table, in place of the table.
+    /// `weight` reads the `#'@weight` block under a Lowestoft table, in place of the table.
     pub(crate) block: Option<Block>,
     /// The sheet of a workbook, by name or position.
     pub(crate) sheet: Option<Pick>,
-    /// The cells that hold the table and its headings, as in "B4:M60".
+    /// The cells that hold the table and its headings, as in `"B4:M60"`.
     pub(crate) range: Option<String>,
-    /// Keeps the rows that have these values in these columns.
+    /// Keeps the rows that have these values in these columns, as in `{ area = "4T" }`.
     #[serde(rename = "where", skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) filter: BTreeMap<String, Pick>,
     /// The decimal mark, where the file does not settle it.
     pub(crate) decimal: Option<Decimal>,
-    /// Further cell texts that mean no value.
+    /// Further cell texts that mean no value, as in `["-", "-999"]`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) missing: Vec<String>,
-    /// A factor for every value.
+    /// A factor for every value, applied after smoothing.
     pub(crate) times: Option<f64>,
     /// The first and last year in which this part counts.
     pub(crate) years: Option<(i32, i32)>,
-    /// Smooths each age over the years with a cubic spline; this is R's `spar`.
+    /// Smooths each age over the file's years, and fills its gaps, with the cubic spline of R's
+    /// `smooth.spline`. The value is its `spar`.
     pub(crate) smooth: Option<f64>,
     /// The first year to which the spline is fitted. Earlier years continue it in a straight line.
     pub(crate) fit_from: Option<i32>,
-    /// Lower values are raised to this.
+    /// Lower values are raised to this, last of all.
     pub(crate) min: Option<f64>,
-    /// Higher values are lowered to this.
+    /// Higher values are lowered to this, last of all.
     pub(crate) max: Option<f64>,
 }
 

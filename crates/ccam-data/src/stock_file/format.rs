@@ -1,4 +1,5 @@
-//! The settings of a stock file. Their comments are also the help of its JSON Schema.
+//! The settings of a stock file. Their comments are also its JSON Schema and its page of the manual.
+//! A drafted stock file repeats the first paragraph of each.
 
 use super::format_effects::{
     CompositionSection, LatentCovariateSection, MortalitySection, NumbersSection,
@@ -24,14 +25,20 @@ use std::collections::BTreeMap;
 #[schemars(title = "ccam stock file")]
 pub(crate) struct StockFile {
     /// The title of the assessment.
+    ///
+    /// By default, the file's name.
     pub(crate) name: Option<String>,
     /// The folder of the data files, seen from this file. `--data-dir` takes its place.
+    ///
+    /// By default, the folder of this file.
     pub(crate) data_dir: Option<String>,
     /// The model's first year. By default, the first of any catch or index.
     pub(crate) first_year: Option<i32>,
     /// The model's last year. By default, the last of any catch or index.
     pub(crate) last_year: Option<i32>,
     /// The model's first and last age. By default, those of the catch numbers.
+    ///
+    /// The first is also the lag from SSB to recruits.
     pub(crate) ages: Option<(usize, usize)>,
     /// Whether the last age holds all older fish. By default it does.
     pub(crate) plus_group: Option<bool>,
@@ -46,23 +53,34 @@ pub(crate) struct StockFile {
     pub(crate) process: Option<ProcessSection>,
     pub(crate) mortality: Option<MortalitySection>,
     /// Yearly series that are seen with error, and may act on recruitment or M.
+    ///
+    /// The true value is a state. One that acts on nothing still adds its likelihood, so that AICs can be
+    /// compared.
     #[serde(default)]
     pub(crate) covariate: Vec<LatentCovariateSection>,
     /// Selectivities, which fleets and indices refer to by name.
+    ///
+    /// Those that give the same name share one.
     #[serde(default)]
     pub(crate) selectivity: Vec<SelectivitySection>,
     pub(crate) fishing: Option<FishingSection>,
     pub(crate) catch: Option<CatchSection>,
     /// Several catch fleets, in place of `fishing` and `catch`.
+    ///
+    /// Each has its own F, selectivity and weights.
     #[serde(default)]
     pub(crate) fleet: Vec<FleetSection>,
     /// Catches that are known only for several fleets together.
+    ///
+    /// Their errors follow from those of the fleets, whose catches must be lognormal.
     #[serde(default)]
     pub(crate) fleet_sum: Vec<FleetSumSection>,
     /// Surveys and other indices of abundance.
     #[serde(default)]
     pub(crate) index: Vec<IndexSection>,
     /// The areas of an index of SSB that is sampled by area and period, such as one of larvae.
+    ///
+    /// Together, the areas are one index.
     #[serde(default)]
     pub(crate) spawning_area: Vec<SpawningAreaSection>,
     /// Tagged fish and their recaptures.
@@ -86,14 +104,22 @@ pub(crate) struct StockFile {
 }
 
 /// Mortality, maturity and weights, by year and age.
+///
+/// Each table needs a value for every year and age of the model, unless a process fits it.
 #[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct BiologySection {
     /// M, per year.
+    ///
+    /// Required.
     pub(crate) natural_mortality: Option<TableSource>,
     /// The proportion mature.
+    ///
+    /// Required.
     pub(crate) maturity: Option<TableSource>,
     /// Mean weight at spawning.
+    ///
+    /// Required.
     pub(crate) stock_weight: Option<TableSource>,
     /// Mean weight on 1 January. By default, the stock weight.
     pub(crate) jan1_weight: Option<TableSource>,
@@ -189,28 +215,42 @@ pub(crate) struct FishingSection {
     #[serde(default)]
     pub(crate) unfished_ages: Vec<usize>,
     /// Years in which the fishery was closed, so that F is 0.
+    ///
+    /// A total catch of 0 also closes a year.
     #[serde(default)]
     pub(crate) closed_years: Vec<i32>,
     /// Separable: the age from which selectivity is 1.
+    ///
+    /// Give this or `selectivity`.
     pub(crate) fully_selected_from: Option<usize>,
-    /// Separable: the name of a [[selectivity]], in place of `fully_selected_from`.
+    /// Separable: the name of a `[[selectivity]]`, in place of `fully_selected_from`.
     pub(crate) selectivity: Option<String>,
     /// Separable: the yearly Fs are `random` (the default), on a walk, or free `parameters`.
+    ///
+    /// With parameters, a year without catch data takes the F of the last year with some.
     pub(crate) yearly_f: Option<YearlyForm>,
     /// Separable: later blocks of years, each with a selectivity of its own.
+    ///
+    /// As in `[{ from = 1995 }]`.
     #[serde(default)]
     pub(crate) blocks: Vec<BlockSection>,
-    /// At age: ages that share an F. By default only the last two do.
+    /// At age, or level and pattern: ages that share an F. By default only the last two do.
+    ///
+    /// `ar1` counts distance in the order of these lists.
     pub(crate) groups: Option<Vec<Vec<usize>>>,
     /// At age: ages that share the SD of their steps. By default all do.
     pub(crate) sd_groups: Option<Groups>,
     /// At age: how the yearly steps correlate: `ar1` (the default), `compound-symmetry` or `independent`.
     pub(crate) correlation: Option<StepForm>,
     /// The share of yearly steps that come from a t distribution with 3 degrees of freedom. By default 0.
+    ///
+    /// Not for `level-and-pattern`.
     pub(crate) heavy_tails: Option<f64>,
     /// Whether the first year's F has the error of a step, about fitted means. By default not.
+    ///
+    /// Not for `level-and-pattern`.
     pub(crate) first_year_prior: Option<bool>,
-    /// The share of this fleet's F that comes before spawning. By default, that under [biology].
+    /// The share of this fleet's F that comes before spawning. By default, that under `[biology]`.
     pub(crate) f_before_spawning: Option<TableSource>,
 }
 
@@ -246,7 +286,7 @@ pub(crate) struct BlockSection {
     pub(crate) from: i32,
     /// The age from which its selectivity is 1. By default, that of the first block.
     pub(crate) fully_selected_from: Option<usize>,
-    /// The name of its [[selectivity]], if the first block has one.
+    /// The name of its `[[selectivity]]`, if the first block has one.
     pub(crate) selectivity: Option<String>,
 }
 
@@ -255,16 +295,24 @@ pub(crate) struct BlockSection {
 #[serde(deny_unknown_fields)]
 pub(crate) struct CatchSection {
     /// Numbers caught, by year and age.
+    ///
+    /// Required.
     pub(crate) numbers: Option<TableSource>,
     /// Mean weight in the catch, by year and age.
+    ///
+    /// Required.
     pub(crate) weight: Option<TableSource>,
     /// How the numbers are observed: `lognormal` (the default) or `proportions`.
+    ///
+    /// Proportions need a total.
     pub(crate) likelihood: Option<CatchForm>,
     /// Observes only the proportions of the numbers, with a sample size, in place of `likelihood`.
     pub(crate) composition: Option<CompositionSection>,
     /// Ages that share an SD. By default all do. Proportions have none for the oldest fished age.
     pub(crate) sd_groups: Option<Groups>,
     /// Proportions: the count that stands in for a zero. By default 0.5.
+    ///
+    /// It is in the unit of the table.
     pub(crate) zero: Option<f64>,
     /// Lognormal: how errors correlate across ages: `independent` (the default), `ar` or `unstructured`.
     pub(crate) correlation: Option<ErrorForm>,
@@ -314,12 +362,17 @@ pub(crate) struct ScalingSection {
 }
 
 /// Total catch weight.
+///
+/// Write NA for a year without a total.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct TotalSection {
     /// `censored` (between bounds), `known` or `lognormal`.
     pub(crate) likelihood: TotalForm,
     /// Censored: each year's lower bound.
+    ///
+    /// A year in which the bounds are equal is known. A lower bound of 0 is taken as a millionth of the
+    /// upper.
     pub(crate) lower: Option<TableSource>,
     /// Censored: each year's upper bound.
     pub(crate) upper: Option<TableSource>,
@@ -332,6 +385,8 @@ pub(crate) struct TotalSection {
     /// Lognormal: each year's CV, in place of `sd`.
     pub(crate) cv: Option<TableSource>,
     /// Lognormal: what the model predicts of it: the `median` (the default), `mean` or `mode`.
+    ///
+    /// `mean` corrects for lognormal bias.
     pub(crate) predicts: Option<Centre>,
 }
 
@@ -377,12 +432,16 @@ pub(crate) struct IndexSection {
     /// A name for the index.
     pub(crate) name: String,
     /// Its values by year, and by age if it measures numbers at age.
+    ///
+    /// Required.
     pub(crate) values: Option<TableSource>,
     /// What it is proportional to: `numbers-at-age` (the default), `ssb`, `egg-production`,
     /// `total-biomass`, `total-numbers`, `fishable-biomass`, `catch` or `fbar`. Or it is the
     /// `total-catch` or `total-landings` itself, with errors that follow from those of the catch at age.
     pub(crate) measures: Option<MeasureForm>,
     /// The share of the year that has passed. By default, that of a Lowestoft survey file.
+    ///
+    /// Only for numbers, total biomass and eggs.
     pub(crate) timing: Option<f64>,
     /// The share of the year's F that has been taken. By default, `timing`.
     pub(crate) f_timing: Option<f64>,
@@ -390,7 +449,9 @@ pub(crate) struct IndexSection {
     pub(crate) cv: Option<TableSource>,
     /// What the model predicts of it: the `median` (the default), `mean` or `mode`.
     pub(crate) predicts: Option<Centre>,
-    /// Total biomass or numbers: the name of a [[selectivity]]. By default every age counts in full.
+    /// Total biomass or numbers: the name of a `[[selectivity]]`. By default every age counts in full.
+    ///
+    /// A peel takes from such an index only the model's last years.
     pub(crate) selectivity: Option<String>,
     /// With a selectivity: the mean weight of its fish. By default, the stock weight.
     pub(crate) weight: Option<TableSource>,
@@ -399,6 +460,8 @@ pub(crate) struct IndexSection {
     /// The first and last age to use. By default, those of the table.
     pub(crate) ages: Option<(usize, usize)>,
     /// Whether its last age also counts all older fish, to which any older ages of the table are added.
+    ///
+    /// By default it does not, unless the index has no `ages` and runs past the model's plus group.
     pub(crate) plus_group: Option<bool>,
     /// Ages that share a catchability. By default only the last two do.
     pub(crate) catchability_groups: Option<Groups>,
@@ -452,6 +515,8 @@ impl MeasureForm {
 }
 
 /// Makes the file a template for `ccam simulate`, which needs no catch numbers or index values.
+///
+/// Those that are given, and any totals, only mark the cells to simulate and the ratio of the bounds.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct SimulationSection {

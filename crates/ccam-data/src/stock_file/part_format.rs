@@ -79,6 +79,8 @@ impl RecruitmentForm {
 
 /// Fits the table: its values become observations, which may be missing, of true values that are
 /// smooth along ages and cohorts.
+///
+/// An empty table of settings turns it on. A weight or an M of 0 counts as missing.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct TableProcessSection {
@@ -88,15 +90,19 @@ pub(crate) struct TableProcessSection {
     pub(crate) sd_groups: Option<Groups>,
     /// Whether the last age has a further tie from year to year. By default it has none.
     pub(crate) last_age_tie: Option<bool>,
-    /// The years that are predicted past the table. By default 10.
+    /// The years that are predicted past the table, up to 100. By default 10.
     pub(crate) years_ahead: Option<usize>,
 }
 
 /// The part of the catch that is landed. By default, all of it.
+///
+/// A missing value takes its default, with a warning where there is a catch.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct LandingsSection {
     /// The share of the numbers caught that is landed, by year and age.
+    ///
+    /// Where it is missing, 1.
     pub(crate) share: TableSource,
     /// Mean weight in the landings. By default, that in the catch.
     pub(crate) weight: Option<TableSource>,
@@ -106,25 +112,36 @@ pub(crate) struct LandingsSection {
 
 /// What changes these errors. A cell's SD follows the first that it has of a weight, an extra SD and
 /// a link.
+///
+/// They are those of a lognormal catch or of an index. An index without ages takes only weights and heavy
+/// tails.
 #[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ErrorsSection {
     /// `lognormal` (the default) or `additive-logistic-normal`.
+    ///
+    /// The second takes only `sum_sd` and `sum_sd_in`, and its oldest age must share its SD group.
     pub(crate) distribution: Option<Distribution>,
     /// A weight for each observation, which divides its variance. NA where it has none.
     pub(crate) relative_weights: Option<TableSource>,
     /// The variance of each observation's log, in place of the fitted one. NA where it has none.
+    ///
+    /// It excludes `relative_weights`.
     pub(crate) variances: Option<TableSource>,
     /// A file with the columns year, age, other_age and correlation, in place of the fitted
     /// correlations in its years.
+    ///
+    /// Each of those years needs every pair of ages.
     pub(crate) correlations: Option<String>,
     /// Ages whose variance follows the prediction, by a fitted power. By default none does.
     pub(crate) variance_link_groups: Option<Groups>,
     /// The share of errors that come from a t distribution with 3 degrees of freedom. By default 0.
     pub(crate) heavy_tails: Option<f64>,
     /// Additive logistic normal: the name of the SD of the sum over ages.
+    ///
+    /// By default it has its own.
     pub(crate) sum_sd: Option<String>,
-    /// Additive logistic normal: years in which that sum has another SD, as in { 2015 = "log_sd_odd" }.
+    /// Additive logistic normal: years in which that sum has another SD, as in `{ 2015 = "log_sd_odd" }`.
     #[serde(default)]
     pub(crate) sum_sd_in: BTreeMap<String, String>,
     /// Years and ages whose SD is multiplied by a fitted factor.
@@ -178,6 +195,8 @@ pub(crate) struct TagsSection {
     pub(crate) name: String,
     /// A file with the columns release_year, release_age, recapture_year, released, scanned and
     /// recaptured.
+    ///
+    /// An age above the model's last counts as the last.
     pub(crate) records: String,
     /// The fish in one unit of the catch numbers: 1000 if they are in thousands.
     pub(crate) fish_per_unit: f64,

@@ -42,7 +42,8 @@ impl<'a> Printer<'a> {
             let definition = &self.root["$defs"][kind];
             let help = property["description"]
                 .as_str()
-                .or(definition["description"].as_str());
+                .or(definition["description"].as_str())
+                .and_then(|help| help.split("\n\n").next());
             if kind.ends_with("Section") || (prefix.is_empty() && value.is_table()) {
                 sections.push((key, value, definition, help));
             } else {

@@ -12,28 +12,30 @@ use serde::Deserialize;
 const MOST_YEARS: f64 = 50.0;
 
 /// The `[projection]` of a rule file.
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct ProjectionSettings {
     /// The first and last year that need limits.
     advice_years: (i32, i32),
     /// Each fleet's catch, from the first year without an F to the year before the advice years.
     catch: IndexMap<String, TableSource>,
-    /// The fleet that is assumed to take the harvest guideline. The others take their mean catch.
+    /// The fleet that is assumed to take the harvest guideline in an advice year. The others take their
+    /// mean catch.
     guideline_fleet: String,
-    /// The number of last catches in that mean; 3 by default.
+    /// The number of last catches in a fleet's mean catch; 3 by default.
     mean_years: Option<usize>,
     /// The cases to project, by name; by default one, with no change.
     #[serde(default)]
     scenario: IndexMap<String, Scenario>,
 }
 
-#[derive(Debug, Default, Deserialize)]
+/// One case to project.
+#[derive(Debug, Default, Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 struct Scenario {
-    /// Recruitment is the mean of this first to this last year, and not the model's own.
+    /// Recruitment is the arithmetic mean of this first to this last year, and not the model's own.
     recruits_like: Option<(i32, i32)>,
-    /// The first year of that; by default the first after the assessment.
+    /// The first year of `recruits_like`; by default the first after the assessment's numbers.
     recruits_from: Option<i32>,
     /// The guideline fleet takes its mean catch too.
     mean_catch: bool,

@@ -8,27 +8,34 @@ use serde::Deserialize;
 use toml::Table;
 
 /// A rule file that applies a procedure.
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(title = "A procedure")]
 pub(super) struct ProcedureFile {
+    /// The title.
     #[serde(default)]
     pub(super) name: String,
     /// The year that the advice is for.
     pub(super) year: i32,
-    /// As in a study file.
+    /// The procedure, as in a study file.
+    #[schemars(with = "crate::procedure::settings::ProcedureSettings")]
     pub(super) procedure: Table,
-    /// A study file, whose procedures `like` may name.
+    /// A study file, named from this file's folder. `procedure.like` names one of its procedures, which the
+    /// other settings of `[procedure]` change.
     pub(super) study: Option<String>,
-    /// An operating model of that study, whose assessment is the real one.
+    /// In place of `assessment`: an operating model of the study, whose assessment is the real one.
     pub(super) operating_model: Option<String>,
-    /// Or the assessment itself.
+    /// A `stock` to fit, a saved `fit`, or `tables`. It gives the data, the reference points, and the stock
+    /// that a rule's forecast starts from.
     pub(super) assessment: Option<ModelSettings>,
-    /// Or a stock file, for its indices and catches alone.
+    /// In place of `assessment`: a stock file, for its indices and catches alone. It is not fitted.
     pub(super) stock: Option<String>,
+    /// Yearly indices by name, in place of the stock's. A value must be above 0, or empty.
     #[serde(default)]
     pub(super) index: IndexMap<String, TableSource>,
+    /// The yearly reported catch, in place of the stock's.
     pub(super) reported_catch: Option<TableSource>,
-    /// The TAC of the year before.
+    /// The TAC of the year before. If the rule needs it, it must be given: no catch stands in for it.
     pub(super) last_tac: Option<f64>,
     /// The TACs of earlier years.
     pub(super) tac: Option<TableSource>,

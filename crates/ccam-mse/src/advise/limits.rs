@@ -18,7 +18,7 @@ pub(super) struct LimitRules {
     /// The biomass that the harvest guideline leaves alone.
     #[serde(default)]
     cutoff: f64,
-    /// The accepted probability of overfishing.
+    /// The accepted probability of overfishing, above 0 and at most 0.5.
     p_star: f64,
     /// The SD of the log of the overfishing limit, for each tier of assessment.
     sigma: Vec<f64>,

@@ -24,15 +24,47 @@ use limits::LimitRules;
 use serde::Deserialize;
 
 /// A rule file that sets limits from a biomass, which is given or projected.
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(title = "Limits from a biomass")]
 struct LimitsFile {
+    /// The title.
     #[serde(default)]
     name: String,
+    /// The constants of the harvest formulas.
     limits: LimitRules,
+    /// The biomass, if it is given.
     biomass: Option<f64>,
+    /// In place of `biomass`: the assessment to project, with its `biomass_ages`.
     assessment: Option<ModelSettings>,
+    /// The catches that move that assessment on.
     projection: Option<ProjectionSettings>,
+}
+
+/// The JSON Schema of a rule file, which is one of three kinds.
+#[doc(hidden)]
+pub fn schema() -> schemars::Schema {
+    let mut generator = schemars::SchemaGenerator::default();
+    let kinds = [
+        generator.subschema_for::<ices::file::IcesFile>(),
+        generator.subschema_for::<ProcedureFile>(),
+        generator.subschema_for::<LimitsFile>(),
+    ];
+    let mut definitions = generator.take_definitions(true);
+    // A procedure that is `like` a study's gives only part of a table.
+    let of_study = crate::Study::schema().to_value();
+    for (name, definition) in &mut definitions {
+        if let Some(partial) = of_study["$defs"].get(name) {
+            definition.clone_from(partial);
+        }
+    }
+    schemars::json_schema!({
+        "$schema": generator.settings().meta_schema,
+        "title": "ccam advice file",
+        "description": "A rule, and the real data to which `ccam advise` applies it.",
+        "anyOf": kinds,
+        "$defs": definitions,
+    })
 }
 
 /// Works out the advice that a rule file asks for. `options` are those that it was read with.

@@ -13,19 +13,20 @@ pub(crate) struct AssessmentSettings {
     /// The Fbar to advise: a formula of the estimated reference points, `ssb`, `ssb_jan1`, `total_biomass` and `last_f`.
     /// Without it, the procedure's own rule acts on the assessment, with reference points that stay fixed.
     pub(crate) f: Option<Amount>,
-    /// The stock file of the assessment; by default that of the base, with the base's changes.
+    /// The stock file of the assessment; by default that of the base, with the base's changes. It does not
+    /// follow an operating model's changes, so it can be wrong.
     pub(crate) stock: Option<String>,
-    /// Changes to its settings, such as another M.
+    /// Changes to the settings of its stock file, such as another M.
     #[serde(default)]
     #[schemars(with = "serde_json::Map<String, serde_json::Value>")]
     pub(crate) change: toml::Table,
-    /// The catch data of the simulated years.
+    /// The catch data of the simulated years; `removals` by default. A year with no catch is a closed year.
     #[serde(default)]
     pub(super) catch_data: CatchData,
     /// A catch that is taken off the advice, for missing catch; 0 by default.
     #[serde(default)]
     pub(super) allowance: f64,
-    /// The advice when the fit does not converge.
+    /// The advice when the fit does not converge; `last-tac` by default.
     #[serde(default)]
     pub(super) on_failure: Fallback,
     /// Indices that reach the assessment a year before the catch does. They need a `data_lag` of 2 or more.
@@ -41,7 +42,8 @@ pub(crate) struct AssessmentSettings {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum CatchData {
-    /// All removals, as the operating model's fit says that they are observed.
+    /// Catch at age and total catch of all removals, drawn from the operating model's fitted errors. Bounds
+    /// keep their last ratio.
     #[default]
     Removals,
     /// Only what was taken of the TAC, believed to be exact.
@@ -54,7 +56,7 @@ pub(super) enum Fallback {
     /// The last TAC.
     #[default]
     LastTac,
-    /// The rule, on a forecast from the last fit that converged.
+    /// The rule, on a forecast from the last fit that converged, through the TACs since.
     LastAssessment,
 }
 

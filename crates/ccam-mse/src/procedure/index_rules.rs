@@ -18,7 +18,7 @@ pub(crate) struct RatioSettings {
     index: Option<String>,
     /// The number of last values above the line; 1 by default.
     recent: Option<usize>,
-    /// The number of values before those, below the line; 3 by default.
+    /// The number of values before the `recent` ones, below the line; 3 by default.
     earlier: Option<usize>,
     /// The lowest and highest ratio; 0.5 and 2 by default.
     limits: Option<(f64, f64)>,

@@ -55,29 +55,31 @@ pub(crate) struct ProcedureSettings {
     recovery_plan: Option<RecoverySettings>,
     /// Rule: the forecast catch under ICES's MSY approach.
     ices_rule: Option<IcesRuleSettings>,
-    /// An assessment of the simulated data, for any of the last four rules; or a rule itself, with its `f`.
+    /// An assessment of the simulated data, for `f_target`, `hockey_stick`, `recovery_plan` or `ices_rule`; or
+    /// a rule itself, with its `f`.
     pub(crate) assessment: Option<AssessmentSettings>,
-    /// What the forecast of any of those rules assumes.
+    /// What a rule that advises a forecast catch assumes.
     pub(crate) forecast: ForecastSettings,
     /// Named numbers for its formulas.
     pub(crate) parameters: IndexMap<String, f64>,
-    /// The TAC of the year before the first; by default that year's reported catch.
+    /// The TAC of the year before the first; by default that year's reported catch. Where catch has bounds,
+    /// that is the lower one.
     initial_tac: Option<f64>,
-    /// The lowest TAC.
+    /// The lowest TAC. It acts last.
     min_tac: Option<f64>,
-    /// The highest TAC.
+    /// The highest TAC. It acts last.
     max_tac: Option<f64>,
-    /// The largest rise of the TAC, as a share of the last one.
+    /// The largest rise of the TAC, as a share of the last one. It does not act after a TAC of 0.
     max_increase: Option<f64>,
-    /// The largest fall of the TAC, as a share of the last one.
+    /// The largest fall of the TAC, as a share of the last one. It does not act after a TAC of 0.
     max_decrease: Option<f64>,
     /// A factor for the TAC after the limits on its change, and before `min_tac` and `max_tac`.
     tac_times: Option<f64>,
-    /// The years from one decision to the next; 1 by default.
+    /// The years from one decision to the next; 1 by default. The advice stands in between.
     interval: Option<usize>,
     /// The years from the last data to the year of the advice; 1 by default.
     data_lag: Option<usize>,
-    /// Years whose advice is fixed, and not the rule's.
+    /// Years whose advice is fixed, and not the rule's, as in `in_year.2026.f = "f40"`. No limit acts on it.
     in_year: FixedYears,
 }
 

@@ -28,20 +28,20 @@ pub(crate) struct TargetSlopeSettings {
     target_years: (i32, i32),
     /// A factor for the targets; 1 by default.
     target_times: Option<f64>,
-    /// The number of last years whose mean, over the target, gives J; 3 by default.
+    /// The number of last calendar years of data whose mean, over the target, gives J; 3 by default.
     recent_years: Option<usize>,
-    /// The response to J.
+    /// The response to J, the indices' recent level over their targets.
     gain: f64,
-    /// The number of last years through which the slope of the log index runs; 5 by default.
+    /// The number of last calendar years of data through which the slope of the log index runs; 5 by default.
     slope_years: Option<usize>,
-    /// The slope at which that half of the rule keeps the TAC; 0 by default.
+    /// The slope at which the slope's half of the rule keeps the TAC; 0 by default.
     #[serde(default)]
     slope_target: f64,
     /// The response to a slope above `switch_at`.
     slope_gain_up: f64,
-    /// The response to any other slope.
+    /// The response to a slope at or below `switch_at`.
     slope_gain_down: f64,
-    /// The slope that parts the two; 0 by default.
+    /// The slope that parts the two slope gains; 0 by default.
     #[serde(default)]
     switch_at: f64,
     /// A factor for the result, before any limit on the TAC; 1 by default.

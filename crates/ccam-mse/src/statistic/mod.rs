@@ -21,11 +21,12 @@ pub(crate) struct StatisticSettings {
     description: Option<String>,
     /// A formula of yearly quantities and reference points. A comparison gives 1 or 0.
     quantity: Formula,
-    /// A year, or a first and last year; every projected year by default.
+    /// A year, or a first and last year; every projected year by default. They may start at the last assessed
+    /// year.
     years: Option<Years>,
     /// Makes one value of each replicate's years, before the summary.
     per_replicate: Option<Reduction>,
-    /// The summary over replicates; the mean by default.
+    /// The summary over replicates and years together; the mean by default.
     #[serde(default)]
     summary: Summary,
     /// Takes the summary year by year, and then makes one value of the years.

@@ -16,18 +16,20 @@ const SOURCES: [&str; 3] = ["stock", "fit", "tables"];
 #[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct StudyFile {
-    /// The title of the study.
+    /// The title of the study. By default, the file's name.
     pub(crate) name: Option<String>,
-    /// The number of projected years.
+    /// The number of projected years, up to 1000. The first is the year after the last catch.
     pub(crate) years: usize,
     /// The number of replicates of each scenario; 1000 by default.
     pub(crate) replicates: Option<usize>,
-    /// The seed of the random numbers; 0 by default.
+    /// The seed of the random numbers; 0 by default. `--seed` overrides it.
     #[serde(default)]
     pub(crate) seed: u64,
-    /// The most memory that the replicates of one operating model may take, in GB; 4 by default.
+    /// The most memory that the replicates of one operating model may take, in GB; 4 by default. A study that
+    /// needs more is refused.
     pub(crate) max_memory_gb: Option<f64>,
-    /// Whether numbers and F at age are kept and written; by default in a forecast, but not in an MSE.
+    /// Whether numbers and F at age are kept and written; by default in a forecast, but not in an MSE. Unless
+    /// this is given, they are left out, with a warning, if they would pass `max_memory_gb`.
     pub(crate) at_age: Option<bool>,
     /// The operating model that all others change.
     pub(crate) base: ModelSettings,

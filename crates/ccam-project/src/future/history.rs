@@ -18,9 +18,9 @@ pub(crate) struct HistorySettings {
     recruits: Option<Spread>,
     /// The error of each year's F, shared by all fleets and ages.
     f: Option<Spread>,
-    /// The CV of each fleet's selectivity at each age.
+    /// The CV of each fleet's selectivity at each age. The draw is the same in all years.
     selectivity_cv: Option<f64>,
-    /// In place of those, a file with a joint covariance. Its first column and its header name the
+    /// In place of all else here, a file with a joint covariance. Its first column and its header name the
     /// logs: `recruits.YEAR`, `numbers.AGE` (first year), `f.YEAR`, `f.FLEET.YEAR`, `selectivity.FLEET.AGE`.
     covariance: Option<String>,
 }
@@ -33,7 +33,7 @@ struct Spread {
     cv: Option<TableSource>,
     /// A standard error.
     se: Option<TableSource>,
-    /// The estimate that it belongs to.
+    /// The estimate that `se` belongs to.
     estimate: Option<TableSource>,
 }
 

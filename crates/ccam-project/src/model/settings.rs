@@ -22,39 +22,43 @@ pub struct ModelSettings {
     pub name: Option<String>,
     /// Your words for it, for the report.
     pub description: String,
-    /// A stock file to fit, named from the folder of this file.
+    /// A stock file to fit, named from the folder of this file. `--data-dir` says where its data are.
     pub stock: Option<String>,
-    /// Changes to the settings of that stock file.
+    /// Changes to the settings of the `stock` file.
     #[schemars(with = "serde_json::Map<String, serde_json::Value>")]
     pub change: toml::Table,
-    /// The number of starting points of its fit.
+    /// The number of starting points of the fit of `stock`.
     pub starts: Option<usize>,
-    /// A saved fit.json, named from the folder of this file.
+    /// A saved fit.json, named from the folder of this file. It needs no data files.
     pub fit: Option<String>,
-    /// The draws.csv of `ccam sample` for that stock or fit, named from the folder of this file.
+    /// The draws.csv of `ccam sample` for `stock` or `fit`, named from the folder of this file.
     /// Each replicate starts from one of its draws.
     pub(crate) draws: Option<String>,
     /// The estimates of another assessment program.
     pub(crate) tables: Option<TableSettings>,
-    /// Accepts a fit, or draws, that did not converge.
+    /// Accepts a fit, or draws, that did not converge. The results are then marked.
     pub allow_unconverged: bool,
-    /// The highest F of any age; 5 by default.
+    /// The highest F of any age; 5 by default. Under `fleet_tac` it holds for each fleet. A catch that needs
+    /// more is cut, pro rata among its sources, and counted.
     pub(crate) max_f: Option<f64>,
     /// What a TAC and the reported catch count: the `catch` (the default), or the `landings`.
     pub(crate) tac_on: TacOn,
     /// Once SSB at spawning falls below this, a replicate has no more recruits.
     pub(crate) extinct_below: f64,
-    /// False switches all chance off.
+    /// False puts every draw at the middle of its distribution, with no bias correction. True by default.
     pub(crate) noise: Option<bool>,
-    /// The SD of log survival; by default the fitted one, and 0 for tables.
+    /// The SD of log survival; by default the fitted one, and 0 for tables. It has no bias correction.
     pub(crate) survival_sd: Option<f64>,
     /// The first and last age of the quantity `biomass`, on 1 January.
     pub(crate) biomass_ages: Option<(usize, usize)>,
-    /// A table of further reference points, such as the ices_points.csv of `ccam eqsim`, named from the folder of this file.
+    /// A table of further reference points, with `name` and `estimate`, such as the ices_points.csv of `ccam
+    /// eqsim`. It is named from the folder of this file.
     pub(crate) points_file: Option<String>,
-    /// Further reference points, or other values for the usual ones.
+    /// Further reference points, or other values for the usual ones, as in `{ blim = 2800, bpa = "1.4 * blim"
+    /// }`.
     pub(crate) reference_points: IndexMap<String, Amount>,
-    /// The quantity and the reference point that the report shows as the stock's limit.
+    /// The quantity and the reference point that the report shows as the stock's limit, as in `["ssb",
+    /// "blim"]`. By default, the LRP.
     pub(crate) limit: Option<(String, String)>,
     /// Future weights, maturity, fecundity and M.
     pub(crate) biology: BiologySettings,

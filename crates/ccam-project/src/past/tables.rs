@@ -39,9 +39,9 @@ pub(crate) struct TableSettings {
     fleet: IndexMap<String, FleetSettings>,
     /// The standard error of the last year's log numbers at each age.
     pub(crate) log_numbers_sd: Option<TableSource>,
-    /// A file with their covariance: a column of ages, then a column for each age.
+    /// In place of `log_numbers_sd`, a file with a covariance: a column of ages, then a column for each age.
     pub(crate) covariance: Option<String>,
-    /// In place of those two: errors of the whole history, from which the numbers are rebuilt.
+    /// In place of `log_numbers_sd`: errors of the whole history, from which the numbers are rebuilt.
     pub(crate) history: Option<HistorySettings>,
     /// How reference points are worked out, as in a stock file.
     #[serde(default)]

@@ -27,7 +27,7 @@ pub(crate) struct RecruitmentSettings {
     pub(super) alpha: Option<f64>,
     /// One over the SSB at which a given curve bends.
     pub(super) beta: Option<f64>,
-    /// In place of those: the SSB of the unfished stock, with one of the next two.
+    /// In place of `alpha` and `beta`: the unfished SSB, with `steepness` or `breakpoint`.
     pub(super) unfished_ssb: Option<f64>,
     /// The share of the unfished recruits that a fifth of the unfished SSB gives.
     pub(super) steepness: Option<f64>,

@@ -10,29 +10,45 @@ use std::ops::Range;
 const MOST_REPLICATES: f64 = 200_000.0;
 
 /// The `[forecast]` of an advice file.
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ShortTermSettings {
+    /// The year whose estimates the replicates start from: the last model year (the default), or the one
+    /// before.
     base_year: Option<i32>,
+    /// The number of replicates; 10,000 by default.
     replicates: Option<usize>,
+    /// The seed of the random numbers, which all scenarios share; 1 by default.
     pub(super) seed: Option<u64>,
+    /// Whether anything is drawn; true by default. If not, resampling gives way to the arithmetic mean.
     noise: Option<bool>,
+    /// Whether log F takes its fitted random steps; true by default.
     pub(super) f_noise: Option<bool>,
+    /// How later recruits follow from `recruitment_years`; `resample` by default.
     pub(super) recruitment: Recruits,
+    /// The first and last year of the recruitments that later years draw on; the last 10 by default.
     pub(super) recruitment_years: Option<(i32, i32)>,
+    /// The years whose mean weights, maturity, M, landed shares and spawning times stand in where a year
+    /// has no data; the last 5 by default.
     pub(super) biology_years: Option<(i32, i32)>,
+    /// After the base year, selectivity is the mean F at age of these years over its Fbar. F then has no
+    /// noise.
     pub(super) selectivity_years: Option<(i32, i32)>,
+    /// The target of each year from the base year to Y - 1; `f_times = 1` by default.
     in_year: IndexMap<String, TargetSettings>,
 }
 
 /// How the recruits after the base year follow from the pool.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Recruits {
+    /// One of them, drawn at random.
     #[default]
     Resample,
+    /// Their geometric mean.
     GeometricMean,
+    /// Their arithmetic mean.
     ArithmeticMean,
 }
 

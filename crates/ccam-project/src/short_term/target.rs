@@ -75,20 +75,30 @@ impl std::fmt::Display for Target {
     }
 }
 
-/// A year's target, as a user writes it.
-#[derive(Debug, Clone, Default, Deserialize)]
+/// A year's target. It scales F at all ages and in all fleets by one factor.
+#[derive(Debug, Clone, Default, Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(rename = "YearTarget")]
 #[non_exhaustive]
 pub struct TargetSettings {
+    /// Target: the median Fbar.
     f: Option<f64>,
+    /// Target: F as a multiple of last year's; in the base year, of the fitted F.
     f_times: Option<f64>,
+    /// Target: the median catch.
     catch: Option<f64>,
+    /// Target: the median landings.
     landings: Option<f64>,
+    /// Target: next year's median SSB.
     next_ssb: Option<f64>,
+    /// Target: the probability that next year's SSB is under `below`.
     risk: Option<f64>,
+    /// The SSB of `risk`; Blim by default.
     below: Option<f64>,
+    /// Whether every replicate meets an `f`, `catch`, `landings` or `next_ssb` by itself. Those that cannot
+    /// come as near as they can, and a note counts them. By default the replicates keep their spread.
     by_replicate: bool,
-    /// The targets of the following years.
+    /// In a scenario: the targets of the following years. By default, F in Y + 1 is as in Y.
     pub then: Vec<TargetSettings>,
 }
 

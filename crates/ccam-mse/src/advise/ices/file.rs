@@ -15,20 +15,28 @@ use serde::Deserialize;
 /// The most years from the base year to the advice year, and from there to a scenario's last.
 const MOST_YEARS: usize = 20;
 
-#[derive(Debug, Deserialize)]
+/// A rule file that gives ICES's advice.
+#[derive(Debug, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(title = "ICES advice")]
 pub(crate) struct IcesFile {
+    /// The title of the sheet; by default the stock's name.
     #[serde(default)]
     name: String,
-    /// The year that the advice is for; by default the second after the last catch.
+    /// The advice year, Y; by default the second after the last catch.
     year: Option<i32>,
+    /// The TAC of Y - 1.
     last_tac: Option<f64>,
+    /// The advised catch of Y - 1.
     last_advice: Option<f64>,
+    /// A `stock` with its `change` and `starts`, or a saved `fit`; also `allow_unconverged` and `max_f`.
     assessment: ModelSettings,
+    /// The reference points, and what else the rule and the table of scenarios need.
     ices: IcesSettings,
+    /// What the forecast assumes.
     #[serde(default)]
     forecast: ShortTermSettings,
-    /// The user's own rows, by name.
+    /// Your own rows of the table, by name. Each is a target for Y.
     #[serde(default)]
     scenario: IndexMap<String, TargetSettings>,
 }

@@ -5,21 +5,32 @@ use ccam_data::Result;
 use ccam_project::{Place, TacOn, read_points};
 use serde::Deserialize;
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct IcesSettings {
-    /// A table of reference points. Those given here take the place of its.
+    /// A table of `name` and `estimate`, such as the ices_points.csv of `ccam eqsim`, named from this
+    /// file's folder. Points that are given here win.
     points_file: Option<String>,
+    /// The F of the rule. Required, here or in `points_file`.
     fmsy: Option<f64>,
+    /// The lower end of Fmsy's range. It adds its rows.
     fmsy_lower: Option<f64>,
+    /// The upper end of Fmsy's range. It adds its rows.
     fmsy_upper: Option<f64>,
+    /// Fpa. It adds a row.
     fpa: Option<f64>,
+    /// Flim. It adds a row.
     flim: Option<f64>,
+    /// MSY Btrigger, below which the rule lowers F. Required, here or in `points_file`.
     btrigger: Option<f64>,
+    /// Blim, for the rule's second step and the column of risk. Without it there is a warning.
     blim: Option<f64>,
+    /// Bpa. It adds a row.
     bpa: Option<f64>,
-    /// Whether the stock is judged on its SSB in the advice year, and not in the year after.
+    /// Whether the rule's second step, and the rows for Blim, Bpa and MSY Btrigger, judge the SSB of Y, and
+    /// not of Y + 1.
     pub(super) late_spawner: bool,
+    /// What the TAC rows aim at, and the TAC change compares: the `catch` (the default) or the `landings`.
     pub(super) tac_on: Option<TacOn>,
     /// Changes to the last TAC, in percent, that each get a row.
     pub(super) tac_changes: Vec<f64>,

@@ -25,9 +25,9 @@ pub(crate) enum Command {
         #[arg(long, short)]
         quiet: bool,
     },
-    /// Write a commented stock.toml for a folder of data files
+    /// Draft a stock file for a folder of data files, or write the demo
     Init(start::Init),
-    /// Write a commented stock.toml from another program's settings
+    /// Write a stock file from an assessment in SAM or ASAP
     #[command(subcommand)]
     Import(start::Import),
     /// Print the JSON Schema of a settings file, for help and checks in an editor
@@ -49,6 +49,8 @@ pub(crate) enum FileKind {
     Stock,
     /// A forecast or a management strategy evaluation
     Study,
+    /// A rule that `ccam advise` applies to real data
+    Advice,
 }
 
 impl Command {
@@ -66,6 +68,7 @@ impl Command {
                 let schema = match kind {
                     FileKind::Stock => Stock::schema(),
                     FileKind::Study => ccam_mse::Study::schema(),
+                    FileKind::Advice => ccam_mse::advise::schema(),
                 };
                 console::say(format_args!("{:#}", schema.as_value()));
             }
