@@ -47,11 +47,20 @@ pub(crate) fn approximate(objective: &mut Objective, point: &Point) -> DMatrix<f
     if free.is_empty() || guess.iter().any(|entry| !entry.is_finite()) {
         return DMatrix::identity(free.len(), free.len());
     }
+    if is_curved_by(&guess, LEAST_CURVATURE) {
+        return guess;
+    }
     let mut eigen = guess.symmetric_eigen();
     eigen
         .eigenvalues
         .apply(|value| *value = value.abs().max(LEAST_CURVATURE));
     eigen.recompose()
+}
+
+/// Whether every direction has more than the `least` curvature.
+pub(crate) fn is_curved_by(hessian: &DMatrix<f64>, least: f64) -> bool {
+    let identity = DMatrix::identity(hessian.nrows(), hessian.nrows());
+    (hessian - identity * least).cholesky().is_some()
 }
 
 fn guessed_entry((position, role): (usize, Role), own: &Response, other: &Response) -> f64 {
@@ -187,10 +196,7 @@ fn remeasure_flat_directions(
     step: f64,
 ) -> Result<DMatrix<f64>, NoMode> {
     let count = hessian.nrows();
-    if (&hessian - DMatrix::identity(count, count) * NEARLY_FLAT)
-        .cholesky()
-        .is_some()
-    {
+    if is_curved_by(&hessian, NEARLY_FLAT) {
         return Ok(hessian);
     }
     if hessian.iter().any(|entry| !entry.is_finite()) {

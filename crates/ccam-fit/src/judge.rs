@@ -135,8 +135,8 @@ fn invert_holding(hessian: &DMatrix<f64>, held: &[usize]) -> Option<DMatrix<f64>
 }
 
 fn inverse_if_curved(hessian: &DMatrix<f64>) -> Option<DMatrix<f64>> {
-    (hessian - DMatrix::identity(hessian.nrows(), hessian.nrows()) * FLAT).cholesky()?;
-    Some(hessian.clone().cholesky()?.inverse())
+    let factor = curvature::is_curved_by(hessian, FLAT).then(|| hessian.clone().cholesky());
+    Some(factor??.inverse())
 }
 
 fn at_limit(model: &Model, position: usize, estimate: f64) -> String {

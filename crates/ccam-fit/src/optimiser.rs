@@ -30,6 +30,10 @@ const BRAKE: f64 = 1e-4;
 /// there, since nearer still the states' Hessian is too ill-conditioned to solve.
 pub(crate) const NEAR_BOUNDARY: f64 = 4.0;
 const HOLD: f64 = 1e12;
+/// How far above a minimum, and how unlike a parabola, its bowl may be. Catch bounds make minima
+/// so close together that a deeper or looser bowl would hide some.
+const BOWL_DEPTH: f64 = 0.1;
+const BOWL_MISFIT: f64 = 0.1;
 const MAX_RETREATS: usize = 8;
 /// After this many trials in which a state ran away, the search is being drawn to that edge.
 const MAX_RUNAWAYS: usize = 3;
@@ -43,9 +47,36 @@ pub(crate) struct Descent {
     pub(crate) curvature: Option<DMatrix<f64>>,
 }
 
+impl Descent {
+    /// Whether it is in the bowl of a minimum. There the nll is a parabola along the line between
+    /// them, so that its height is half the slope times the distance.
+    fn leads_to(&self, objective: &Objective, minimum: &Point) -> bool {
+        let Some(curvature) = &self.curvature else {
+            return false;
+        };
+        let height = self.point.nll - minimum.nll;
+        let away =
+            objective.free_part(&self.point.parameters) - objective.free_part(&minimum.parameters);
+        let by_slope = objective.free_part(&self.point.gradient).dot(&away) / 2.0;
+        height < BOWL_DEPTH
+            && (by_slope - height).abs() < BOWL_MISFIT * height
+            && away.dot(&(curvature * &away)) / 2.0 < 2.0 * height
+    }
+}
+
 /// Descends from the last evaluation until the largest gradient is below `goal`, or no step helps.
 pub(crate) fn minimise(objective: &mut Objective, point: Point, goal: f64) -> Descent {
     minimise_knowing(objective, point, goal, None)
+}
+
+/// The same, but a search that is sure to end at one of the `known` minima goes straight there.
+pub(crate) fn minimise_among(
+    objective: &mut Objective,
+    point: Point,
+    goal: f64,
+    known: &[&Point],
+) -> Descent {
+    descend(objective, point, goal, None, known)
 }
 
 /// The same, with the Hessian of a minimum nearby if there is one.
@@ -54,6 +85,16 @@ pub(crate) fn minimise_knowing(
     point: Point,
     goal: f64,
     curvature: Option<DMatrix<f64>>,
+) -> Descent {
+    descend(objective, point, goal, curvature, &[])
+}
+
+fn descend(
+    objective: &mut Objective,
+    point: Point,
+    goal: f64,
+    curvature: Option<DMatrix<f64>>,
+    known: &[&Point],
 ) -> Descent {
     let max_steps = 200 + 10 * objective.free.len() as u64;
     let mut descent = Descent {
@@ -65,6 +106,7 @@ pub(crate) fn minimise_knowing(
         let solver = Bfgs {
             descent: &mut descent,
             goal,
+            known,
             failures: 0,
         };
         // The solver reports no errors: every outcome is a point, which the caller judges.
@@ -82,6 +124,7 @@ type Progress = IterState<(), (), (), (), (), f64>;
 struct Bfgs<'a> {
     descent: &'a mut Descent,
     goal: f64,
+    known: &'a [&'a Point],
     failures: usize,
 }
 
@@ -100,7 +143,13 @@ impl Solver<&mut Objective, Progress> for Bfgs<'_> {
             .as_mut()
             .ok_or_else(|| Error::msg("the objective is missing"))?;
         let stepped = self.step(objective);
-        let status = if objective.max_gradient(&self.descent.point) < self.goal {
+        let mut known = self.known.iter();
+        let joined = known.find(|minimum| self.descent.leads_to(objective, minimum));
+        if let Some(&minimum) = joined {
+            self.descent.point = minimum.clone();
+        }
+        let status = if joined.is_some() || objective.max_gradient(&self.descent.point) < self.goal
+        {
             TerminationStatus::Terminated(TerminationReason::SolverConverged)
         } else if self.descent.runaways.len() >= MAX_RUNAWAYS
             || !(stepped || self.restart(objective))

@@ -23,11 +23,15 @@ pub struct FitOptions {
     pub start: Option<Start>,
     /// Once another thread sets this, no further start begins and the fit ends in an error.
     pub stop: Arc<AtomicBool>,
+    /// Whether a start runs to its end even when it is on its way to a minimum that another found.
+    #[doc(hidden)]
+    pub finishes_every_start: bool,
 }
 
 impl Default for FitOptions {
     fn default() -> Self {
         Self {
+            finishes_every_start: false,
             starts: None,
             seed: 0,
             start: None,

@@ -2,7 +2,7 @@
 
 use crate::fitted::hold;
 use crate::objective::{GRADIENT_LIMIT, Objective};
-use crate::optimiser::minimise;
+use crate::optimiser::minimise_among;
 use crate::start::{Origin, first_point};
 use crate::{FitOptions, Minimum, unobserved};
 use ccam_data::{Error, ErrorKind, Result};
@@ -60,55 +60,57 @@ struct Search {
 }
 
 /// Half the starts come from the data, and the rest from near the best point that those reach.
+///
+/// The second half stop early at the minima of the first, but not at one another's, which would
+/// depend on the threads.
 pub(crate) fn search(
     model: &Model,
     objective: &Objective,
     options: &FitOptions,
     starts: usize,
 ) -> Searches {
-    let run = |number, origin| {
-        (!options.stop.load(Ordering::Relaxed))
-            .then(|| Search::run(model, objective.clone(), origin, options.seed, number))
-    };
-    let first_round = starts.div_ceil(2);
-    let origin = |number| {
-        options
-            .start
-            .as_ref()
-            .filter(|_| number == 0)
-            .map_or(Origin::Data, Origin::Given)
-    };
-    let first: Vec<Search> = (0..first_round)
-        .into_par_iter()
-        .with_max_len(1)
-        .filter_map(|number| run(number, origin(number)))
-        .collect();
-    let flat = first
-        .iter()
-        .filter(|search| search.is_flat)
-        .filter_map(|search| search.end.as_ref().ok());
-    let origin = flat
-        .min_by(|a, b| a.nll.total_cmp(&b.nll))
-        .map_or(Origin::WithoutEffects, Origin::Near);
-    let second: Vec<Search> = (first_round..starts)
-        .into_par_iter()
-        .with_max_len(1)
-        .filter_map(|number| run(number, origin))
-        .collect();
-    Searches(first.into_iter().chain(second).collect())
+    let from_data = starts.div_ceil(2);
+    let mut searches = Searches(Vec::new());
+    for round in [0..from_data, from_data..starts] {
+        let minima: Vec<&Point> = searches
+            .grouped_ends(true)
+            .iter()
+            .map(|ends| ends[0])
+            .collect();
+        let known = if options.finishes_every_start {
+            &[]
+        } else {
+            &minima[..]
+        };
+        let run = |number| {
+            let origin = match (&options.start, minima.first()) {
+                (Some(given), _) if number == 0 => Origin::Given(given),
+                _ if number < from_data => Origin::Data,
+                (_, Some(best)) => Origin::Near(best),
+                (_, None) => Origin::WithoutEffects,
+            };
+            let mut objective = objective.clone();
+            let first = first_point(model, &mut objective, origin, options.seed, number);
+            Search::run(first, objective, known)
+        };
+        let numbers = round.into_par_iter().with_max_len(1);
+        let ends: Vec<Search> = numbers
+            .filter(|_| !options.stop.load(Ordering::Relaxed))
+            .map(run)
+            .collect();
+        searches.0.extend(ends);
+    }
+    searches
 }
 
 impl Search {
     fn run(
-        model: &Model,
+        first: std::result::Result<Point, NoMode>,
         mut objective: Objective,
-        origin: Origin,
-        seed: u64,
-        number: usize,
+        known: &[&Point],
     ) -> Self {
-        let first = first_point(model, &mut objective, origin, seed, number);
         let (end, runaways) =
-            match first.map(|point| minimise(&mut objective, point, GRADIENT_GOAL)) {
+            match first.map(|point| minimise_among(&mut objective, point, GRADIENT_GOAL, known)) {
                 Ok(descent) => (Ok(descent.point), descent.runaways),
                 Err(fault @ NoMode::Runaway(state)) => (Err(fault), vec![state]),
                 Err(fault) => (Err(fault), Vec::new()),

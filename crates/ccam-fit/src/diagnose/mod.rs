@@ -116,6 +116,7 @@ fn jitter(fit: &Fit, options: &Options) -> Result<Vec<Minimum>> {
     // Another seed than the fit's, so that these are new starts.
     let scattered = FitOptions {
         seed: !options.seed,
+        finishes_every_start: true,
         ..FitOptions::default()
     };
     let model = fit.model()?;

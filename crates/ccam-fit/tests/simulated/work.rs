@@ -56,3 +56,34 @@ fn work_counts_stay_as_recorded() {
         );
     }
 }
+
+#[test]
+fn starts_that_stop_early_save_work_and_find_the_same_minima() {
+    let mut finishing = FitOptions::default();
+    finishing.finishes_every_start = true;
+    let (mut gradients, mut with_several_minima) = ([0, 0], 0);
+    for (form, seed) in [Form::censored(), Form::at_age()]
+        .iter()
+        .flat_map(|form| (0..4).map(move |seed| (form, seed)))
+    {
+        let stock = form.simulate(seed).stock;
+        let fits = [&FitOptions::default(), &finishing]
+            .map(|options| fit_counting_work(&stock, options).unwrap());
+        for (total, (_, work)) in gradients.iter_mut().zip(&fits) {
+            *total += work
+                .iter()
+                .map(|start| start.laplace_gradients)
+                .sum::<usize>();
+        }
+        let [(early, _), (finished, _)] = fits;
+        assert!((early.nll - finished.nll).abs() < 1e-6);
+        assert_eq!(early.starts_at_best, finished.starts_at_best);
+        assert_eq!(early.other_minima.len(), finished.other_minima.len());
+        with_several_minima += usize::from(!early.other_minima.is_empty());
+    }
+    assert!(with_several_minima > 0);
+    assert!(
+        (gradients[0] as f64) < 0.9 * gradients[1] as f64,
+        "{gradients:?}"
+    );
+}
