@@ -112,7 +112,7 @@ impl Programs {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2+fma"))]
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+fma", "x86_64+avx2+fma"))]
 fn run_chunk<const LANES: usize>(
     pass: &Pass,
     chunk: &Chunk,
