@@ -24,11 +24,6 @@ const CURVE_STEPS: usize = 60;
 
 /// The reference points of a fit under its stock's settings, with intervals if it has standard errors.
 pub fn reference_points(fit: &Fit) -> Result<ReferencePoints> {
-    let uncertainty = fit.covariance.as_ref().map(|_| Uncertainty::new(fit));
-    let uncertainty = match uncertainty.transpose() {
-        Err(_) if !fit.converged => None,
-        other => other?,
-    };
     let (past, settings) = (Past::from(fit), &fit.stock.reference_points);
     let equilibrium = fitted_equilibrium(fit, &past)?;
     let rows = fitted::recruitment_rows(&fit.stock, &past)?;
@@ -37,8 +32,16 @@ pub fn reference_points(fit: &Fit) -> Result<ReferencePoints> {
     let lrp = solved.iter().position(|point| point.name == "lrp");
     let series = ssb_on(settings.basis);
     let (mut covariance, mut with_ssb) = (None, None);
-    if let Some(uncertainty) = uncertainty {
-        let gradients = delta::sensitivities(fit, &past, &equilibrium, &roots, rows);
+    let errors = fit.covariance.as_ref().map(|_| {
+        rayon::join(
+            || Uncertainty::new(fit),
+            || delta::sensitivities(fit, &past, &equilibrium, &roots, rows),
+        )
+    });
+    if let Some((uncertainty, gradients)) =
+        errors.filter(|(uncertainty, _)| fit.converged || uncertainty.is_ok())
+    {
+        let uncertainty = uncertainty?;
         covariance = Some(uncertainty.covariance(&gradients));
         with_ssb = lrp.map(|lrp| uncertainty.covariance_with_log_series(&gradients[lrp], series));
     }

@@ -1,8 +1,6 @@
 //! `ccam diagnose`.
 
-use super::fit::{
-    add_fit, fit_stock, note_better_approximation, outcome, read_stock, say_note, show,
-};
+use super::fit::{add_fit, better_approximation, fit_stock, outcome, read_stock, say_note, show};
 use crate::commands::Outcome;
 use crate::console;
 use crate::options::{InputFlags, OutputFlags, RunFlags};
@@ -47,7 +45,8 @@ impl Args {
             let mut fit = fit_stock(&read_stock(&self.stock, &self.input)?, &self.run)?;
             let points = add_fit(output, &fit)?;
             let found = fit.converged.then(|| self.diagnose(&fit)).transpose()?;
-            let note = note_better_approximation(&mut fit, &self.output);
+            let note = better_approximation(&fit, &self.output);
+            fit.warnings.extend(note.clone());
             match &found {
                 Some(found) => ccam_report::diagnose::add(
                     output,

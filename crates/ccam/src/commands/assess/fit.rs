@@ -33,11 +33,15 @@ impl Args {
         self.run.start_threads()?;
         let (fit, points, note) = self.output.write(Run::results("fit"), |output| {
             let mut fit = fit_stock(&read_stock(&self.stock, &self.input)?, &self.run)?;
-            let points = add_fit(output, &fit)?;
+            let (points, note) = rayon::join(
+                || add_fit(output, &fit),
+                || better_approximation(&fit, &self.output),
+            );
+            let points = points?;
             if self.lowestoft {
                 ccam_report::fit::add_lowestoft(output, &fit)?;
             }
-            let note = note_better_approximation(&mut fit, &self.output);
+            fit.warnings.extend(note.clone());
             if !self.output.no_report {
                 ccam_report::fit::add_report(output, &fit, &points)?;
             }
@@ -85,23 +89,25 @@ pub(super) fn fit_stock(stock: &Stock, run: &RunFlags) -> Result<Fit> {
 
 /// Adds `fit.json` and the tables of a fit.
 pub(super) fn add_fit(output: &mut Output, fit: &Fit) -> Result<ReferencePoints> {
-    let (points, json) = rayon::join(|| reference_points(fit), || fit.to_json());
-    let points = points?;
-    ccam_report::fit::add_tables(output, fit)?;
+    let (points, tables) = rayon::join(
+        || reference_points(fit),
+        || {
+            ccam_report::fit::add_tables(output, fit)?;
+            output.add("fit.json", fit.to_json()?)
+        },
+    );
+    let points = tables.and(points)?;
     ccam_report::fit::add_reference_tables(output, &points)?;
-    output.add("fit.json", json?)?;
     Ok(points)
 }
 
-/// What moment matching would give, if anyone will read it. It joins the fit's warnings for the
-/// report, so call this once `fit.json` is added.
-pub(super) fn note_better_approximation(fit: &mut Fit, flags: &OutputFlags) -> Option<String> {
+/// What moment matching would give, if anyone will read it. It is a warning for the report, but
+/// not for `fit.json`.
+pub(super) fn better_approximation(fit: &Fit, flags: &OutputFlags) -> Option<String> {
     if flags.quiet && flags.no_report {
         return None;
     }
-    let note = ccam_report::fit::moment_matched_note(fit)?;
-    fit.warnings.push(note.clone());
-    Some(note)
+    ccam_report::fit::moment_matched_note(fit)
 }
 
 pub(super) fn say_note(note: &String) {
