@@ -38,18 +38,23 @@ NULL
 }
 
 
+`rust_command` <- function(`words`, `options`) {
+  .Call(savvy_rust_command__impl, `words`, `options`)
+}
+
+
 `rust_diagnose` <- function(`fit`, `options`) {
   .Call(savvy_rust_diagnose__impl, `fit`, `options`)
 }
 
 
-`rust_export` <- function(`fit`, `options`) {
-  .Call(savvy_rust_export__impl, `fit`, `options`)
+`rust_fit` <- function(`stock`, `options`) {
+  .Call(savvy_rust_fit__impl, `stock`, `options`)
 }
 
 
-`rust_fit` <- function(`stock`, `options`) {
-  .Call(savvy_rust_fit__impl, `stock`, `options`)
+`rust_flags` <- function(`words`, `options`) {
+  .Call(savvy_rust_flags__impl, `words`, `options`)
 }
 
 
@@ -63,13 +68,13 @@ NULL
 }
 
 
-`rust_sample` <- function(`fit`, `options`) {
-  .Call(savvy_rust_sample__impl, `fit`, `options`)
+`rust_stock` <- function(`source`, `options`) {
+  .Call(savvy_rust_stock__impl, `source`, `options`)
 }
 
 
-`rust_stock` <- function(`source`, `options`) {
-  .Call(savvy_rust_stock__impl, `source`, `options`)
+`rust_stock_files` <- function(`stock`, `options`) {
+  .Call(savvy_rust_stock_files__impl, `stock`, `options`)
 }
 
 

@@ -31,9 +31,15 @@ value_of <- function(reply) {
 
 # The library's remedies name the flags of the command.
 flags_as_arguments <- function(text) {
-  text <- gsub("--(data|self|laplace|warm)-(dir|tests|checks|up)\\b", "`\\1_\\2`", text)
-  text <- gsub("--(out|tune|starts|seed|peels|jitters|profile|chains|draws|thin|acceptance)\\b", "`\\1`", text)
-  gsub("--set ", "", text, fixed = TRUE)
+  if (length(text) == 0) {
+    return(character())
+  }
+  text <- gsub("--set and ", "the settings and ", text, fixed = TRUE)
+  text <- gsub("--set ", "", text, fixed = TRUE)
+  flags <- gregexpr("'--[a-z][a-z-]*( <[^']*)?'|(?<![\\w`'\"-])--[a-z]+(-[a-z]+)*", text, perl = TRUE)
+  as_argument <- function(flag) sprintf("`%s`", chartr("-", "_", sub("^'?--([a-z-]+).*", "\\1", flag)))
+  regmatches(text, flags) <- lapply(regmatches(text, flags), as_argument)
+  text
 }
 
 # NULL stands for the library's default.

@@ -1,8 +1,12 @@
+ccam_export <- function(x, format, ..., threads = NULL, out = NULL) {
+  run_command(c("export", format), list(x), named_flags(...), threads = threads, out = out)
+}
+
 as_FLStock <- function(fit, catch = c("fitted", "observed")) {
   check_fit(fit)
   observed <- match.arg(catch) == "observed"
   new_quant <- function_of("FLCore", "FLQuant")
-  parts <- flstock_parts(exported(fit, list(observed = observed)))
+  parts <- flstock_parts(ccam_export(fit, "flstock", observed_catch = observed))
   slots <- lapply(parts$slots, function(slot) new_quant(slot$values, units = slot$units))
   stock <- do.call(function_of("FLCore", "FLStock"), c(slots, list(name = fit$stock$name)))
   stock@range <- parts$range
@@ -11,10 +15,10 @@ as_FLStock <- function(fit, catch = c("fitted", "observed")) {
 
 as_OM <- function(fit, draws = 48, seed = 0, ...) {
   check_fit(fit)
-  options <- list(draws = as_count(draws, 2), seed = as_count(seed))
-  if (is.null(draws)) refuse("`draws` must be one whole number, from 2.")
+  if (is.null(as_count(draws, 2))) refuse("`draws` must be one whole number, from 2.")
   assess_to_om <- function_of("MSEtool", "Assess2OM")
-  arguments <- c(list(Name = fit$stock$name), om_arguments(exported(fit, options)))
+  found <- ccam_export(fit, "openmse", draws = draws, seed = as_count(seed))
+  arguments <- c(list(Name = fit$stock$name), om_arguments(found))
   do.call(assess_to_om, utils::modifyList(arguments, list(...)))
 }
 
@@ -22,13 +26,6 @@ as_OM <- function(fit, draws = 48, seed = 0, ...) {
 function_of <- function(package, name) {
   if (!requireNamespace(package, quietly = TRUE)) refuse("Install the package ", package, " first.")
   getExportedValue(package, name)
-}
-
-exported <- function(fit, options) {
-  found <- run_job(rust_export, fit$json, options)
-  warn_each(found$warnings)
-  if (!fit$converged) warn_unconverged(fit$problems)
-  found
 }
 
 named_values <- function(table) {

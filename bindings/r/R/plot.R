@@ -45,6 +45,37 @@ plot.ccam_study <- function(x, quantity = "ssb", operating_model = NULL, procedu
   invisible(x)
 }
 
+plot.ccam_comparison <- function(x, quantities = c("ssb", "fbar", "recruits", "catch"), ...) {
+  series <- x$comparison_series
+  models <- x$comparison
+  colours <- grDevices::hcl.colors(nrow(models), "Dark 3")
+  types <- ifelse(models$converged, 1, 3)
+  each_panel(as_choice(quantities, series_names(series)), function(quantity) {
+    label <- series_label(quantity, x$fits[[1]]$stock$units)
+    draw_series(sort(unique(series$year)), NULL, list(), label, shown = series[[quantity]], ...)
+    for (i in seq_along(colours)) {
+      own <- series[series$model == models$model[[i]], ]
+      graphics::lines(own$year, own[[quantity]], col = colours[[i]], lty = types[[i]], lwd = 2)
+    }
+    if (quantity == quantities[[1]]) {
+      names <- paste0(models$model, ifelse(models$converged, "", " (NOT CONVERGED)"))
+      graphics::legend("topright", names, col = colours, lty = types, lwd = 2, bty = "n", cex = 0.8)
+    }
+  })
+  invisible(x)
+}
+
+plot.ccam_eqsim <- function(x, quantities = c("landings", "ssb"), with_rule = FALSE, ...) {
+  grid <- x$eqsim_grid[x$eqsim_grid$with_rule == as_flag(with_rule), ]
+  if (nrow(grid) == 0) refuse("There is no rule. Give `blim` to ccam_eqsim().")
+  each_panel(as_choice(quantities, c("landings", "catch", "ssb", "recruits")), function(quantity) {
+    band <- grid[paste0(quantity, c("_p05", "_p95"))]
+    draw_series(grid$f, grid[[paste0(quantity, "_median")]], list(band), series_label(quantity), across = "Fbar", ...)
+    if (!x$converged) stamp_unconverged()
+  })
+  invisible(x)
+}
+
 series_names <- function(table) {
   sub("_lo$", "", grep("_lo$", names(table), value = TRUE))
 }
@@ -56,6 +87,7 @@ series_label <- function(quantity, units = NULL) {
     fbar = "Fbar",
     recruits = c("Recruits", units$numbers),
     catch = c("Catch", units$biomass),
+    landings = c("Landings", units$biomass),
     total_biomass = c("Total biomass", units$biomass),
     exploitation_rate = "Exploitation rate",
     quantity
@@ -74,13 +106,14 @@ each_panel <- function(panels, draw) {
 }
 
 # A line within bands, on an axis from 0 that also holds the values `shown`.
-draw_series <- function(years, values, bands, label, shown = values, ...) {
+draw_series <- function(years, values, bands, label, shown = values, across = "Year", ...) {
+  if (is.null(values)) values <- rep(NA_real_, length(years))
   old <- options(scipen = 5)
   on.exit(options(old))
   largest <- function(values) max(0, unlist(values), na.rm = TRUE)
   # A very wide interval must not flatten the line.
   top <- max(largest(shown), min(largest(bands), 2.5 * largest(values)))
-  frame <- list(x = years, y = values, type = "n", xlab = "Year", ylab = label, ylim = c(0, top))
+  frame <- list(x = years, y = values, type = "n", xlab = across, ylab = label, ylim = c(0, top))
   do.call(graphics::plot.default, utils::modifyList(frame, list(...)), quote = TRUE)
   for (band in bands) {
     known <- stats::complete.cases(band)

@@ -4,26 +4,14 @@ ccam_sample <- function(fit, chains = NULL, draws = NULL, warm_up = NULL, thin =
   if (!is.null(acceptance) && !(is.numeric(acceptance) && isTRUE(is.finite(acceptance)))) {
     refuse("`acceptance` must be one number.")
   }
-  options <- list(
+  flags <- list(
     chains = as_count(chains), draws = as_count(draws), warm_up = as_count(warm_up),
-    thin = as_count(thin), seed = as_count(seed),
-    acceptance = if (!is.null(acceptance)) as.double(acceptance)
+    thin = as_count(thin), acceptance = acceptance, seed = as_count(seed)
   )
-  found <- run_job(rust_sample, fit$json, options, out, threads)
+  found <- run_command("sample", list(fit), flags, threads = threads, out = out)
   names(found) <- sub("^posterior_", "", names(found))
   found$stock <- fit$stock
-  warn_each(found$warnings)
-  if (!found$converged) warn_unconverged(found$problems, "The sampler")
-  structure(found, class = "ccam_posterior")
-}
-
-print.ccam_posterior <- function(x, ...) {
-  cat(x$stock$name, if (x$converged) ": converged\n" else ": NOT CONVERGED\n", sep = "")
-  if (!x$converged) cat(unconverged(x$problems, "The sampler"), "\n", sep = "")
-  cat(strwrap(x$checks), "", sep = "\n")
-  print_last_year(x$summary)
-  print_table_names(x)
-  invisible(x)
+  as_result(found, "ccam_posterior")
 }
 
 summary.ccam_posterior <- function(object, ...) {

@@ -1,25 +1,32 @@
 # Turns R values into the settings of a stock or study file.
 
 # Settings that are lists even when they have one entry, which R cannot tell from a number.
+# Any other is given as list(1).
 listed_settings <- paste0(
   "(^|\\.)(tac_options|spr|closed_years|unfished_ages|missing|curves|new_mean_from|fleets)$",
+  "|(^|\\.)(leave_out|tac_changes|skip_years|months|limits\\.sigma)$",
   "|groups\\.[^.]+$|missing_catch\\.[^.]+\\.mean$"
 )
 
 # What Rust reads as settings: a file, assignments as for `--set`, and tables as CSV text.
 # `scratch` is a folder for what must be a file.
 settings_source <- function(file, settings, data_dir, scratch = NULL) {
-  if (length(settings) > 0 && !has_names(settings)) refuse("Give each setting a name of its own.")
   store <- list2env(list(tables = character(), scratch = scratch))
-  set <- assignments(settings, names(settings), store)
+  set <- settings_as_text(settings, store, has_file = !is.null(file))
   list(
     file = file,
     data_dir = as_path(data_dir),
-    # Without a file there is nothing for NULL to remove.
-    set = as_utf8(set[!is.null(file) | !endsWith(set, "=")]),
+    set = set,
     table_names = as_utf8(as.character(names(store$tables))),
     tables = as_utf8(store$tables)
   )
+}
+
+settings_as_text <- function(settings, store, has_file) {
+  if (length(settings) > 0 && !has_names(settings)) refuse("Give each setting a name of its own.")
+  set <- assignments(settings, names(settings), store)
+  # Without a file there is nothing for NULL to remove.
+  as_utf8(set[has_file | !endsWith(set, "=")])
 }
 
 # A named list is merged key by key into the settings; anything else replaces its key's value.
@@ -60,7 +67,7 @@ subkeys <- function(key, names) {
 
 toml_value <- function(x, key, store) {
   if (inherits(x, "ccam_fit")) {
-    toml_text(scratch_file(x$json, key, store))
+    toml_text(scratch_file(x$json, key, ".json", store))
   } else if (is_table(x)) {
     toml_text(store_table(csv_text(x, key), key, store))
   } else if (is_section(x, key)) {
@@ -99,17 +106,25 @@ toml_text <- function(x) {
 # The name by which the settings find a table.
 store_table <- function(text, key, store) {
   # A study's `change` is read with the stock file, which looks only on disk.
-  if (!is.null(store$scratch) && grepl("(^|\\.)change\\.", key)) {
-    return(scratch_file(text, key, store))
+  if (isTRUE(store$on_disk) || (!is.null(store$scratch) && grepl("(^|\\.)change\\.", key))) {
+    return(scratch_file(text, key, ".csv", store))
   }
   store$tables[[key]] <- text
   key
 }
 
-scratch_file <- function(text, key, store) {
+scratch_file <- function(text, key, ending, store) {
   if (is.null(store$scratch)) refuse(key, ": a fit cannot be a setting of a stock.")
-  dir.create(store$scratch, showWarnings = FALSE)
-  path <- tempfile(paste0(gsub("[^A-Za-z0-9_.]", "", key), "-"), store$scratch)
-  writeLines(as_utf8(text), path, useBytes = TRUE)
-  normalizePath(path, "/")
+  name <- sub("\\.file$", "", gsub("[^A-Za-z0-9_.]", "", key))
+  path <- file.path(scratch_folder(store), paste0(name, ending))
+  # In binary, or Windows would change the line ends, and with them the hash of the input.
+  writeBin(charToRaw(as_utf8(text)), path)
+  path
+}
+
+# A new folder for each input, so that its file can have a plain name.
+scratch_folder <- function(store) {
+  folder <- file.path(store$scratch, length(dir(store$scratch)) + 1)
+  dir.create(folder, recursive = TRUE)
+  as_utf8(normalizePath(folder, "/"))
 }

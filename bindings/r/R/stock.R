@@ -2,7 +2,7 @@ ccam_stock <- function(file = NULL, ..., data_dir = NULL) {
   settings <- list(...)
   is_sam <- inherits(file, "sam")
   if ((is.null(file) || is_sam) && is.null(settings[["name"]])) settings$name <- "Stock"
-  path <- if (is_sam) save_sam(file) else as_path(file)
+  path <- if (is_sam) save_sam(file, tempfile("sam-", fileext = ".rds")) else as_path(file)
   if (is_sam) on.exit(unlink(path))
   source <- c(settings_source(path, settings, data_dir), is_sam = is_sam)
   stock <- new_stock(value_of(rust_stock(source, list(threads = 1))))
@@ -10,11 +10,10 @@ ccam_stock <- function(file = NULL, ..., data_dir = NULL) {
   stock
 }
 
-# Saves what the import reads of a fit of SAM to a temporary file, and gives its path.
-save_sam <- function(fit) {
+# Saves what the import reads of a fit of SAM to a file, and gives its path.
+save_sam <- function(fit, path) {
   kept <- unclass(fit)[intersect(c("conf", "data", "pl", "plsd", "opt", "low", "hig"), names(fit))]
   kept$obj <- list(env = list(map = fit$obj$env$map))
-  path <- tempfile("sam-", fileext = ".rds")
   saveRDS(kept, path, compress = FALSE)
   as_path(path)
 }

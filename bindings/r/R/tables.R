@@ -57,10 +57,10 @@ exact_text <- function(x) {
 
 # Columns whose values may look like numbers or flags, such as a procedure named 1 or F.
 text_columns <- c(
-  "advice", "fleet", "index", "mark", "name", "note", "operating_model", "parameter",
-  "procedure", "quantity", "set", "source", "statistic", "units", "without"
+  "advice", "fleet", "index", "mark", "model", "name", "note", "operating_model", "parameter",
+  "procedure", "quantity", "scenario", "set", "source", "statistic", "units", "without"
 )
-flag_columns <- c("chosen", "converged", "divergent", "f_has_catch", "fixed", "passes")
+flag_columns <- c("chosen", "converged", "divergent", "f_has_catch", "fixed", "passes", "with_rule")
 
 read_table <- function(path) {
   header <- scan(path, "", sep = ",", nlines = 1, quiet = TRUE)
@@ -75,6 +75,8 @@ read_table <- function(path) {
     if (is.character(values)) {
       # The apostrophe is there to keep a spreadsheet from running the text.
       table[[column]] <- sub("^'(?=\\s*[-=+@])", "", values, perl = TRUE)
+    } else if (is.logical(values) && !all(is.na(values))) {
+      next
     } else if (endsWith(header[[column]], "year")) {
       table[[column]] <- as.integer(values)
     } else {
@@ -94,9 +96,12 @@ run_job <- function(job, input, options = list(), out = NULL, threads = NULL) {
   shared <- list(folder = folder, report = !is.null(out), threads = as_count(threads, 1, 1024))
   reply <- value_of(job(input, c(options, shared)))
   warn_each(reply$warnings)
-  files <- grep("^[^/]*\\.csv$", reply$files, value = TRUE)
-  tables <- lapply(file.path(folder, files), read_table)
-  c(stats::setNames(tables, sub("\\.csv$", "", files)), reply$value)
+  c(read_tables(folder, reply$files), reply$value)
+}
+
+read_tables <- function(folder, files) {
+  files <- grep("^[^/]*\\.csv$", files, value = TRUE)
+  stats::setNames(lapply(file.path(folder, files), read_table), sub("\\.csv$", "", files))
 }
 
 print_table_names <- function(x) {

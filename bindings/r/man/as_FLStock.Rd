@@ -4,7 +4,7 @@
 \title{A fit for FLR or openMSE}
 \description{
 \code{as_FLStock} needs the package FLCore, and \code{as_OM} the package MSEtool. Neither has been
-run against its package, so look at what it gives. \file{docs/tasks/export.md} of the ccam manual says
+run against its package, so look at what it gives. \file{export.md} of the ccam manual says
 what they hold.
 }
 \usage{

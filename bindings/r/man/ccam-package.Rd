@@ -13,6 +13,11 @@ Make a stock with \code{\link{ccam_stock}}, fit it with \code{\link{ccam_fit}}, 
 with \code{\link{ccam_diagnose}}. Then weigh catch options with \code{\link{ccam_forecast}}, or
 test harvest rules with \code{\link{ccam_mse}}.
 
+\code{\link{ccam_import}} and \code{\link{ccam_prepare}} bring data in. \code{\link{ccam_compare}},
+\code{\link{ccam_sample}} and \code{\link{ccam_simulate}} look further into a model.
+\code{\link{ccam_eqsim}}, \code{\link{ccam_advise}} and \code{\link{ccam_export}} lead to advice.
+\code{\link{ccam_command}} runs any other command.
+
 Every result is plain R data, which \code{\link{saveRDS}} can save. The same input and
 \code{seed} give the same result on any number of threads. R's own random numbers are not used.
 }

@@ -32,7 +32,7 @@ all, or one of each kind if there are over 20.}
 }
 \value{
 A list of class \code{ccam_diagnostics}, whose data frames are described in
-\file{docs/tasks/diagnostics.md} of the ccam manual:
+\file{diagnostics.md} of the ccam manual:
 \item{verdicts}{Each \code{check}, its \code{result}, the \code{finding} and any \code{advice}.}
 \item{residuals, residual_tests}{Every residual, and tests of each source's.}
 \item{retrospective, retrospective_reference_points, peels, mohn}{The peels, and Mohn's rho.}

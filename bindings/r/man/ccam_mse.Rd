@@ -24,7 +24,7 @@ ccam_mse(x = NULL, ..., rules = list(), tune = FALSE, trajectories = FALSE,
 a study file; or \code{NULL}, if the settings say all. For \code{plot}, a study's result.}
 \item{...}{Settings, such as \code{years}, \code{replicates}, \code{seed}, \code{tac_options},
 \code{base}, \code{operating_model}, \code{procedure} and \code{statistic}. They are named as in
-\file{docs/reference/study-file.md} of the ccam manual, and written as for \code{\link{ccam_stock}}. An
+\file{study-file.md} of the ccam manual, and written as for \code{\link{ccam_stock}}. An
 operating model's \code{fit} may be a fit in R. For \code{plot}, arguments of \code{\link{plot.default}}.}
 \item{rules}{A named list of harvest rules, each an R function. See below.}
 \item{tune}{\code{TRUE} to solve the study's \code{tune} settings first, or a list of those settings.}

@@ -1,6 +1,5 @@
 \name{ccam_sample}
 \alias{ccam_sample}
-\alias{print.ccam_posterior}
 \alias{summary.ccam_posterior}
 \alias{plot.ccam_posterior}
 \title{Draw from the exact posterior}
@@ -31,7 +30,7 @@ ccam_sample(fit, chains = NULL, draws = NULL, warm_up = NULL, thin = NULL,
 \item{...}{Arguments of \code{\link{plot.default}}.}
 }
 \value{
-A list of class \code{ccam_posterior}, whose data frames are described in \file{docs/tasks/posterior.md}
+A \link[=ccam_command]{result} of class \code{ccam_posterior}, whose data frames are described in \file{posterior.md}
 of the ccam manual:
 \item{summary, parameters, numbers_at_age, f_at_age, reference_points, status}{As those of a fit.}
 \item{draws, series_draws}{Each draw's parameters and states, and its reference points and series.}

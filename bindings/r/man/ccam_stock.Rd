@@ -14,13 +14,14 @@ imported as by \command{ccam import sam}, with a warning if its likelihood here 
 \code{file}, or else the working directory.}
 }
 \section{Settings}{
-The settings are described in \file{docs/reference/stock-file.md} of the ccam manual. In R:
+The settings are described in \file{stock-file.md} of the ccam manual. In R:
 \itemize{
 \item A section is a named list, as in \code{biology = list(natural_mortality = 0.2)}, and is
 merged key by key with the file's. A dotted name, as in \code{index.spring.timing = 0.3}, reaches
 one setting. \code{NULL} removes one.
 \item Repeated sections, such as \code{index} and \code{fleet}, are an unnamed list of named
-lists. Groups of ages are a list, as in \code{sd_groups = list(1, 2:10)}.
+lists. Groups of ages are a list, as in \code{sd_groups = list(1, 2:10)}. Where a single
+value is refused for not being a list, write \code{list(value)}.
 \item A table is a matrix with years and ages as its dimnames, either way round; a data frame that
 is wide (\code{year}, then a column for each age), long (\code{year}, \code{age}, \code{value}) or
 a series; a vector named by year or by age; or a yearly \code{\link{ts}}. \code{NA} is a missing value.

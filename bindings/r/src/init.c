@@ -39,18 +39,23 @@ SEXP handle_result(SEXP res_) {
     return (SEXP)res;
 }
 
+SEXP savvy_rust_command__impl(SEXP c_arg__words, SEXP c_arg__options) {
+    SEXP res = savvy_rust_command__ffi(c_arg__words, c_arg__options);
+    return handle_result(res);
+}
+
 SEXP savvy_rust_diagnose__impl(SEXP c_arg__fit, SEXP c_arg__options) {
     SEXP res = savvy_rust_diagnose__ffi(c_arg__fit, c_arg__options);
     return handle_result(res);
 }
 
-SEXP savvy_rust_export__impl(SEXP c_arg__fit, SEXP c_arg__options) {
-    SEXP res = savvy_rust_export__ffi(c_arg__fit, c_arg__options);
+SEXP savvy_rust_fit__impl(SEXP c_arg__stock, SEXP c_arg__options) {
+    SEXP res = savvy_rust_fit__ffi(c_arg__stock, c_arg__options);
     return handle_result(res);
 }
 
-SEXP savvy_rust_fit__impl(SEXP c_arg__stock, SEXP c_arg__options) {
-    SEXP res = savvy_rust_fit__ffi(c_arg__stock, c_arg__options);
+SEXP savvy_rust_flags__impl(SEXP c_arg__words, SEXP c_arg__options) {
+    SEXP res = savvy_rust_flags__ffi(c_arg__words, c_arg__options);
     return handle_result(res);
 }
 
@@ -64,13 +69,13 @@ SEXP savvy_rust_residuals__impl(SEXP c_arg__fit, SEXP c_arg__options) {
     return handle_result(res);
 }
 
-SEXP savvy_rust_sample__impl(SEXP c_arg__fit, SEXP c_arg__options) {
-    SEXP res = savvy_rust_sample__ffi(c_arg__fit, c_arg__options);
+SEXP savvy_rust_stock__impl(SEXP c_arg__source, SEXP c_arg__options) {
+    SEXP res = savvy_rust_stock__ffi(c_arg__source, c_arg__options);
     return handle_result(res);
 }
 
-SEXP savvy_rust_stock__impl(SEXP c_arg__source, SEXP c_arg__options) {
-    SEXP res = savvy_rust_stock__ffi(c_arg__source, c_arg__options);
+SEXP savvy_rust_stock_files__impl(SEXP c_arg__stock, SEXP c_arg__options) {
+    SEXP res = savvy_rust_stock_files__ffi(c_arg__stock, c_arg__options);
     return handle_result(res);
 }
 
@@ -81,13 +86,14 @@ SEXP savvy_rust_study__impl(SEXP c_arg__source, SEXP c_arg__options) {
 
 
 static const R_CallMethodDef CallEntries[] = {
+    {"savvy_rust_command__impl", (DL_FUNC) &savvy_rust_command__impl, 2},
     {"savvy_rust_diagnose__impl", (DL_FUNC) &savvy_rust_diagnose__impl, 2},
-    {"savvy_rust_export__impl", (DL_FUNC) &savvy_rust_export__impl, 2},
     {"savvy_rust_fit__impl", (DL_FUNC) &savvy_rust_fit__impl, 2},
+    {"savvy_rust_flags__impl", (DL_FUNC) &savvy_rust_flags__impl, 2},
     {"savvy_rust_read_fit__impl", (DL_FUNC) &savvy_rust_read_fit__impl, 2},
     {"savvy_rust_residuals__impl", (DL_FUNC) &savvy_rust_residuals__impl, 2},
-    {"savvy_rust_sample__impl", (DL_FUNC) &savvy_rust_sample__impl, 2},
     {"savvy_rust_stock__impl", (DL_FUNC) &savvy_rust_stock__impl, 2},
+    {"savvy_rust_stock_files__impl", (DL_FUNC) &savvy_rust_stock_files__impl, 2},
     {"savvy_rust_study__impl", (DL_FUNC) &savvy_rust_study__impl, 2},
     {NULL, NULL, 0}
 };

@@ -1,5 +1,5 @@
 test_that("the slots of an FLStock are arrays by age and year", {
-  parts <- flstock_parts(exported(fit, list()))
+  parts <- flstock_parts(ccam_export(fit, "flstock"))
   expect_length(parts$slots, 17)
   expect_equal(parts$slots$stock.n$values["1", , 1, 1, 1, 1], summary(fit)$recruits, ignore_attr = TRUE)
   expect_equal(parts$slots$catch$values["all", , 1, 1, 1, 1], summary(fit)$catch, ignore_attr = TRUE)
@@ -8,7 +8,7 @@ test_that("the slots of an FLStock are arrays by age and year", {
 })
 
 test_that("the draws for openMSE are arrays by replicate, age and year", {
-  expect_warning(found <- exported(fit, list(draws = 2)), "errors of survival", class = "ccam_warning")
+  expect_warning(found <- ccam_export(fit, "openmse", draws = 2), "errors of survival", class = "ccam_warning")
   arguments <- om_arguments(found)
   expect_equal(dim(arguments$faa), c(2, max(found$openmse$age) + 1, 24))
   # Two draws mirror each other about the estimate.

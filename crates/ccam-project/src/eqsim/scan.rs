@@ -97,7 +97,9 @@ impl Scan<'_> {
 
     pub(super) fn grid(&self) -> Vec<AtF> {
         let steps = (0..self.options.steps + 1).into_par_iter().with_max_len(1);
-        steps.map(|step| self.at(self.options.f(step))).collect()
+        let found = steps.map(|step| self.at(self.options.f(step)));
+        // A caller stops the run by unwinding from `tick`.
+        found.panic_fuse().collect()
     }
 
     /// The F at which the risk reaches a level, between two neighbouring steps of the grid.

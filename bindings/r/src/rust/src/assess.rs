@@ -3,7 +3,7 @@
 use crate::arguments::{Arguments, Source};
 use crate::value::Value;
 use crate::{files, job};
-use ccam_data::{Error, Result, Stock};
+use ccam_data::{Error, Files, Result, Settings, Stock};
 use ccam_fit::{Fit, FitOptions, diagnose};
 use ccam_project::{ReferencePoints, reference_points};
 use ccam_report::Output;
@@ -18,19 +18,33 @@ fn rust_stock(source: ListSexp, options: ListSexp) -> savvy::Result<Sexp> {
     })
 }
 
+/// Writes a stock as the files that a command reads.
+#[savvy]
+fn rust_stock_files(stock: &str, options: ListSexp) -> savvy::Result<Sexp> {
+    let stock = stock.to_owned();
+    files::write("stock", &Arguments(options), move |output, _| {
+        let stock = restore(&stock)?;
+        let mut files = stock.to_files("");
+        // The one table of a stock file that the stock itself does not hold.
+        let settings = Settings::parse("", &stock.provenance.settings, Files::default())?;
+        if let Some(eqsim) = settings.get("eqsim") {
+            files[0].1.insert_str(0, &format!("eqsim = {eqsim}\n"));
+        }
+        for (name, text) in files {
+            output.add(&name, text)?;
+        }
+        Ok(Value::list([]))
+    })
+}
+
 #[savvy]
 fn rust_fit(stock: &str, options: ListSexp) -> savvy::Result<Sexp> {
     let (stock, options) = (stock.to_owned(), Arguments(options));
     let (mut search, report) = (FitOptions::default(), options.flag("report"));
     search.starts = options.count("starts");
     search.seed = options.seed().unwrap_or_default();
-    files::write("fit", &options, move |output, caller| {
-        let stock: Stock = serde_json::from_str(&stock).map_err(|error| {
-            Error::new(format!("the stock is damaged: {error}"))
-                .remedy("Make it again with ccam_stock().")
-        })?;
-        stock.validate()?;
-        search.stop = caller.stop.clone();
+    files::write("fit", &options, move |output, _| {
+        let stock = restore(&stock)?;
         let mut fit = ccam_fit::fit(&stock, &search)?;
         let points = add_fit(output, &fit)?;
         let note = moment_matched_note(&fit);
@@ -95,6 +109,14 @@ fn rust_diagnose(fit: &str, options: ListSexp) -> savvy::Result<Sexp> {
             ("warnings", Value::texts(failures)),
         ]))
     })
+}
+
+fn restore(json: &str) -> Result<Stock> {
+    let stock: Stock = serde_json::from_str(json).map_err(|error| {
+        Error::new(format!("the stock is damaged: {error}"))
+            .remedy("Make it again with ccam_stock().")
+    })?;
+    stock.validate().map(|()| stock)
 }
 
 fn add_fit(output: &mut Output, fit: &Fit) -> Result<ReferencePoints> {

@@ -33,7 +33,7 @@ enum Message {
 pub(crate) struct Caller {
     messages: mpsc::Sender<Message>,
     /// Set once R no longer waits for the job.
-    pub(crate) stop: Arc<AtomicBool>,
+    stop: Arc<AtomicBool>,
 }
 
 impl Caller {
@@ -68,12 +68,14 @@ pub(crate) fn run(
 ) -> savvy::Result<Sexp> {
     // savvy's hook prints through R from whichever thread panics. It is put back on return.
     panic::set_hook(Box::new(|_| {}));
+    let stop = Arc::<AtomicBool>::default();
+    let heeded = Arc::clone(&stop);
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(options.count("threads").unwrap_or(0))
         .stack_size(STACK_BYTES)
+        .start_handler(move |_| ccam_fit::stop::heed(Arc::clone(&heeded)))
         .build()?;
     let (messages, inbox) = mpsc::channel();
-    let stop = Arc::<AtomicBool>::default();
     let caller = Caller {
         messages,
         stop: Arc::clone(&stop),

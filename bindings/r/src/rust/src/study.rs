@@ -20,6 +20,7 @@ fn rust_study(source: ListSexp, options: ListSexp) -> savvy::Result<Sexp> {
         ["tune", "trajectories", "report"].map(|name| options.flag(name));
     let rules = options.texts("rules").unwrap_or_default();
     let mut settings = StudyOptions::default();
+    settings.at_age = kind == Kind::Forecast;
     settings.read = source.options.clone();
     settings.starts = options.count("starts");
     files::write(command, &options, move |output, caller| {

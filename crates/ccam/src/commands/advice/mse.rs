@@ -128,7 +128,7 @@ impl Arguments {
     fn read(&self, folder: &Path) -> Result<Study> {
         let mut study = self.study.read()?;
         if self.study.tune || self.tune_only {
-            study.tune_in(folder, &mut |_| Ok(()))?;
+            study.tune_in(folder, &mut |_| crate::host::go_on())?;
         }
         Ok(study)
     }
