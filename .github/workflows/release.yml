@@ -16,7 +16,7 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { runner: ubuntu-22.04, system: linux-x86_64 }
+          - { runner: ubuntu-24.04, system: linux-x86_64 }
           - { runner: windows-latest, system: windows-x86_64, ending: .exe }
           - { runner: macos-latest, system: macos-arm64 }
     runs-on: ${{ matrix.runner }}
