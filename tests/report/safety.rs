@@ -5,7 +5,7 @@ use crate::support::{ccam, expect_exit, root};
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use tempfile::TempDir;
 
 const FIT: [&str; 4] = ["fit", "--starts", "1", "--out"];
@@ -113,7 +113,7 @@ fn ctrl_c_leaves_the_earlier_results() {
             .success()
     );
     let mut run = spawnable(folder.path(), &stock)
-        .stderr(Stdio::null())
+        .stderr(std::process::Stdio::null())
         .spawn()
         .unwrap();
     let _held_open = fs::File::create(&stock).unwrap();

@@ -14,7 +14,7 @@ pub(crate) enum Command {
     /// Project a stock under short-term catch options
     Forecast(study::Arguments),
     /// Test harvest rules on operating models, in closed loop
-    Mse(mse::Arguments),
+    Mse(Box<mse::Arguments>),
     /// Apply a rule to real data: next year's limit, with the working shown
     Advise(advise::Arguments),
 }
