@@ -2,6 +2,7 @@
 
 use crate::assemble::assemble;
 use crate::bounds::{apart, has_walls};
+use crate::curvature::approximate;
 use crate::fitted::model_holding;
 use crate::judge::Judgement;
 use crate::objective::{GRADIENT_LIMIT, Objective, moved};
@@ -73,7 +74,13 @@ impl Updatable {
     }
 
     fn search(&self, model: &Model, mut objective: Objective, tolerance: f64) -> Option<Self> {
-        let (parameters, states) = Start::from(&self.fit).values(model)?;
+        let (mut parameters, states) = Start::from(&self.fit).values(model)?;
+        let earlier = self.earlier_rows(model, &objective);
+        for (&(position, _), row) in objective.free.iter().zip(&earlier) {
+            if row.is_none() {
+                follow_last_year(model, position, &mut parameters);
+            }
+        }
         let bounded = bounded_catches(model.stock());
         let site = |(cell, bounds): &(_, Bounds)| {
             self.sites
@@ -82,46 +89,89 @@ impl Updatable {
                 .unwrap_or(Site::start(*bounds))
         };
         let sites = Vec::from_iter(bounded.iter().map(site));
-        let curvature = (self.curvature.clone()).filter(|known| {
-            known.nrows() == objective.free.len() && Self::takes_tolerance(model.stock())
-        });
-        let is_quick = tolerance > 0.0 && curvature.is_some();
+        let has_curvature = Self::takes_tolerance(model.stock());
+        let is_quick = tolerance > 0.0 && has_curvature;
         let closeness = if is_quick {
             tolerance * STATES_SHARE
         } else {
             FIRST_TOLERANCE
         };
+        let point = objective
+            .evaluate(&parameters, states, &sites, closeness)
+            .ok()?;
         let mut descent = Descent {
-            point: objective
-                .evaluate(&parameters, states, &sites, closeness)
-                .ok()?,
+            curvature: has_curvature.then(|| self.curvature_at(&point, &mut objective, &earlier)),
+            point,
             runaways: Vec::new(),
-            curvature,
         };
         if !is_quick || approach(&mut objective, &mut descent, tolerance).is_none() {
-            let Point {
-                parameters,
-                states,
-                sites,
-                ..
-            } = descent.point;
-            let point = objective
-                .evaluate(&parameters, states, &sites, FIRST_TOLERANCE)
-                .ok()?;
+            let mut point = descent.point;
+            // A step that was turned down has left the engine elsewhere.
+            if is_quick {
+                point = objective.again(&point).ok()?;
+            }
             descent = minimise_knowing(&mut objective, point, GRADIENT_LIMIT, descent.curvature);
             (objective.max_gradient(&descent.point) < GRADIENT_LIMIT).then_some(())?;
         }
         let point = descent.point;
-        let is_steady = objective.free.iter().all(|&(position, role)| {
-            role.is_spread()
-                || (point.parameters[position] - parameters[position]).abs() < SUSPECT_MOVE
-        });
+        let is_steady = objective
+            .free
+            .iter()
+            .zip(&earlier)
+            .all(|(&(position, role), row)| {
+                role.is_spread()
+                    || row.is_none()
+                    || (point.parameters[position] - parameters[position]).abs() < SUSPECT_MOVE
+            });
         let cells = bounded.into_iter().map(|(cell, _)| cell);
         is_steady.then(|| Self {
             sites: cells.zip(point.sites.iter().copied()).collect(),
             fit: bare_fit(model, &objective, point),
             curvature: descent.curvature,
         })
+    }
+
+    /// Each free parameter's row of the last curvature. A new one, such as a year's own F, has none.
+    fn earlier_rows(&self, model: &Model, objective: &Objective) -> Vec<Option<usize>> {
+        let free = self.fit.parameters.iter().filter(|one| !one.fixed);
+        let rows: BTreeMap<&str, usize> = free.map(|one| &*one.name).zip(0..).collect();
+        let row =
+            |&(position, _): &(usize, _)| rows.get(model.parameters().name(position)).copied();
+        objective.free.iter().map(row).collect()
+    }
+
+    /// The last curvature, with guessed rows for the new parameters. Profiling those out gives it back.
+    fn curvature_at(
+        &self,
+        point: &Point,
+        objective: &mut Objective,
+        earlier: &[Option<usize>],
+    ) -> DMatrix<f64> {
+        let Some(known) = &self.curvature else {
+            return approximate(objective, point);
+        };
+        let count = earlier.len();
+        let kept = DMatrix::from_fn(count, count, |i, j| {
+            earlier[i].zip(earlier[j]).map_or(0.0, |cell| known[cell])
+        });
+        let new = Vec::from_iter((0..count).filter(|&i| earlier[i].is_none()));
+        if new.is_empty() {
+            return kept;
+        }
+        let guess = approximate(objective, point);
+        let rows = guess.select_rows(&new);
+        match rows.select_columns(&new).cholesky() {
+            Some(own) => kept + rows.tr_mul(&own.solve(&rows)),
+            None => guess,
+        }
+    }
+}
+
+/// Starts a parameter such as `log_f_2031` at the value of `log_f_2030`, which comes just before it.
+fn follow_last_year(model: &Model, position: usize, parameters: &mut [f64]) {
+    let stem = |position| Some(model.parameters().name(position).rsplit_once('_')?.0);
+    if position > 0 && stem(position) == stem(position - 1) {
+        parameters[position] = parameters[position - 1];
     }
 }
 

@@ -102,8 +102,19 @@ fn the_order_of_surveys_changes_nothing() {
 
 #[test]
 fn a_fit_that_is_updated_year_by_year_is_the_fit_of_all_the_data() {
-    for form in [Form::censored(), Form::at_age()] {
-        let mut stock = form.simulate(2).stock;
+    let mut yearly_f = Form {
+        fleets: vec![(FISHINGS[0], CATCHES[2])],
+        indices: vec![INDICES[1]],
+        ..Form::censored()
+    }
+    .simulate(2)
+    .stock;
+    yearly_f.fleets[0].separable.yearly_f = Some("log_f".into());
+    for mut stock in [
+        Form::censored().simulate(2).stock,
+        Form::at_age().simulate(2).stock,
+        yearly_f,
+    ] {
         stock.approximation = ccam_data::stock::Approximation::MomentMatched;
         let first = ccam_fit::Updatable::from(converged(&stock.peeled(3).unwrap()));
         let full = converged(&stock);
