@@ -15,6 +15,7 @@ use crate::{Member, Part};
 use ccam_data::{Result, Stock};
 use rand::Rng;
 use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
 
 /// What the parts declare as they are made.
 #[derive(Default)]
@@ -40,7 +41,9 @@ pub(crate) trait Equations<T> {
 }
 
 /// A part of the model.
-pub(crate) trait ModelPart: Equations<f64> + Equations<Expr> + Debug + Send + Sync {
+pub(crate) trait ModelPart:
+    Equations<f64> + Equations<Expr> + Debug + Send + Sync + RefUnwindSafe
+{
     fn source(&self, stock: &Stock) -> Source;
 
     /// Refuses data that the part cannot use.
